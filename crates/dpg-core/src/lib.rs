@@ -1,0 +1,1 @@
+//! Problems, methods and the certificate of libdpg.

@@ -1,0 +1,94 @@
+//! Argument checks, so that every message has one form: `name[index] is value; expected ...`.
+
+use crate::{Result, fail, vector};
+
+/// The largest dimension of a vector or a matrix: BLAS counts in 32 bits.
+pub const MAX_DIMENSION: usize = i32::MAX as usize;
+
+/// Refuses a dimension past [`MAX_DIMENSION`].
+pub fn dimension(name: &str, size: usize) -> Result<usize> {
+    if size > MAX_DIMENSION {
+        fail!(TooLarge, "{name} is {size}; the limit is {MAX_DIMENSION}");
+    }
+    Ok(size)
+}
+
+/// The product of `factors`, as a checked [`dimension`].
+pub fn product(name: &str, factors: &[usize]) -> Result<usize> {
+    dimension(name, factors.iter().fold(1, |size, &factor| factor.saturating_mul(size)))
+}
+
+/// Refuses an array whose length is not `expected`.
+pub fn length(name: &str, actual: usize, expected: usize) -> Result<()> {
+    if actual != expected {
+        fail!(SizeMismatch, "{name} has length {actual}; expected {expected}");
+    }
+    Ok(())
+}
+
+/// Refuses a scalar for which `holds` is false.
+pub fn scalar(name: &str, value: f64, holds: bool, expected: &str) -> Result<f64> {
+    if !holds {
+        fail!(InvalidArgument, "{name} is {value:?}; expected {expected}");
+    }
+    Ok(value)
+}
+
+/// Refuses NaN and infinities.
+pub fn finite_scalar(name: &str, value: f64) -> Result<f64> {
+    scalar(name, value, value.is_finite(), "a finite number")
+}
+
+/// Refuses all but finite numbers above 0.
+pub fn positive_scalar(name: &str, value: f64) -> Result<f64> {
+    scalar(name, value, value.is_finite() && value > 0.0, "a finite number > 0")
+}
+
+/// Refuses all but finite numbers from 0 up.
+pub fn nonnegative_scalar(name: &str, value: f64) -> Result<f64> {
+    scalar(name, value, value.is_finite() && value >= 0.0, "a finite number >= 0")
+}
+
+/// Refuses the first entry for which `holds` is false.
+pub fn each(name: &str, values: &[f64], holds: impl Fn(f64) -> bool, expected: &str) -> Result<()> {
+    match values.iter().position(|&value| !holds(value)) {
+        Some(i) => fail!(InvalidArgument, "{name}[{i}] is {:?}; expected {expected}", values[i]),
+        None => Ok(()),
+    }
+}
+
+/// Refuses NaN and infinities in an array.
+pub fn finite(name: &str, values: &[f64]) -> Result<()> {
+    if vector::max_abs(values).is_finite() {
+        return Ok(());
+    }
+    each(name, values, f64::is_finite, "a finite number")
+}
+
+/// Refuses an array that is not `expected` finite numbers.
+pub fn finite_of_length(name: &str, values: &[f64], expected: usize) -> Result<()> {
+    length(name, values.len(), expected)?;
+    finite(name, values)
+}
+
+/// Refuses entries that are not finite and above 0.
+pub fn positive(name: &str, values: &[f64]) -> Result<()> {
+    each(name, values, |v| v.is_finite() && v > 0.0, "a finite number > 0")
+}
+
+/// Refuses entries that are not finite and at least 0.
+pub fn nonnegative(name: &str, values: &[f64]) -> Result<()> {
+    each(name, values, |v| v.is_finite() && v >= 0.0, "a finite number >= 0")
+}
+
+/// Refuses bounds that leave an entry no finite value.
+pub fn bounds(lo: &[f64], hi: &[f64]) -> Result<()> {
+    length("hi", hi.len(), lo.len())?;
+    each("lo", lo, |v| v < f64::INFINITY, "a finite number or -infinity")?;
+    each("hi", hi, |v| v > f64::NEG_INFINITY, "a finite number or +infinity")?;
+    if let Some(i) = lo.iter().zip(hi).position(|(lo, hi)| lo > hi) {
+        let (lo, hi) = (lo[i], hi[i]);
+        fail!(InvalidArgument, "lo[{i}] is {lo:?} and hi[{i}] is {hi:?}; expected lo <= hi");
+    }
+    Ok(())
+}

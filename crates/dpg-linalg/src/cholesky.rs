@@ -1,0 +1,200 @@
+//! A dense Cholesky factor that can also gain and lose rows.
+
+use crate::simd::vectorized;
+use crate::{Result, blas, memory, row_kernels, vector};
+
+/// Up to this order plain loops beat LAPACK's call overhead.
+const SMALL: usize = 64;
+
+/// L with LL' = M, stored by rows with room to grow.
+pub struct Cholesky {
+    order: usize,
+    capacity: usize,
+    values: Vec<f64>,
+    /// 1/Lᵢᵢ: a division in a triangular solve stalls every row after it.
+    inverse_diagonal: Vec<f64>,
+}
+
+impl Cholesky {
+    /// A factor of order 0 that can grow to `capacity`.
+    pub fn new(capacity: usize) -> Result<Self> {
+        let values = memory::zeros(capacity.saturating_mul(capacity))?;
+        Ok(Self { order: 0, capacity, values, inverse_diagonal: memory::zeros(capacity)? })
+    }
+
+    /// The order of M.
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    /// Sets the order and returns M, whose lower triangle is to be filled before [`Self::factor`].
+    pub fn matrix_mut(&mut self, order: usize) -> ndarray::ArrayViewMut2<'_, f64> {
+        assert!(order <= self.capacity);
+        self.order = order;
+        blas::view_mut(&mut self.values, order, order, self.capacity)
+    }
+
+    /// Sets the order and has `write_row(i, entries)` fill the lower triangle of each row of M.
+    pub fn fill(&mut self, order: usize, mut write_row: impl FnMut(usize, &mut [f64])) {
+        assert!(order <= self.capacity);
+        self.order = order;
+        (0..order).for_each(|i| write_row(i, &mut self.values[i * self.capacity..][..=i]));
+    }
+
+    #[inline(always)]
+    fn row(&self, i: usize) -> &[f64] {
+        &self.values[i * self.capacity..][..=i]
+    }
+
+    /// Lᵢᵢ², the part of Mᵢᵢ that the rows before it do not explain.
+    pub fn pivot(&self, i: usize) -> f64 {
+        self.row(i)[i] * self.row(i)[i]
+    }
+
+    /// Keeps the factor of the leading block of M of this order.
+    pub fn truncate(&mut self, order: usize) {
+        self.order = self.order.min(order);
+    }
+
+    /// Factors M in place. Returns false, and leaves order 0, if M is not positive definite.
+    pub fn factor(&mut self) -> bool {
+        let factored = if self.order <= SMALL { self.factor_small() } else { self.factor_lapack() };
+        if !factored {
+            self.order = 0;
+        }
+        factored
+    }
+
+    fn factor_lapack(&mut self) -> bool {
+        let (n, stride, mut info) = (blas::int(self.order), blas::int(self.capacity), 0);
+        // SAFETY: the values hold `order` rows of `capacity` entries. To LAPACK, which is
+        // column-major, the lower triangle is the upper one.
+        unsafe {
+            lapack_sys::dpotrf_(&(b'U' as _), &n, self.values.as_mut_ptr(), &stride, &mut info)
+        };
+        (0..self.order).for_each(|i| self.inverse_diagonal[i] = self.row(i)[i].recip());
+        // OpenBLAS does not report a NaN pivot.
+        info == 0 && vector::max_abs(&self.inverse_diagonal[..self.order]).is_finite()
+    }
+
+    /// Eliminates column by column, so that the updates of different rows are independent.
+    fn factor_small(&mut self) -> bool {
+        let (n, stride) = (self.order, self.capacity);
+        let mut column = [0.0; SMALL];
+        for j in 0..n {
+            let pivot = self.values[j * stride + j];
+            if !(pivot > 0.0 && pivot.is_finite()) {
+                return false;
+            }
+            let inverse = pivot.sqrt().recip();
+            (self.values[j * stride + j], self.inverse_diagonal[j]) = (pivot.sqrt(), inverse);
+            let (above, below) = self.values.split_at_mut((j + 1) * stride);
+            let rest = &mut column[..n - j - 1];
+            row_kernels::dot_each(|i| &below[i * stride..], &above[j * stride..][..j], rest);
+            for (i, &explained) in rest.iter().enumerate() {
+                let row = &mut below[i * stride..];
+                row[j] = (row[j] - explained) * inverse;
+                row[j + 1 + i] -= row[j] * row[j];
+            }
+        }
+        true
+    }
+
+    /// b = L⁻¹b.
+    pub fn solve_lower(&self, b: &mut [f64]) {
+        let n = self.order;
+        for top in (0..n).step_by(4) {
+            let (solved, rest) = b[..n].split_at_mut(top);
+            let count = rest.len().min(4);
+            let row = |k: usize| self.row(top + k.min(count - 1));
+            let explained =
+                if top == 0 { [0.0; 4] } else { row_kernels::dots([0, 1, 2, 3].map(row), solved) };
+            for k in 0..count {
+                let near = (0..k).fold(explained[k], |sum, j| sum + row(k)[top + j] * rest[j]);
+                rest[k] = (rest[k] - near) * self.inverse_diagonal[top + k];
+            }
+        }
+    }
+
+    /// b = L⁻ᵀb.
+    pub fn solve_upper(&self, b: &mut [f64]) {
+        let n = self.order;
+        for top in (0..n.div_ceil(4)).rev().map(|block| 4 * block) {
+            let (unsolved, rest) = b[..n].split_at_mut(top);
+            let count = rest.len().min(4);
+            let row = |k: usize| self.row(top + k.min(count - 1));
+            let mut weights = [0.0; 4];
+            for k in (0..count).rev() {
+                let value = (k + 1..count).fold(rest[k], |sum, j| sum - row(j)[top + k] * rest[j]);
+                rest[k] = value * self.inverse_diagonal[top + k];
+                weights[k] = -rest[k];
+            }
+            if top > 0 {
+                row_kernels::add_rows([0, 1, 2, 3].map(row), weights, unsolved);
+            }
+        }
+    }
+
+    /// b = M⁻¹b.
+    pub fn solve(&self, b: &mut [f64]) {
+        self.solve_lower(b);
+        self.solve_upper(b);
+    }
+
+    /// Replaces each row b of a matrix by L⁻¹b.
+    pub fn solve_lower_on_rows(&self, rows: ndarray::ArrayViewMut2<f64>) {
+        blas::solve_lower_on_rows(
+            blas::view(&self.values, self.order, self.order, self.capacity),
+            rows,
+        );
+    }
+
+    /// Appends a row to M, given `solved` = L⁻¹(its entries left of the diagonal) and
+    /// `pivot` = its diagonal entry − ‖solved‖² > 0.
+    pub fn push(&mut self, solved: &[f64], pivot: f64) {
+        let n = self.order;
+        let row = &mut self.values[n * self.capacity..][..=n];
+        row[..n].copy_from_slice(solved);
+        (row[n], self.inverse_diagonal[n]) = (pivot.sqrt(), pivot.sqrt().recip());
+        self.order += 1;
+    }
+
+    /// Removes row and column `gone` from M by Givens rotations; `scratch` holds 2·order numbers.
+    pub fn remove(&mut self, gone: usize, scratch: &mut [f64]) {
+        // Rows are rotated in bands, whose chains of dependent operations then overlap.
+        const BAND: usize = 8;
+        let (n, stride) = (self.order - 1, self.capacity);
+        let rotations = &mut scratch.as_chunks_mut::<2>().0[..n];
+        let rotate = |row: &mut [f64], j: usize, [cos, sin]: [f64; 2], carry: f64| {
+            row[j] = cos * carry + sin * row[j + 1];
+            cos * row[j + 1] - sin * carry
+        };
+        for top in (gone..n).step_by(BAND) {
+            let count = BAND.min(n - top);
+            let mut carries = [0.0; BAND];
+            for i in top..top + count {
+                self.values.copy_within((i + 1) * stride..(i + 1) * stride + i + 2, i * stride);
+                carries[i - top] = self.values[i * stride + gone];
+            }
+            let band = &mut self.values[top * stride..(top + count) * stride];
+            vectorized(
+                #[inline(always)]
+                || {
+                    for j in gone..top {
+                        for (row, carry) in band.chunks_exact_mut(stride).zip(&mut carries) {
+                            *carry = rotate(row, j, rotations[j], *carry);
+                        }
+                    }
+                },
+            );
+            for (row, i) in band.chunks_exact_mut(stride).zip(top..) {
+                let carry =
+                    (top..i).fold(carries[i - top], |carry, j| rotate(row, j, rotations[j], carry));
+                row[i] = (carry * carry + row[i + 1] * row[i + 1]).sqrt();
+                self.inverse_diagonal[i] = row[i].recip();
+                rotations[i] = [carry, row[i + 1]].map(|entry| entry * self.inverse_diagonal[i]);
+            }
+        }
+        self.order = n;
+    }
+}

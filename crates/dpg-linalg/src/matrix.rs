@@ -1,0 +1,81 @@
+//! A matrix whose entries are at hand, dense or sparse.
+
+use crate::{Dense, Result, Sparse};
+
+/// A dense or a sparse matrix. Clones share the entries.
+#[derive(Clone)]
+pub enum Matrix {
+    /// Every entry is stored.
+    Dense(Dense),
+    /// Only nonzero entries are stored.
+    Sparse(Sparse),
+}
+
+macro_rules! either {
+    ($matrix:expr, $inner:ident => $result:expr) => {
+        match $matrix {
+            Matrix::Dense($inner) => $result,
+            Matrix::Sparse($inner) => $result,
+        }
+    };
+}
+
+impl Matrix {
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        either!(self, a => a.rows())
+    }
+
+    /// The number of columns.
+    pub fn cols(&self) -> usize {
+        either!(self, a => a.cols())
+    }
+
+    /// The number of stored entries.
+    pub fn entry_count(&self) -> usize {
+        match self {
+            Self::Dense(a) => a.rows() * a.cols(),
+            Self::Sparse(a) => a.entry_count(),
+        }
+    }
+
+    /// y = Ax.
+    pub fn apply(&self, x: &[f64], y: &mut [f64]) {
+        either!(self, a => a.apply(x, y));
+    }
+
+    /// x = A'z.
+    pub fn apply_adjoint(&self, z: &[f64], x: &mut [f64]) {
+        either!(self, a => a.apply_adjoint(z, x));
+    }
+
+    /// outᵢ = Σⱼ term(Aᵢⱼ)·weightsⱼ, where term(0) = 0.
+    #[inline]
+    pub fn weighted_row_sums(&self, term: impl Fn(f64) -> f64, weights: &[f64], out: &mut [f64]) {
+        either!(self, a => a.weighted_row_sums(term, weights, out));
+    }
+
+    /// The transpose.
+    pub fn transposed(&self) -> Result<Self> {
+        Ok(match self {
+            Self::Dense(a) => Self::Dense(a.transposed()),
+            Self::Sparse(a) => Self::Sparse(a.transposed()?),
+        })
+    }
+
+    /// The matrix in dense, row-major form.
+    pub fn to_dense(&self) -> Result<Dense> {
+        match self {
+            Self::Dense(a) => a.to_row_major(),
+            Self::Sparse(a) => a.to_dense(),
+        }
+    }
+
+    /// The matrix in sparse form.
+    pub fn to_sparse(&self) -> Result<Sparse> {
+        match self {
+            Self::Dense(a) => Sparse::from_dense(a),
+            Self::Sparse(a) => Ok(a.clone()),
+        }
+    }
+}

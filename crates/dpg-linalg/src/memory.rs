@@ -1,0 +1,70 @@
+//! Allocation that fails with an error instead of aborting. Every array of a size that the user
+//! chose comes from here.
+
+use crate::{Error, Result};
+use bytemuck::Zeroable;
+
+fn out_of_memory<T>(count: usize) -> Error {
+    Error::OutOfMemory(format!("cannot allocate {count} items of {} bytes", size_of::<T>()))
+}
+
+/// `count` zeros. Pages that are never written cost nothing.
+pub fn zeros<T: Zeroable>(count: usize) -> Result<Vec<T>> {
+    let items = bytemuck::try_zeroed_vec(count).map_err(|()| out_of_memory::<T>(count))?;
+    Ok(with_huge_pages(items))
+}
+
+/// `N` vectors of `count` zeros.
+pub fn vectors<const N: usize>(count: usize) -> Result<[Vec<f64>; N]> {
+    let mut vectors = [const { Vec::new() }; N];
+    for vector in &mut vectors {
+        *vector = zeros(count)?;
+    }
+    Ok(vectors)
+}
+
+/// An empty vector with room for `count` items.
+pub fn reserved<T>(count: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(count).map_err(|_| out_of_memory::<T>(count))?;
+    Ok(with_huge_pages(items))
+}
+
+/// `count` copies of `value`.
+pub fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>> {
+    let mut items = reserved(count)?;
+    items.resize(count, value);
+    Ok(items)
+}
+
+/// A copy of `source`.
+pub fn copy<T: Clone>(source: &[T]) -> Result<Vec<T>> {
+    let mut items = reserved(source.len())?;
+    items.extend_from_slice(source);
+    Ok(items)
+}
+
+/// The items of an iterator that knows an upper bound on its length.
+pub fn collect<T>(source: impl Iterator<Item = T>) -> Result<Vec<T>> {
+    let (lower, upper) = source.size_hint();
+    let mut items = reserved(upper.unwrap_or(lower))?;
+    items.extend(source);
+    Ok(items)
+}
+
+/// Asks Linux for 2 MiB pages under a large array: faulting it in 4 KiB at a time costs as much
+/// as several iterations.
+fn with_huge_pages<T>(items: Vec<T>) -> Vec<T> {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let first = items.as_ptr() as usize;
+        let start = first.next_multiple_of(HUGE_PAGE);
+        let end = (first + items.capacity() * size_of::<T>()) / HUGE_PAGE * HUGE_PAGE;
+        if start < end {
+            // SAFETY: the range lies inside the allocation, and this advice changes no contents.
+            unsafe { libc::madvise(start as *mut libc::c_void, end - start, libc::MADV_HUGEPAGE) };
+        }
+    }
+    items
+}

@@ -1,0 +1,237 @@
+//! An immutable sparse matrix, stored by rows.
+
+use crate::{Dense, Result, check, memory};
+use std::sync::Arc;
+
+/// A sparse matrix with finite, nonzero entries, sorted within each row. Clones share them.
+#[derive(Clone)]
+pub struct Sparse(Arc<SparseBuilder>);
+
+/// A sparse matrix under construction, filled row by row in ascending columns.
+pub struct SparseBuilder {
+    cols: usize,
+    starts: Vec<usize>,
+    columns: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl SparseBuilder {
+    /// Room for `rows` rows and `entries` entries; staying within it allocates nothing more.
+    pub fn new(rows: usize, cols: usize, entries: usize) -> Result<Self> {
+        check::dimension("the number of columns", cols)?;
+        let mut starts = memory::reserved(check::dimension("the number of rows", rows)? + 1)?;
+        starts.push(0);
+        Ok(Self {
+            cols,
+            starts,
+            columns: memory::reserved(entries)?,
+            values: memory::reserved(entries)?,
+        })
+    }
+
+    /// Appends an entry to the current row, right of all the others. Zeros are dropped.
+    #[inline]
+    pub fn push(&mut self, column: usize, value: f64) {
+        debug_assert!(column < self.cols);
+        if value != 0.0 {
+            self.columns.push(column as u32);
+            self.values.push(value);
+        }
+    }
+
+    /// Appends a row from entries in any order, summing those that share a column.
+    pub fn push_unsorted_row(&mut self, entries: &mut [(u32, f64)]) {
+        entries.sort_unstable_by_key(|entry| entry.0);
+        for run in entries.chunk_by(|a, b| a.0 == b.0) {
+            self.push(run[0].0 as usize, run.iter().map(|entry| entry.1).sum());
+        }
+        self.end_row();
+    }
+
+    /// Ends the current row.
+    #[inline]
+    pub fn end_row(&mut self) {
+        self.starts.push(self.values.len());
+    }
+
+    /// The matrix of the rows ended so far.
+    pub fn finish(self) -> Sparse {
+        Sparse(Arc::new(self))
+    }
+}
+
+impl Sparse {
+    /// The diagonal matrix of order `n` with these entries.
+    pub fn diagonal(n: usize, entry: impl Fn(usize) -> f64) -> Result<Self> {
+        let mut builder = SparseBuilder::new(n, n, n)?;
+        for i in 0..n {
+            builder.push(i, entry(i));
+            builder.end_row();
+        }
+        Ok(builder.finish())
+    }
+
+    /// The nonzero entries of a dense matrix.
+    pub fn from_dense(dense: &Dense) -> Result<Self> {
+        let view = dense.view();
+        let count = view.fold(0, |count, &value| count + usize::from(value != 0.0));
+        let mut builder = SparseBuilder::new(dense.rows(), dense.cols(), count)?;
+        for row in view.rows() {
+            row.iter().enumerate().for_each(|(j, &value)| builder.push(j, value));
+            builder.end_row();
+        }
+        Ok(builder.finish())
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.0.starts.len() - 1
+    }
+
+    /// The number of columns.
+    pub fn cols(&self) -> usize {
+        self.0.cols
+    }
+
+    /// The number of stored entries.
+    pub fn entry_count(&self) -> usize {
+        self.0.values.len()
+    }
+
+    /// The stored entries, row after row.
+    pub fn values(&self) -> &[f64] {
+        &self.0.values
+    }
+
+    /// The columns and values of row `i`.
+    #[inline]
+    pub fn row(&self, i: usize) -> (&[u32], &[f64]) {
+        let range = self.0.starts[i]..self.0.starts[i + 1];
+        (&self.0.columns[range.clone()], &self.0.values[range])
+    }
+
+    /// The (column, value) pairs of row `i`.
+    #[inline]
+    pub fn row_entries(&self, i: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let (columns, values) = self.row(i);
+        columns.iter().zip(values).map(|(&j, &value)| (j as usize, value))
+    }
+
+    /// Entry (i, j).
+    pub fn get(&self, i: usize, j: usize) -> f64 {
+        let (columns, values) = self.row(i);
+        columns.binary_search(&(j as u32)).map_or(0.0, |k| values[k])
+    }
+
+    /// y = Ax.
+    pub fn apply(&self, x: &[f64], y: &mut [f64]) {
+        self.weighted_row_sums(|a| a, x, y);
+    }
+
+    /// x = A'z. Rows where z is 0 are not read.
+    pub fn apply_adjoint(&self, z: &[f64], x: &mut [f64]) {
+        x.fill(0.0);
+        for (i, &weight) in z.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+            self.row_entries(i).for_each(|(j, value)| x[j] += weight * value);
+        }
+    }
+
+    /// outᵢ = Σⱼ term(Aᵢⱼ)·weightsⱼ over the stored entries.
+    #[inline]
+    pub fn weighted_row_sums(&self, term: impl Fn(f64) -> f64, weights: &[f64], out: &mut [f64]) {
+        for (i, out) in out.iter_mut().enumerate() {
+            let (columns, values) = self.row(i);
+            let product = |(&j, &value): (&u32, &f64)| term(value) * weights[j as usize];
+            if columns.len() < 8 {
+                *out = columns.iter().zip(values).map(product).fold(0.0, |sum, p| sum + p);
+                continue;
+            }
+            // Four running sums hide the latency of the additions in a long row.
+            let ((columns, last_columns), (values, last_values)) =
+                (columns.as_chunks::<4>(), values.as_chunks::<4>());
+            let mut sums = [last_columns.iter().zip(last_values).map(product).sum(), 0.0, 0.0, 0.0];
+            for (columns, values) in columns.iter().zip(values) {
+                (0..4).for_each(|k| sums[k] += product((&columns[k], &values[k])));
+            }
+            *out = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        }
+    }
+
+    /// The transpose.
+    pub fn transposed(&self) -> Result<Self> {
+        // starts[j + 1] is the next free place of row j while the entries are dealt out.
+        let mut starts: Vec<usize> = memory::zeros(self.cols() + 2)?;
+        self.0.columns.iter().for_each(|&j| starts[j as usize + 2] += 1);
+        (2..starts.len()).for_each(|j| starts[j] += starts[j - 1]);
+        let mut columns = memory::zeros(self.entry_count())?;
+        let mut values = memory::zeros(self.entry_count())?;
+        for i in 0..self.rows() {
+            for (j, value) in self.row_entries(i) {
+                (columns[starts[j + 1]], values[starts[j + 1]]) = (i as u32, value);
+                starts[j + 1] += 1;
+            }
+        }
+        starts.pop();
+        Ok(SparseBuilder { cols: self.rows(), starts, columns, values }.finish())
+    }
+
+    /// The matrix with `entry(i, j, value)` in place of each stored value.
+    pub fn map(&self, entry: impl Fn(usize, usize, f64) -> f64) -> Result<Self> {
+        let mut builder = SparseBuilder::new(self.rows(), self.cols(), self.entry_count())?;
+        for i in 0..self.rows() {
+            self.row_entries(i).for_each(|(j, value)| builder.push(j, entry(i, j, value)));
+            builder.end_row();
+        }
+        Ok(builder.finish())
+    }
+
+    /// The matrix of the rows with these indices.
+    pub fn select_rows(&self, rows: impl ExactSizeIterator<Item = usize> + Clone) -> Result<Self> {
+        let count = rows.clone().map(|i| self.row(i).0.len()).sum();
+        let mut builder = SparseBuilder::new(rows.len(), self.cols(), count)?;
+        for i in rows {
+            builder.columns.extend_from_slice(self.row(i).0);
+            builder.values.extend_from_slice(self.row(i).1);
+            builder.end_row();
+        }
+        Ok(builder.finish())
+    }
+
+    /// The product with `right`, by Gustavson's row-wise method.
+    pub fn product(&self, right: &Self) -> Result<Self> {
+        let mut last_row: Vec<usize> = memory::filled(right.cols(), usize::MAX)?;
+        let mut count = 0;
+        let terms = |i| {
+            self.row_entries(i)
+                .flat_map(|(k, a)| right.row_entries(k).map(move |(j, b)| (j, a * b)))
+        };
+        for i in 0..self.rows() {
+            count += terms(i).filter(|&(j, _)| std::mem::replace(&mut last_row[j], i) != i).count();
+        }
+        let mut builder = SparseBuilder::new(self.rows(), right.cols(), count)?;
+        let mut sums: Vec<f64> = memory::zeros(right.cols())?;
+        let mut touched: Vec<usize> = memory::reserved(right.cols())?;
+        last_row.fill(usize::MAX);
+        for i in 0..self.rows() {
+            terms(i).for_each(|(j, term)| {
+                if std::mem::replace(&mut last_row[j], i) != i {
+                    touched.push(j);
+                }
+                sums[j] += term;
+            });
+            touched.sort_unstable();
+            touched.drain(..).for_each(|j| builder.push(j, std::mem::take(&mut sums[j])));
+            builder.end_row();
+        }
+        Ok(builder.finish())
+    }
+
+    /// A dense copy.
+    pub fn to_dense(&self) -> Result<Dense> {
+        let mut values = memory::zeros(self.rows().saturating_mul(self.cols()))?;
+        for i in 0..self.rows() {
+            self.row_entries(i).for_each(|(j, value)| values[i * self.cols() + j] = value);
+        }
+        Dense::from_rows(self.rows(), self.cols(), values)
+    }
+}

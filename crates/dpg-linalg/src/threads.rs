@@ -1,0 +1,59 @@
+//! A solver's own thread pool. There is no global pool: one would hang after `fork`.
+
+use crate::{Error, Result};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The calling thread and, optionally, a pool of others. The default is the caller alone.
+#[derive(Clone, Default)]
+pub struct Threads(Option<Arc<ThreadPool>>);
+
+impl Threads {
+    /// `count` threads in all, the caller included.
+    pub fn new(count: usize) -> Result<Self> {
+        if count <= 1 {
+            return Ok(Self(None));
+        }
+        match ThreadPoolBuilder::new().num_threads(count - 1).build() {
+            Ok(pool) => Ok(Self(Some(Arc::new(pool)))),
+            Err(cause) => Err(Error::OutOfMemory(format!("cannot start {count} threads: {cause}"))),
+        }
+    }
+
+    /// The number of threads, the caller included.
+    pub fn count(&self) -> usize {
+        1 + self.0.as_ref().map_or(0, |pool| pool.current_num_threads())
+    }
+
+    /// Runs `job` on every item, on whichever thread is free. Of several failures the earliest
+    /// item's is returned, so the outcome does not depend on timing.
+    pub fn for_each<T: Send>(
+        &self,
+        mut items: impl Iterator<Item = T> + Send,
+        job: impl Fn(T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let Some(pool) = &self.0 else { return items.try_for_each(job) };
+        let queue = Mutex::new((items.enumerate(), None::<(usize, Error)>));
+        let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
+        let next = || {
+            let (items, failure) = &mut *lock();
+            if failure.is_some() { None } else { items.next() }
+        };
+        let drain = || {
+            while let Some((index, item)) = next() {
+                if let Err(error) = job(item) {
+                    let failure = &mut lock().1;
+                    if failure.as_ref().is_none_or(|(earliest, _)| index < *earliest) {
+                        *failure = Some((index, error));
+                    }
+                }
+            }
+        };
+        pool.in_place_scope(|scope| {
+            (1..self.count()).for_each(|_| scope.spawn(|_| drain()));
+            drain();
+        });
+        let failure = lock().1.take();
+        failure.map_or(Ok(()), |(_, error)| Err(error))
+    }
+}

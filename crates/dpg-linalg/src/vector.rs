@@ -1,0 +1,177 @@
+//! Vector arithmetic. Sums run in fixed lanes, so they vectorize and yet give the same bits on
+//! every processor.
+//!
+//! [`sum`], [`sums`], [`largest`] and [`map`] take a closure over one entry of each input, and are
+//! the way to write a fused, vectorized loop.
+
+use crate::simd::vectorized;
+
+const LANES: usize = 8;
+
+/// The entries at `i` of all `inputs`.
+#[inline(always)]
+fn entries<const K: usize>(inputs: &[&[f64]; K], i: usize) -> [f64; K] {
+    let mut values = [0.0; K];
+    for k in 0..K {
+        values[k] = inputs[k][i];
+    }
+    values
+}
+
+/// The inputs, cut to `length` so that the compiler drops its bounds checks.
+#[inline(always)]
+fn cut<const K: usize>(mut inputs: [&[f64]; K], length: usize) -> [&[f64]; K] {
+    for k in 0..K {
+        debug_assert_eq!(inputs[k].len(), length);
+        inputs[k] = &inputs[k][..length];
+    }
+    inputs
+}
+
+/// `S` sums in one pass: Σᵢ terms(inputs[..][i]).
+#[inline(always)]
+pub fn sums<const K: usize, const S: usize>(
+    inputs: [&[f64]; K],
+    terms: impl Fn([f64; K]) -> [f64; S],
+) -> [f64; S] {
+    // Terms go through a small buffer: the compiler vectorizes the two plain loops reliably.
+    const BLOCK: usize = 16 * LANES;
+    vectorized(
+        #[inline(always)]
+        || {
+            let length = inputs[0].len();
+            let inputs = cut(inputs, length);
+            let mut totals = [0.0; S];
+            let mut start = 0;
+            if length >= BLOCK {
+                let mut lanes = [[0.0; BLOCK]; S];
+                while start + BLOCK <= length {
+                    let mut block = inputs;
+                    for k in 0..K {
+                        block[k] = &inputs[k][start..start + BLOCK];
+                    }
+                    for i in 0..BLOCK {
+                        let terms = terms(entries(&block, i));
+                        for s in 0..S {
+                            lanes[s][i] += terms[s];
+                        }
+                    }
+                    start += BLOCK;
+                }
+                for s in 0..S {
+                    totals[s] = total(&lanes[s]);
+                }
+            }
+            for i in start..length {
+                let terms = terms(entries(&inputs, i));
+                for s in 0..S {
+                    totals[s] += terms[s];
+                }
+            }
+            totals
+        },
+    )
+}
+
+#[inline(always)]
+fn total(values: &[f64]) -> f64 {
+    let mut lanes = [0.0; LANES];
+    for chunk in values.as_chunks::<LANES>().0 {
+        for lane in 0..LANES {
+            lanes[lane] += chunk[lane];
+        }
+    }
+    lanes.iter().sum()
+}
+
+/// Σᵢ term(inputs[..][i]).
+#[inline(always)]
+pub fn sum<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64) -> f64 {
+    sums(
+        inputs,
+        #[inline(always)]
+        |values| [term(values)],
+    )[0]
+}
+
+/// maxᵢ |term(inputs[..][i])|: 0 if there is none, and NaN if any is NaN.
+#[inline(always)]
+pub fn largest<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64) -> f64 {
+    vectorized(
+        #[inline(always)]
+        || {
+            let length = inputs[0].len();
+            let inputs = cut(inputs, length);
+            // Magnitudes order as their bits do, with NaN above infinity.
+            let mut bits = 0;
+            for i in 0..length {
+                bits = bits.max(term(entries(&inputs, i)).abs().to_bits());
+            }
+            f64::from_bits(bits)
+        },
+    )
+}
+
+/// outᵢ = entry(outᵢ, inputs[..][i]).
+#[inline(always)]
+pub fn map<const K: usize>(
+    out: &mut [f64],
+    inputs: [&[f64]; K],
+    entry: impl Fn(f64, [f64; K]) -> f64,
+) {
+    vectorized(
+        #[inline(always)]
+        || {
+            let inputs = cut(inputs, out.len());
+            for i in 0..out.len() {
+                out[i] = entry(out[i], entries(&inputs, i));
+            }
+        },
+    )
+}
+
+/// x'y.
+pub fn dot(x: &[f64], y: &[f64]) -> f64 {
+    crate::row_kernels::dots([x], y)[0]
+}
+
+/// ‖x‖₂, without overflow or underflow in the squares.
+pub fn norm(x: &[f64]) -> f64 {
+    let squares = dot(x, x);
+    if (1e-280..1e280).contains(&squares) {
+        return squares.sqrt();
+    }
+    let scale = max_abs(x);
+    if scale == 0.0 || !scale.is_finite() {
+        return scale;
+    }
+    scale * sum([x], |[x]| (x / scale) * (x / scale)).sqrt()
+}
+
+/// ‖x‖∞; NaN if any entry is NaN.
+pub fn max_abs(x: &[f64]) -> f64 {
+    largest([x], |[x]| x)
+}
+
+/// y += alpha·x.
+pub fn axpy(alpha: f64, x: &[f64], y: &mut [f64]) {
+    map(y, [x], |y, [x]| y + alpha * x);
+}
+
+/// x *= alpha.
+pub fn scale(alpha: f64, x: &mut [f64]) {
+    map(x, [], |x, []| alpha * x);
+}
+
+/// The larger of two numbers, and NaN if either is NaN, unlike [`f64::max`].
+#[inline(always)]
+pub fn worst(a: f64, b: f64) -> f64 {
+    if a > b || a.is_nan() { a } else { b }
+}
+
+/// The point of [lo, hi] nearest to `value`. NaN stays NaN, and nothing panics.
+#[inline(always)]
+pub fn clamp(value: f64, lo: f64, hi: f64) -> f64 {
+    let raised = if value < lo { lo } else { value };
+    if raised > hi { hi } else { raised }
+}

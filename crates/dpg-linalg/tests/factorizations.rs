@@ -1,0 +1,93 @@
+//! Each factorization is checked by the residual of a solve.
+
+use dpg_linalg::{Banded, Cholesky, Dense, Matrix, Random, Symmetric, SymmetricFactor};
+
+fn gram(rows: usize, cols: usize, random: &mut Random) -> Dense {
+    let a = Dense::from_rows(rows, cols, random.normals(rows * cols)).unwrap();
+    let Symmetric::Dense(gram) = Symmetric::gram(&Matrix::Dense(a)).unwrap() else { panic!() };
+    gram
+}
+
+fn assert_solves(entry: impl Fn(usize, usize) -> f64, x: &[f64], b: &[f64]) {
+    for i in 0..b.len() {
+        let product: f64 = (0..b.len()).map(|j| entry(i, j) * x[j]).sum();
+        assert!((product - b[i]).abs() < 1e-9, "row {i} of {}: {product} vs {}", b.len(), b[i]);
+    }
+}
+
+#[test]
+fn dense_and_sparse_factors_solve_the_shifted_system() {
+    let mut random = Random::new(1);
+    for n in [0, 1, 2, 5, 31, 64, 65, 150] {
+        let p = gram(n + 3, n, &mut random);
+        let sparse = Matrix::Dense(p.clone()).to_sparse().unwrap();
+        for matrix in [Symmetric::Dense(p.clone()), Symmetric::Sparse(sparse)] {
+            let mut factor = SymmetricFactor::new(&matrix).unwrap();
+            assert!(factor.factor(|p| p + 0.5, 1e-12));
+            let b = random.normals(n);
+            let mut x = b.clone();
+            factor.solve(&mut x, &mut factor.workspace().unwrap());
+            assert_solves(|i, j| p.view()[[i, j]] + if i == j { 0.5 } else { 0.0 }, &x, &b);
+        }
+    }
+}
+
+#[test]
+fn singular_and_indefinite_matrices_are_reported() {
+    for n in [4, 150] {
+        let p = gram(n - 2, n, &mut Random::new(2));
+        let sparse = Matrix::Dense(p.clone()).to_sparse().unwrap();
+        for matrix in [Symmetric::Dense(p), Symmetric::Sparse(sparse)] {
+            let mut factor = SymmetricFactor::new(&matrix).unwrap();
+            assert!(!factor.factor(|p| p, 1e-9));
+            assert!(!factor.factor(|p| 0.999 * p, 1e-300));
+            assert!(factor.factor(|p| 1.001 * p, 1e-9));
+        }
+    }
+}
+
+#[test]
+fn a_factor_gains_and_loses_rows() {
+    let (n, mut random) = (40, Random::new(3));
+    let p = gram(2 * n, n, &mut random);
+    let (mut cholesky, mut kept) = (Cholesky::new(n).unwrap(), Vec::new());
+    for i in 0..n {
+        let mut solved: Vec<f64> = kept.iter().map(|&j| p.view()[[i, j]]).collect();
+        cholesky.solve_lower(&mut solved);
+        cholesky.push(&solved, p.view()[[i, i]] - solved.iter().map(|s| s * s).sum::<f64>());
+        kept.push(i);
+    }
+    while !kept.is_empty() {
+        let b = random.normals(kept.len());
+        let mut x = b.clone();
+        cholesky.solve(&mut x);
+        assert_solves(|i, j| p.view()[[kept[i], kept[j]]], &x, &b);
+        let gone = random.below(kept.len());
+        cholesky.remove(gone, &mut vec![0.0; 2 * n]);
+        kept.remove(gone);
+    }
+}
+
+#[test]
+fn a_band_of_every_width_solves() {
+    let (n, mut random) = (30, Random::new(4));
+    for width in 0..=Banded::MAX_WIDTH {
+        let noise = random.normals(n * n);
+        let entry = |i: usize, j: usize| match i.abs_diff(j) {
+            0 => 30.0,
+            distance if distance <= width => noise[i.max(j) * n + i.min(j)],
+            _ => 0.0,
+        };
+        let mut band = Banded::new(n, width).unwrap();
+        for i in 0..n {
+            for j in i.saturating_sub(width)..=i {
+                band.values_mut()[i * (width + 1) + width - (i - j)] = entry(i, j);
+            }
+        }
+        band.factor(1e-14);
+        let b = random.normals(n);
+        let mut x = b.clone();
+        band.solve(&mut x);
+        assert_solves(entry, &x, &b);
+    }
+}

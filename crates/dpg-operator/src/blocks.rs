@@ -1,0 +1,195 @@
+//! A block matrix: (Ax)ᵢ = Σⱼ Aᵢⱼxⱼ.
+
+use crate::{LinearMap, Operator, Power};
+use dpg_linalg::{
+    Matrix, Partition, Result, SparseBuilder, Threads, Workspace, fail, memory, vector,
+};
+use std::ops::Range;
+
+/// An operator at its place in a block matrix.
+#[derive(Clone)]
+pub struct Block {
+    /// The block row, from 0.
+    pub row: usize,
+    /// The block column, from 0.
+    pub col: usize,
+    /// Aᵢⱼ.
+    pub operator: Operator,
+}
+
+/// The block matrix with these block sizes. A place with no block is zero, and one with several
+/// holds their sum.
+pub fn blocks(row_sizes: &[usize], col_sizes: &[usize], blocks: &[Block]) -> Result<Operator> {
+    for (k, Block { row, col, operator }) in blocks.iter().enumerate() {
+        let (Some(&rows), Some(&cols)) = (row_sizes.get(*row), col_sizes.get(*col)) else {
+            let (rows, cols) = (row_sizes.len(), col_sizes.len());
+            fail!(
+                InvalidArgument,
+                "blocks[{k}] is at ({row}, {col}); there are {rows} x {cols} places"
+            );
+        };
+        let (m, n) = (operator.rows(), operator.cols());
+        if (m, n) != (rows, cols) {
+            fail!(
+                SizeMismatch,
+                "blocks[{k}] at ({row}, {col}) is {m} x {n}; expected {rows} x {cols}"
+            );
+        }
+    }
+    Operator::new(Blocks {
+        rows: Partition::new(row_sizes.iter().copied())?,
+        cols: Partition::new(col_sizes.iter().copied())?,
+        places: memory::collect(blocks.iter().map(|block| (block.row, block.col)))?,
+        parts: memory::collect(blocks.iter().map(|block| block.operator.clone()))?,
+    })
+}
+
+/// The operators one above the other: Ax = (A₀x, A₁x, …).
+pub fn stack(parts: &[Operator]) -> Result<Operator> {
+    let Some(first) = parts.first() else {
+        fail!(InvalidArgument, "parts is empty; expected at least one operator");
+    };
+    let placed =
+        parts.iter().cloned().enumerate().map(|(row, operator)| Block { row, col: 0, operator });
+    blocks(
+        &memory::collect(parts.iter().map(|part| part.rows()))?,
+        &[first.cols()],
+        &memory::collect(placed)?,
+    )
+}
+
+struct Blocks {
+    rows: Partition,
+    cols: Partition,
+    places: Vec<(usize, usize)>,
+    parts: Vec<Operator>,
+}
+
+struct Scratch {
+    parts: Vec<Workspace>,
+    term: Vec<f64>,
+}
+
+impl Blocks {
+    /// Sums `product(part, input block, term, workspace)` into the blocks of `out`.
+    fn accumulate(
+        &self,
+        ranges: impl Fn(usize, usize) -> (Range<usize>, Range<usize>),
+        (input, out, work): (&[f64], &mut [f64], &mut Workspace),
+        mut product: impl FnMut(&Operator, &[f64], &mut [f64], &mut Workspace) -> Result<()>,
+    ) -> Result<()> {
+        let Scratch { parts, term } = work.get();
+        out.fill(0.0);
+        for ((part, work), &(row, col)) in self.parts.iter().zip(parts).zip(&self.places) {
+            let (from, to) = ranges(row, col);
+            let term = &mut term[..to.len()];
+            product(part, &input[from], term, work)?;
+            vector::axpy(1.0, term, &mut out[to]);
+        }
+        Ok(())
+    }
+
+    fn forward(&self) -> impl Fn(usize, usize) -> (Range<usize>, Range<usize>) {
+        |row, col| (self.cols.range(col), self.rows.range(row))
+    }
+}
+
+impl LinearMap for Blocks {
+    fn name(&self) -> &'static str {
+        "blocks"
+    }
+
+    fn rows(&self) -> usize {
+        self.rows.total()
+    }
+
+    fn cols(&self) -> usize {
+        self.cols.total()
+    }
+
+    fn workspace(&self, threads: &Threads) -> Result<Workspace> {
+        let mut parts = memory::reserved(self.parts.len())?;
+        for part in &self.parts {
+            parts.push(part.workspace(threads)?);
+        }
+        let longest = self.parts.iter().map(|part| part.rows().max(part.cols())).max();
+        Ok(Workspace::new(Scratch { parts, term: memory::zeros(longest.unwrap_or(0))? }))
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        self.accumulate(self.forward(), (x, y, work), |part, x, y, work| part.apply(x, y, work))
+    }
+
+    fn apply_adjoint(&self, z: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let backward = |row, col| (self.rows.range(row), self.cols.range(col));
+        self.accumulate(backward, (z, x, work), |part, z, x, work| part.apply_adjoint(z, x, work))
+    }
+
+    /// ‖A‖ ≤ ‖N‖ ≤ min(√(‖N‖₁‖N‖∞), ‖N‖_F) for the matrix N of the blocks' norms.
+    fn norm_bound(&self) -> Option<f64> {
+        let mut norms: Vec<((usize, usize), f64)> = memory::reserved(self.parts.len()).ok()?;
+        for (part, &place) in self.parts.iter().zip(&self.places) {
+            norms.push((place, part.norm_bound()?));
+        }
+        norms.sort_unstable_by_key(|entry| entry.0);
+        let mut row_sums: Vec<f64> = memory::zeros(self.rows.count()).ok()?;
+        let mut col_sums: Vec<f64> = memory::zeros(self.cols.count()).ok()?;
+        let mut squares = 0.0;
+        for same_place in norms.chunk_by(|a, b| a.0 == b.0) {
+            let ((row, col), norm) = (same_place[0].0, same_place.iter().map(|e| e.1).sum::<f64>());
+            row_sums[row] += norm;
+            col_sums[col] += norm;
+            squares += norm * norm;
+        }
+        Some((vector::max_abs(&row_sums) * vector::max_abs(&col_sums)).min(squares).sqrt())
+    }
+
+    /// Blocks that share a place count one by one, which is the size of their terms.
+    fn row_sums(
+        &self,
+        power: Power,
+        weights: &[f64],
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<bool> {
+        let mut known = true;
+        self.accumulate(self.forward(), (weights, out, work), |part, weights, term, work| {
+            known = known && part.row_sums(power, weights, term, work)?;
+            Ok(())
+        })?;
+        Ok(known)
+    }
+
+    fn entry_count(&self) -> Option<usize> {
+        self.parts
+            .iter()
+            .try_fold(0usize, |count, part| Some(count.saturating_add(part.entry_count()?)))
+    }
+
+    fn to_matrix(&self) -> Result<Matrix> {
+        let mut placed = memory::reserved(self.parts.len())?;
+        for (part, &(row, col)) in self.parts.iter().zip(&self.places) {
+            placed.push((row, self.cols.range(col).start, part.to_matrix()?.to_sparse()?));
+        }
+        placed.sort_unstable_by_key(|block| (block.0, block.1));
+        let count = placed.iter().map(|block| block.2.entry_count()).sum();
+        let mut builder = SparseBuilder::new(self.rows(), self.cols(), count)?;
+        let (mut entries, mut rest) = (memory::reserved(count)?, &placed[..]);
+        for (row, range) in self.rows.ranges().enumerate() {
+            let in_row;
+            (in_row, rest) = rest.split_at(rest.partition_point(|block| block.0 == row));
+            for i in 0..range.len() {
+                entries.clear();
+                for (_, offset, block) in in_row {
+                    entries.extend(block.row_entries(i).map(|(j, a)| ((offset + j) as u32, a)));
+                }
+                builder.push_unsorted_row(&mut entries);
+            }
+        }
+        Ok(Matrix::Sparse(builder.finish()))
+    }
+
+    fn parts(&self) -> &[Operator] {
+        &self.parts
+    }
+}

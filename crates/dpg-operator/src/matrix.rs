@@ -1,0 +1,74 @@
+//! A dense or sparse matrix as an operator.
+
+use crate::{LinearMap, Operator, Power};
+use dpg_linalg::{Dense, Matrix, Result, Sparse, Workspace};
+
+/// Multiplication by a dense or sparse matrix.
+pub fn matrix(entries: Matrix) -> Result<Operator> {
+    Operator::new(Stored(entries))
+}
+
+/// Multiplication by a dense matrix. A row-major one gets the single-pass iteration.
+pub fn dense(entries: Dense) -> Result<Operator> {
+    matrix(Matrix::Dense(entries))
+}
+
+/// Multiplication by a sparse matrix.
+pub fn sparse(entries: Sparse) -> Result<Operator> {
+    matrix(Matrix::Sparse(entries))
+}
+
+struct Stored(Matrix);
+
+impl LinearMap for Stored {
+    fn name(&self) -> &'static str {
+        match self.0 {
+            Matrix::Dense(_) => "dense",
+            Matrix::Sparse(_) => "sparse",
+        }
+    }
+
+    fn rows(&self) -> usize {
+        self.0.rows()
+    }
+
+    fn cols(&self) -> usize {
+        self.0.cols()
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.0.apply(x, y);
+        Ok(())
+    }
+
+    fn apply_adjoint(&self, z: &[f64], x: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.0.apply_adjoint(z, x);
+        Ok(())
+    }
+
+    fn row_sums(
+        &self,
+        power: Power,
+        weights: &[f64],
+        out: &mut [f64],
+        _: &mut Workspace,
+    ) -> Result<bool> {
+        match power {
+            Power::Absolute => self.0.weighted_row_sums(f64::abs, weights, out),
+            Power::Square => self.0.weighted_row_sums(|a| a * a, weights, out),
+        }
+        Ok(true)
+    }
+
+    fn entry_count(&self) -> Option<usize> {
+        Some(self.0.entry_count())
+    }
+
+    fn to_matrix(&self) -> Result<Matrix> {
+        Ok(self.0.clone())
+    }
+
+    fn as_matrix(&self) -> Option<&Matrix> {
+        Some(&self.0)
+    }
+}

@@ -1,0 +1,176 @@
+//! The operator trait, its shared handle, and the handle paired with a workspace.
+
+use dpg_linalg::{Matrix, Nesting, Random, Result, Threads, Workspace, check, fail, vector};
+use std::any::Any;
+use std::sync::Arc;
+
+/// The power of each entry in [`LinearMap::row_sums`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Power {
+    /// |Aᵢⱼ|.
+    Absolute,
+    /// Aᵢⱼ².
+    Square,
+}
+
+/// A linear map from `cols` numbers to `rows` numbers.
+///
+/// Callers pass slices of the right lengths and a workspace from [`LinearMap::workspace`].
+/// Outputs may hold anything on entry, NaN too. Products do not allocate.
+pub trait LinearMap: Any + Send + Sync {
+    /// A short name for messages.
+    fn name(&self) -> &'static str;
+
+    /// The length of Ax.
+    fn rows(&self) -> usize;
+
+    /// The length of x.
+    fn cols(&self) -> usize;
+
+    /// y = Ax.
+    fn apply(&self, x: &[f64], y: &mut [f64], work: &mut Workspace) -> Result<()>;
+
+    /// x = A'z.
+    fn apply_adjoint(&self, z: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()>;
+
+    /// The buffers that products need. They may use `threads`.
+    fn workspace(&self, _threads: &Threads) -> Result<Workspace> {
+        Ok(Workspace::default())
+    }
+
+    /// An upper bound on ‖A‖₂, if a useful one is known.
+    fn norm_bound(&self) -> Option<f64> {
+        None
+    }
+
+    /// Writes outᵢ = Σⱼ |Aᵢⱼ|^power · weightsⱼ, for weights ≥ 0, and returns true; or returns
+    /// false if that is not cheap.
+    fn row_sums(
+        &self,
+        _power: Power,
+        _weights: &[f64],
+        _out: &mut [f64],
+        _work: &mut Workspace,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// About how many entries [`LinearMap::to_matrix`] would store; `None` if it is not offered.
+    fn entry_count(&self) -> Option<usize> {
+        None
+    }
+
+    /// The entries, which methods that factor need.
+    fn to_matrix(&self) -> Result<Matrix> {
+        fail!(Unsupported, "the operator {} does not give its entries", self.name())
+    }
+
+    /// The matrix, if the operator is one as it stands.
+    fn as_matrix(&self) -> Option<&Matrix> {
+        None
+    }
+
+    /// Whether A = I.
+    fn is_identity(&self) -> bool {
+        false
+    }
+
+    /// The operators that this one is composed of.
+    fn parts(&self) -> &[Operator] {
+        &[]
+    }
+
+    /// Whether products may run on any thread, several at once.
+    fn is_thread_safe(&self) -> bool {
+        self.parts().iter().all(|part| part.is_thread_safe())
+    }
+}
+
+/// An immutable linear operator. Clones share it.
+#[derive(Clone)]
+pub struct Operator {
+    map: Arc<dyn LinearMap>,
+    nesting: Nesting,
+}
+
+impl Operator {
+    /// Shares `map`, after checking its size and depth against the library's limits.
+    pub fn new(map: impl LinearMap) -> Result<Self> {
+        check::dimension("the number of rows", map.rows())?;
+        check::dimension("the number of columns", map.cols())?;
+        let nesting = Nesting::above(map.parts().iter().map(|part| part.nesting))?;
+        Ok(Self { map: Arc::new(map), nesting })
+    }
+
+    /// The concrete operator, if it is a `T`.
+    pub fn downcast_ref<T: LinearMap>(&self) -> Option<&T> {
+        (&*self.map as &dyn Any).downcast_ref()
+    }
+
+    /// The operator with a workspace of its own.
+    pub fn applicator(&self, threads: &Threads) -> Result<Applicator> {
+        Ok(Applicator { work: self.workspace(threads)?, operator: self.clone() })
+    }
+}
+
+impl std::ops::Deref for Operator {
+    type Target = dyn LinearMap;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.map
+    }
+}
+
+/// An [`Operator`] with a workspace, ready to multiply.
+pub struct Applicator {
+    operator: Operator,
+    work: Workspace,
+}
+
+impl Applicator {
+    /// The operator.
+    pub fn operator(&self) -> &Operator {
+        &self.operator
+    }
+
+    /// y = Ax.
+    pub fn apply(&mut self, x: &[f64], y: &mut [f64]) -> Result<()> {
+        self.operator.apply(x, y, &mut self.work)
+    }
+
+    /// x = A'z.
+    pub fn apply_adjoint(&mut self, z: &[f64], x: &mut [f64]) -> Result<()> {
+        self.operator.apply_adjoint(z, x, &mut self.work)
+    }
+
+    /// See [`LinearMap::row_sums`].
+    pub fn row_sums(&mut self, power: Power, weights: &[f64], out: &mut [f64]) -> Result<bool> {
+        self.operator.row_sums(power, weights, out, &mut self.work)
+    }
+
+    /// outᵢ = Σⱼ Aᵢⱼ²·weightsⱼ, or else its estimate from products with random vectors.
+    /// `probe` and `image` are scratch of `cols` and `rows` numbers.
+    pub fn row_squares(
+        &mut self,
+        weights: &[f64],
+        out: &mut [f64],
+        probe: &mut [f64],
+        image: &mut [f64],
+    ) -> Result<()> {
+        const PROBES: usize = 16;
+        if self.row_sums(Power::Square, weights, out)? {
+            return Ok(());
+        }
+        let mut random = Random::new(0);
+        out.fill(0.0);
+        for _ in 0..PROBES {
+            // Uniform on ±√3 has variance 1, so E (Aξ)ᵢ² is the wanted sum.
+            for (probe, weight) in probe.iter_mut().zip(weights) {
+                *probe = (3.0 * weight).sqrt() * random.uniform(-1.0, 1.0);
+            }
+            self.apply(probe, image)?;
+            vector::map(out, [image], |sum, [entry]| sum + entry * entry / PROBES as f64);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,48 @@
+//! What a function can do, and what is known about it.
+
+bitflags::bitflags! {
+    /// The operations that a function offers and the properties that methods may rely on.
+    #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+    pub struct Abilities: u32 {
+        /// Offers `value` and `contains`.
+        const VALUE = 1;
+        /// Offers `prox` and `decompose`.
+        const PROX = 1 << 1;
+        /// Offers `argmin`: f(x) + c'x has a minimizer for every c.
+        const ARGMIN = 1 << 2;
+        /// Offers `gradient`, which is Lipschitz.
+        const GRADIENT = 1 << 3;
+        /// Offers `conjugate_value` and `conjugate_contains`.
+        const CONJUGATE_VALUE = 1 << 4;
+        /// Strongly convex, though the modulus may be unknown.
+        const STRONGLY_CONVEX = 1 << 5;
+        /// Finite everywhere.
+        const FINITE = 1 << 6;
+        /// The indicator of a set: 0 on it, infinite off it.
+        const SET = 1 << 7;
+        /// A sum of functions of one entry each.
+        const ENTRYWISE = 1 << 8;
+        /// Equal to ½x'Px + q'x + Σ rampᵢ(xᵢ) up to a constant; offers `hessian`, `write_linear`
+        /// and `write_ramps`. Second-order methods need this.
+        const PIECEWISE = 1 << 9;
+        /// [`Self::PIECEWISE`] with no ramps, so that `argmin` and `gradient` are affine.
+        const QUADRATIC = 1 << 10;
+        /// May be evaluated on any thread, several at once.
+        const THREAD_SAFE = 1 << 11;
+    }
+}
+
+impl Abilities {
+    /// What every function of the catalogue with a closed-form conjugate has.
+    pub(crate) const STANDARD: Self =
+        Self::VALUE.union(Self::PROX).union(Self::CONJUGATE_VALUE).union(Self::THREAD_SAFE);
+
+    /// What every convex quadratic has, beyond [`Self::STANDARD`].
+    pub(crate) const ANY_QUADRATIC: Self =
+        Self::GRADIENT.union(Self::FINITE).union(Self::PIECEWISE).union(Self::QUADRATIC);
+
+    /// `self` if `condition` holds, and nothing otherwise.
+    pub const fn when(self, condition: bool) -> Self {
+        if condition { self } else { Self::empty() }
+    }
+}

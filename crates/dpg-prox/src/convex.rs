@@ -1,0 +1,180 @@
+//! The trait behind every f and g.
+
+use crate::{Abilities, Function, Ramp, Update, far_field};
+use dpg_linalg::{Result, Symmetric, SymmetricFactor, Threads, Workspace, fail, vector};
+use std::any::Any;
+use std::sync::Arc;
+
+/// A closed, proper, convex function on `dimension` numbers.
+///
+/// An implementation overrides the operations that its [`Abilities`] name. Callers pass finite
+/// input of the right length, steps above 0 and a workspace from [`Convex::workspace`]. Outputs
+/// may hold anything on entry, NaN too. Operations that take a workspace do not allocate.
+#[allow(unused_variables)]
+pub trait Convex: Any + Send + Sync {
+    /// A short name for messages.
+    fn name(&self) -> &'static str;
+
+    /// The length of x.
+    fn dimension(&self) -> usize;
+
+    /// What the function offers. It is asked once, and an [`Update`] never changes it.
+    fn abilities(&self) -> Abilities;
+
+    /// The buffers and caches that its operations need. They may use `threads`.
+    fn workspace(&self, threads: &Threads) -> Result<Workspace> {
+        Ok(Workspace::default())
+    }
+
+    /// f(x) for an x in the domain, which is not tested: indicators count as 0.
+    fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
+        if self.abilities().contains(Abilities::SET) {
+            Ok(0.0)
+        } else {
+            missing(self.name(), "value")
+        }
+    }
+
+    /// Whether x is in the domain, up to the rounding of a projection.
+    fn contains(&self, x: &[f64], work: &mut Workspace) -> Result<bool> {
+        Ok(true)
+    }
+
+    /// f*(z) = sup z'x − f(x) for a z in the domain of f*, which is not tested.
+    fn conjugate_value(&self, z: &[f64], work: &mut Workspace) -> Result<f64> {
+        missing(self.name(), "conjugate value")
+    }
+
+    /// Whether z is in the domain of f*, up to the rounding of a projection.
+    fn conjugate_contains(&self, z: &[f64], work: &mut Workspace) -> Result<bool> {
+        Ok(true)
+    }
+
+    /// y = argmin f(y) + ‖y − v‖²/(2·step).
+    fn prox(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        missing(self.name(), "prox")
+    }
+
+    /// Moreau's decomposition v = y + step·z, with y the prox and z ∈ ∂f(y). So z is the prox of
+    /// f* at v/step with step 1/step. Override it where z has a formula free of cancellation.
+    fn decompose(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.prox(v, step, y, work)?;
+        vector::map(z, [v, y], |_, [v, y]| (v - y) / step);
+        Ok(())
+    }
+
+    /// The function is a sum over groups of consecutive entries: the end of the group that begins
+    /// at `start`.
+    fn group_end(&self, start: usize) -> usize {
+        self.dimension()
+    }
+
+    /// [`Convex::decompose`] on the whole groups in `start..start + v.len()`, with a step for each
+    /// entry. The entries of a group have the same step.
+    fn decompose_groups(
+        &self,
+        start: usize,
+        v: &[f64],
+        steps: &[f64],
+        (y, z): (&mut [f64], &mut [f64]),
+        work: &mut Workspace,
+    ) -> Result<()> {
+        steps.first().map_or(Ok(()), |&step| self.decompose(v, step, y, z, work))
+    }
+
+    /// x = argmin f(x) + c'x.
+    fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
+        missing(self.name(), "argmin")
+    }
+
+    /// out = ∇f(x).
+    fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        missing(self.name(), "gradient")
+    }
+
+    /// A lower bound on the modulus of strong convexity; 0 if none is known.
+    fn strong_convexity(&self) -> f64 {
+        0.0
+    }
+
+    /// An upper bound on the Lipschitz constant of the gradient; infinity if none is known.
+    fn smoothness(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// A typical second derivative along each entry, for scaling; 0 where there is none.
+    fn write_curvature(&self, out: &mut [f64]) {
+        out.fill(self.strong_convexity());
+    }
+
+    /// The P of [`Abilities::PIECEWISE`]. An [`Update`] never changes it.
+    fn hessian(&self) -> Result<Symmetric> {
+        Ok(Symmetric::Scalar(self.dimension(), 0.0))
+    }
+
+    /// The factor of a definite P, if one is kept.
+    fn hessian_factor(&self) -> Option<Arc<SymmetricFactor>> {
+        None
+    }
+
+    /// The q of [`Abilities::PIECEWISE`].
+    fn write_linear(&self, q: &mut [f64]) {
+        q.fill(0.0);
+    }
+
+    /// The ramps of [`Abilities::PIECEWISE`] for the entries from `start` on.
+    fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
+        out.fill(Ramp::FREE);
+    }
+
+    /// The point nearest to v in the closure of the domain, or in a larger convex set.
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        far_field::project_on_domain(self, v, out, work)
+    }
+
+    /// Splits a direction into one along which the function grows at most linearly and an
+    /// `excess`, and returns that slope. An infinite slope claims nothing.
+    fn recession(
+        &self,
+        direction: &[f64],
+        excess: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<f64> {
+        far_field::recession(self, direction, excess, work)
+    }
+
+    /// The functions that this one is composed of.
+    fn parts(&self) -> &[Function] {
+        &[]
+    }
+
+    /// A copy that shares nothing that [`Convex::update`] writes; `None` if nothing can change.
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        Ok(None)
+    }
+
+    /// Validates and applies a change of data, without allocating. On error nothing has changed.
+    /// Workspaces stay valid.
+    fn update(&mut self, update: Update) -> Result<()> {
+        update.refuse(self.name())
+    }
+
+    /// [`Convex::update`] on one block of a separable sum. Any other function is its own block 0.
+    fn update_block(&mut self, block: usize, update: Update) -> Result<()> {
+        if block != 0 {
+            fail!(InvalidArgument, "block is {block}; the function {} has 1 block", self.name());
+        }
+        self.update(update)
+    }
+}
+
+pub(crate) fn missing<T>(name: &str, operation: &str) -> Result<T> {
+    fail!(Unsupported, "the function {name} has no {operation}")
+}

@@ -1,0 +1,285 @@
+//! Sums of one formula over the entries: Σᵢ φ(xᵢ; pᵢ). The formula is written for one number, and
+//! this file makes the vectorized loops.
+
+use crate::convex::missing;
+use crate::{Abilities, Convex, Function, Ramp, Update};
+use dpg_linalg::simd::vectorized;
+use dpg_linalg::{Result, Symmetric, Workspace, memory};
+
+/// φ, with `K` parameters for each entry. Its methods mirror those of [`Convex`]; mark the ones
+/// that an iteration calls `#[inline(always)]`.
+#[allow(unused_variables)]
+pub trait Formula<const K: usize>: Clone + Send + Sync + 'static {
+    const NAME: &'static str;
+    /// Whether [`Formula::update`] is overridden.
+    const UPDATABLE: bool = false;
+
+    /// Its abilities beyond [`Abilities::STANDARD`] and [`Abilities::ENTRYWISE`].
+    fn abilities(&self) -> Abilities;
+
+    fn value(&self, p: [f64; K], x: f64) -> f64;
+
+    fn conjugate_value(&self, p: [f64; K], z: f64) -> f64;
+
+    /// (y, z) with v = y + step·z, y the prox and z ∈ ∂φ(y).
+    fn decompose(&self, p: [f64; K], v: f64, step: f64) -> (f64, f64);
+
+    fn contains(&self, p: [f64; K], x: f64) -> bool {
+        true
+    }
+
+    fn conjugate_contains(&self, p: [f64; K], z: f64) -> bool {
+        true
+    }
+
+    fn argmin(&self, p: [f64; K], c: f64) -> f64 {
+        f64::NAN
+    }
+
+    fn gradient(&self, p: [f64; K], x: f64) -> f64 {
+        f64::NAN
+    }
+
+    /// A lower bound on φ''; for a piecewise φ, its P.
+    fn curvature(&self, p: [f64; K]) -> f64 {
+        0.0
+    }
+
+    /// An upper bound on φ''.
+    fn smoothness(&self, p: [f64; K]) -> f64 {
+        f64::INFINITY
+    }
+
+    fn linear(&self, p: [f64; K]) -> f64 {
+        0.0
+    }
+
+    fn ramp(&self, p: [f64; K]) -> Ramp {
+        Ramp::FREE
+    }
+
+    fn update(&self, parameters: &mut [Vec<f64>; K], update: Update) -> Result<()> {
+        update.refuse(Self::NAME)
+    }
+}
+
+/// Σᵢ formula(xᵢ) over `n` entries, with a copy of `parameters`: valid arrays of that length.
+pub fn entrywise<F: Formula<K>, const K: usize>(
+    formula: F,
+    n: usize,
+    parameters: [&[f64]; K],
+) -> Result<Function> {
+    let mut copies = [const { Vec::new() }; K];
+    for (copy, values) in copies.iter_mut().zip(parameters) {
+        assert_eq!(values.len(), n);
+        *copy = memory::copy(values)?;
+    }
+    Function::new(Entrywise { formula, n, parameters: copies })
+}
+
+struct Entrywise<F, const K: usize> {
+    formula: F,
+    n: usize,
+    parameters: [Vec<f64>; K],
+}
+
+impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
+    /// The parameters of the `count` entries from `start` on, by their offset.
+    #[inline(always)]
+    fn reader(&self, start: usize, count: usize) -> impl Fn(usize) -> [f64; K] {
+        let mut columns: [&[f64]; K] = [&[]; K];
+        for k in 0..K {
+            columns[k] = &self.parameters[k][start..][..count];
+        }
+        #[inline(always)]
+        move |i| {
+            let mut p = [0.0; K];
+            for k in 0..K {
+                p[k] = columns[k][i];
+            }
+            p
+        }
+    }
+
+    fn each(&self) -> impl Iterator<Item = [f64; K]> {
+        (0..self.n).map(self.reader(0, self.n))
+    }
+
+    /// outᵢ = entry(pᵢ, inputᵢ) for the entries from `start` on.
+    #[inline(always)]
+    fn map(
+        &self,
+        start: usize,
+        input: &[f64],
+        out: &mut [f64],
+        entry: impl Fn([f64; K], f64) -> f64,
+    ) {
+        vectorized(
+            #[inline(always)]
+            || {
+                let (p, input) = (self.reader(start, out.len()), &input[..out.len()]);
+                for i in 0..out.len() {
+                    out[i] = entry(p(i), input[i]);
+                }
+            },
+        );
+    }
+
+    /// Σᵢ entry(pᵢ, inputᵢ).
+    #[inline(always)]
+    fn sum(&self, input: &[f64], entry: impl Fn([f64; K], f64) -> f64) -> f64 {
+        const ONES: [f64; 256] = [1.0; 256];
+        let (mut terms, mut total) = ([0.0; ONES.len()], 0.0);
+        for (block, start) in input.chunks(ONES.len()).zip((0..).step_by(ONES.len())) {
+            self.map(start, block, &mut terms[..block.len()], &entry);
+            total += dpg_linalg::vector::dot(&ONES, &terms[..block.len()]);
+        }
+        total
+    }
+
+    #[inline(always)]
+    fn decompose_with(
+        &self,
+        start: usize,
+        v: &[f64],
+        step: impl Fn(usize) -> f64,
+        y: &mut [f64],
+        z: &mut [f64],
+    ) {
+        vectorized(
+            #[inline(always)]
+            || {
+                let (p, y, z) = (self.reader(start, v.len()), &mut y[..v.len()], &mut z[..v.len()]);
+                for i in 0..v.len() {
+                    (y[i], z[i]) = self.formula.decompose(p(i), v[i], step(i));
+                }
+            },
+        );
+    }
+
+    fn require(&self, ability: Abilities, operation: &str) -> Result<()> {
+        if self.formula.abilities().contains(ability) {
+            Ok(())
+        } else {
+            missing(F::NAME, operation)
+        }
+    }
+}
+
+impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
+    fn name(&self) -> &'static str {
+        F::NAME
+    }
+
+    fn dimension(&self) -> usize {
+        self.n
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities::STANDARD | Abilities::ENTRYWISE | self.formula.abilities()
+    }
+
+    fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
+        if self.formula.abilities().contains(Abilities::SET) {
+            return Ok(0.0);
+        }
+        Ok(self.sum(x, |p, x| self.formula.value(p, x)))
+    }
+
+    fn contains(&self, x: &[f64], _: &mut Workspace) -> Result<bool> {
+        Ok(self.each().zip(x).all(|(p, &x)| self.formula.contains(p, x)))
+    }
+
+    fn conjugate_value(&self, z: &[f64], _: &mut Workspace) -> Result<f64> {
+        Ok(self.sum(z, |p, z| self.formula.conjugate_value(p, z)))
+    }
+
+    fn conjugate_contains(&self, z: &[f64], _: &mut Workspace) -> Result<bool> {
+        Ok(self.each().zip(z).all(|(p, &z)| self.formula.conjugate_contains(p, z)))
+    }
+
+    fn prox(&self, v: &[f64], step: f64, y: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.map(0, v, y, |p, v| self.formula.decompose(p, v, step).0);
+        Ok(())
+    }
+
+    fn decompose(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+        _: &mut Workspace,
+    ) -> Result<()> {
+        self.decompose_with(0, v, |_| step, y, z);
+        Ok(())
+    }
+
+    fn group_end(&self, start: usize) -> usize {
+        start + 1
+    }
+
+    fn decompose_groups(
+        &self,
+        start: usize,
+        v: &[f64],
+        steps: &[f64],
+        (y, z): (&mut [f64], &mut [f64]),
+        _: &mut Workspace,
+    ) -> Result<()> {
+        let steps = &steps[..v.len()];
+        self.decompose_with(start, v, |i| steps[i], y, z);
+        Ok(())
+    }
+
+    fn argmin(&self, c: &[f64], x: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.require(Abilities::ARGMIN, "argmin")?;
+        self.map(0, c, x, |p, c| self.formula.argmin(p, c));
+        Ok(())
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.require(Abilities::GRADIENT, "gradient")?;
+        self.map(0, x, out, |p, x| self.formula.gradient(p, x));
+        Ok(())
+    }
+
+    fn strong_convexity(&self) -> f64 {
+        self.each().map(|p| self.formula.curvature(p)).reduce(f64::min).unwrap_or(1.0)
+    }
+
+    fn smoothness(&self) -> f64 {
+        self.each().map(|p| self.formula.smoothness(p)).fold(0.0, f64::max)
+    }
+
+    fn write_curvature(&self, out: &mut [f64]) {
+        out.iter_mut().zip(self.each()).for_each(|(out, p)| *out = self.formula.curvature(p));
+    }
+
+    fn hessian(&self) -> Result<Symmetric> {
+        let curvatures = || self.each().map(|p| self.formula.curvature(p));
+        let first = curvatures().next().unwrap_or(1.0);
+        if curvatures().all(|curvature| curvature == first) {
+            return Ok(Symmetric::Scalar(self.n, first));
+        }
+        Ok(Symmetric::diagonal(memory::collect(curvatures())?))
+    }
+
+    fn write_linear(&self, q: &mut [f64]) {
+        q.iter_mut().zip(self.each()).for_each(|(q, p)| *q = self.formula.linear(p));
+    }
+
+    fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
+        let p = self.reader(start, out.len());
+        out.iter_mut().enumerate().for_each(|(i, ramp)| *ramp = self.formula.ramp(p(i)));
+    }
+
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        let parameters = self.parameters.each_ref().map(Vec::as_slice);
+        F::UPDATABLE.then(|| entrywise(self.formula.clone(), self.n, parameters)).transpose()
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        self.formula.update(&mut self.parameters, update)
+    }
+}

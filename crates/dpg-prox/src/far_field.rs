@@ -1,0 +1,80 @@
+//! Domains and directions of recession, derived from a function's other abilities. Certificates
+//! of infeasibility and unboundedness are checked with them.
+
+use crate::{Abilities, Convex, Ramp};
+use dpg_linalg::{Result, Symmetric, Workspace, vector};
+
+/// A distance against which all data is negligible, and whose square is still finite.
+const FAR: f64 = 1e100;
+
+/// As its step goes to 0, the prox becomes the projection on the domain.
+pub fn project_on_domain<F: Convex + ?Sized>(
+    f: &F,
+    v: &[f64],
+    out: &mut [f64],
+    work: &mut Workspace,
+) -> Result<()> {
+    let abilities = f.abilities();
+    if abilities.contains(Abilities::FINITE) || !abilities.contains(Abilities::PROX) {
+        out.copy_from_slice(v);
+        return Ok(());
+    }
+    f.prox(v, FAR.recip(), out, work)
+}
+
+pub fn recession<F: Convex + ?Sized>(
+    f: &F,
+    direction: &[f64],
+    excess: &mut [f64],
+    work: &mut Workspace,
+) -> Result<f64> {
+    let has = |abilities| f.abilities().contains(abilities);
+    if has(Abilities::STRONGLY_CONVEX) {
+        excess.copy_from_slice(direction);
+        Ok(0.0)
+    } else if has(Abilities::PIECEWISE) {
+        piecewise_recession(f, direction, excess)
+    } else if has(Abilities::SET | Abilities::PROX) {
+        // Seen from far away a set is its recession cone. Only a candidate certificate that has
+        // passed the cheaper tests gets here, so this allocation is outside the iteration.
+        let far = dpg_linalg::memory::collect(direction.iter().map(|d| FAR * d))?;
+        f.prox(&far, 1.0, excess, work)?;
+        vector::map(excess, [direction], |nearest, [d]| d - nearest / FAR);
+        Ok(0.0)
+    } else if has(Abilities::FINITE | Abilities::VALUE) {
+        vector::map(excess, [direction], |_, [d]| FAR * d);
+        let slope = f.value(excess, work)? / FAR;
+        excess.fill(0.0);
+        Ok(if slope.is_nan() { f64::INFINITY } else { slope })
+    } else {
+        excess.fill(0.0);
+        Ok(f64::INFINITY)
+    }
+}
+
+/// The direction must have Pd = 0, measured row by row as (Pd)ᵢ/Pᵢᵢ, and cross no hard bound.
+fn piecewise_recession<F: Convex + ?Sized>(
+    f: &F,
+    direction: &[f64],
+    excess: &mut [f64],
+) -> Result<f64> {
+    f.write_linear(excess);
+    let mut slope = vector::dot(excess, direction);
+    let hessian: Symmetric = f.hessian()?;
+    hessian.apply(direction, excess);
+    let mut ramps = [Ramp::FREE; 64];
+    for start in (0..direction.len()).step_by(ramps.len()) {
+        let count = ramps.len().min(direction.len() - start);
+        f.write_ramps(start, &mut ramps[..count]);
+        for (ramp, i) in ramps[..count].iter().zip(start..) {
+            if excess[i] != 0.0 {
+                excess[i] /= hessian.diagonal_entry(i);
+            }
+            match ramp.recession(direction[i]) {
+                f64::INFINITY => excess[i] = excess[i].abs().max(direction[i].abs()),
+                finite => slope += finite,
+            }
+        }
+    }
+    Ok(slope)
+}

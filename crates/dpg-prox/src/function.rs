@@ -1,0 +1,74 @@
+//! The shared handle to a convex function.
+
+use crate::{Abilities, Convex, Evaluator, Update};
+use dpg_linalg::{Nesting, Result, Threads, check};
+use std::any::Any;
+use std::sync::Arc;
+
+/// A convex function. Clones share it, and none sees another's updates.
+#[derive(Clone)]
+pub struct Function {
+    convex: Arc<dyn Convex>,
+    abilities: Abilities,
+    nesting: Nesting,
+}
+
+impl Function {
+    /// Shares `convex`, after checking its size and depth against the library's limits.
+    pub fn new(convex: impl Convex) -> Result<Self> {
+        check::dimension("the dimension", convex.dimension())?;
+        let nesting = Nesting::above(convex.parts().iter().map(|part| part.nesting))?;
+        Ok(Self { abilities: convex.abilities(), convex: Arc::new(convex), nesting })
+    }
+
+    /// What the function offers.
+    pub fn abilities(&self) -> Abilities {
+        self.abilities
+    }
+
+    /// Whether the function has all of `abilities`.
+    pub fn has(&self, abilities: Abilities) -> bool {
+        self.abilities.contains(abilities)
+    }
+
+    /// The concrete function, if it is a `T`.
+    pub fn downcast_ref<T: Convex>(&self) -> Option<&T> {
+        (&*self.convex as &dyn Any).downcast_ref()
+    }
+
+    /// The function with a workspace of its own.
+    pub fn evaluator(&self, threads: &Threads) -> Result<Evaluator> {
+        Evaluator::new(self.clone(), threads)
+    }
+
+    /// An equal function whose updates allocate nothing while it is not cloned.
+    pub fn private_copy(&self) -> Result<Self> {
+        Ok(self.updatable_copy()?.unwrap_or_else(|| self.clone()))
+    }
+
+    /// Changes data of the function, for this handle only.
+    pub fn update(&mut self, update: Update) -> Result<()> {
+        self.exclusive(update)?.update(update)
+    }
+
+    /// Changes data of one block of a separable sum, for this handle only.
+    pub fn update_block(&mut self, block: usize, update: Update) -> Result<()> {
+        self.exclusive(update)?.update_block(block, update)
+    }
+
+    fn exclusive(&mut self, update: Update) -> Result<&mut dyn Convex> {
+        if Arc::get_mut(&mut self.convex).is_none() {
+            *self = self.private_copy()?;
+        }
+        let name = self.name();
+        Arc::get_mut(&mut self.convex).map_or_else(|| update.refuse(name), Ok)
+    }
+}
+
+impl std::ops::Deref for Function {
+    type Target = dyn Convex;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.convex
+    }
+}

@@ -1,0 +1,219 @@
+//! ½x'Px + q'x and ½‖Cx − d‖², with P factored once.
+
+use super::diagonal_quadratic;
+use crate::convex::missing;
+use crate::{Abilities, Convex, Function, Update, update};
+use dpg_linalg::{
+    Matrix, Result, Symmetric, SymmetricFactor, Threads, Workspace, check, fail, memory, vector,
+};
+use std::sync::Arc;
+
+/// A pivot below this share of its diagonal entry may be rounding: P then counts as singular.
+const LEAST_PIVOT: f64 = 1e-11;
+/// P counts as convex if its diagonal, raised by this share, makes it definite. A semidefinite
+/// matrix that was printed with few digits passes.
+const CONVEXITY_SLACK: f64 = 1e-8;
+
+/// ½x'Px + q'x, for a positive semidefinite P. It has an `argmin` if P is definite. Accepts
+/// [`Update::Linear`].
+pub fn quadratic(p: Symmetric, q: &[f64]) -> Result<Function> {
+    check::finite_of_length("q", q, p.order())?;
+    match &p {
+        Symmetric::Scalar(n, p) => diagonal_quadratic(&memory::filled(*n, *p)?, q),
+        Symmetric::Diagonal(p) => diagonal_quadratic(p, q),
+        _ => Function::new(Quadratic::new(p, memory::copy(q)?, None)?),
+    }
+}
+
+/// ½‖Cx − d‖². It has an `argmin` if C has full column rank. Accepts [`Update::RightHandSide`].
+pub fn least_squares(c: Matrix, d: &[f64]) -> Result<Function> {
+    check::finite_of_length("d", d, c.rows())?;
+    let (p, mut q) = (Symmetric::gram(&c)?, memory::zeros(c.cols())?);
+    let fit = Fit { c, d: memory::copy(d)? };
+    fit.write_linear(&mut q);
+    Function::new(Quadratic::new(p, q, Some(fit))?)
+}
+
+struct Fit {
+    c: Matrix,
+    d: Vec<f64>,
+}
+
+impl Fit {
+    /// q = −C'd.
+    fn write_linear(&self, q: &mut [f64]) {
+        self.c.apply_adjoint(&self.d, q);
+        vector::scale(-1.0, q);
+    }
+}
+
+struct Quadratic {
+    p: Symmetric,
+    q: Vec<f64>,
+    /// The factor of P if it is `definite`, and otherwise only the analysis of its pattern.
+    factor: Arc<SymmetricFactor>,
+    definite: bool,
+    fit: Option<Fit>,
+}
+
+struct Scratch {
+    product: Vec<f64>,
+    solve: Workspace,
+    /// The factor of P + I/step, for the last step used.
+    shifted: SymmetricFactor,
+    step: f64,
+}
+
+impl Quadratic {
+    fn new(p: Symmetric, q: Vec<f64>, fit: Option<Fit>) -> Result<Self> {
+        let mut factor = SymmetricFactor::new(&p)?;
+        let definite = factor.factor(|p| p, LEAST_PIVOT);
+        if !definite && fit.is_none() {
+            let diagonal = || (0..p.order()).map(|i| p.diagonal_entry(i));
+            let floor = 1e-13 * diagonal().fold(1e-200, f64::max);
+            if let Some((i, entry)) = diagonal().enumerate().find(|&(_, entry)| entry < -floor) {
+                fail!(NotConvex, "the quadratic is not convex: diagonal entry {i} is {entry:?}");
+            }
+            if !factor.factor(|p| p + CONVEXITY_SLACK * p + 2.0 * floor, f64::EPSILON) {
+                fail!(NotConvex, "the quadratic is not convex: P has a negative eigenvalue");
+            }
+        }
+        Ok(Self { p, q, factor: Arc::new(factor), definite, fit })
+    }
+}
+
+impl Convex for Quadratic {
+    fn name(&self) -> &'static str {
+        if self.fit.is_some() { "least_squares" } else { "quadratic" }
+    }
+
+    fn dimension(&self) -> usize {
+        self.q.len()
+    }
+
+    fn abilities(&self) -> Abilities {
+        let need_inverse =
+            Abilities::ARGMIN | Abilities::STRONGLY_CONVEX | Abilities::CONJUGATE_VALUE;
+        (Abilities::STANDARD | Abilities::ANY_QUADRATIC | need_inverse)
+            - need_inverse.when(!self.definite)
+    }
+
+    fn workspace(&self, _: &Threads) -> Result<Workspace> {
+        let length = self.fit.as_ref().map_or(0, |fit| fit.d.len()).max(self.q.len());
+        let (solve, shifted) = (self.factor.workspace()?, self.factor.sibling()?);
+        Ok(Workspace::new(Scratch { product: memory::zeros(length)?, solve, shifted, step: 0.0 }))
+    }
+
+    fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
+        let Scratch { product, .. } = work.get();
+        Ok(if let Some(Fit { c, d }) = &self.fit {
+            c.apply(x, &mut product[..d.len()]);
+            0.5 * vector::sum([&product[..d.len()], d], |[fit, d]| (fit - d) * (fit - d))
+        } else {
+            self.p.apply(x, product);
+            0.5 * vector::dot(product, x) + vector::dot(&self.q, x)
+        })
+    }
+
+    /// ½(z − q)'P⁻¹(z − q) − f(0).
+    fn conjugate_value(&self, z: &[f64], work: &mut Workspace) -> Result<f64> {
+        if !self.definite {
+            return missing(self.name(), "conjugate value, since it is singular");
+        }
+        let Scratch { product, solve, .. } = work.get();
+        let x = &mut product[..z.len()];
+        vector::map(x, [z, &self.q], |_, [z, q]| z - q);
+        self.factor.solve(x, solve);
+        let constant = self.fit.as_ref().map_or(0.0, |fit| vector::dot(&fit.d, &fit.d));
+        Ok(0.5 * (vector::sum([x, z, &self.q], |[x, z, q]| x * (z - q)) - constant))
+    }
+
+    /// y = (P + I/step)⁻¹(v/step − q).
+    fn prox(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let scratch: &mut Scratch = work.get();
+        if scratch.step != step {
+            scratch.step = 0.0;
+            // After a long step a singular P is definite only by its allowed slack.
+            let mut factor =
+                |slack: f64| scratch.shifted.factor(|p| p + slack * p + step.recip(), f64::EPSILON);
+            if ![0.0, 1e-13, 2.0 * CONVEXITY_SLACK].into_iter().any(&mut factor) {
+                fail!(Numerical, "P + I/step cannot be factored for the step {step:?}");
+            }
+            scratch.step = step;
+        }
+        vector::map(y, [v, &self.q], |_, [v, q]| v / step - q);
+        scratch.shifted.solve(y, &mut scratch.solve);
+        Ok(())
+    }
+
+    /// z = ∇f(y) where the step is so short that v − y cancels.
+    fn decompose(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.prox(v, step, y, work)?;
+        vector::map(z, [v, y], |_, [v, y]| (v - y) / step);
+        if step * vector::max_abs(z) < 1e-4 * vector::max_abs(v)
+            && step * self.p.diagonal_entry(0) < 1.0
+        {
+            self.gradient(y, z, work)?;
+        }
+        Ok(())
+    }
+
+    fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
+        if !self.definite {
+            return missing(self.name(), "argmin, since it is singular");
+        }
+        vector::map(x, [c, &self.q], |_, [c, q]| -(c + q));
+        self.factor.solve(x, &mut work.get::<Scratch>().solve);
+        Ok(())
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.p.apply(x, out);
+        vector::axpy(1.0, &self.q, out);
+        Ok(())
+    }
+
+    fn write_curvature(&self, out: &mut [f64]) {
+        self.p.write_diagonal(out);
+    }
+
+    fn hessian(&self) -> Result<Symmetric> {
+        Ok(self.p.clone())
+    }
+
+    fn hessian_factor(&self) -> Option<Arc<SymmetricFactor>> {
+        self.definite.then(|| self.factor.clone())
+    }
+
+    fn write_linear(&self, q: &mut [f64]) {
+        q.copy_from_slice(&self.q);
+    }
+
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        let fit = match &self.fit {
+            Some(Fit { c, d }) => Some(Fit { c: c.clone(), d: memory::copy(d)? }),
+            None => None,
+        };
+        let (p, q, factor) = (self.p.clone(), memory::copy(&self.q)?, self.factor.clone());
+        Function::new(Self { p, q, factor, definite: self.definite, fit }).map(Some)
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        match (update, &mut self.fit) {
+            (Update::Linear(q), None) => update::assign("q", q, &mut self.q),
+            (Update::RightHandSide(d), Some(fit)) => {
+                update::assign("d", d, &mut fit.d)?;
+                fit.write_linear(&mut self.q);
+                Ok(())
+            }
+            _ => update.refuse(self.name()),
+        }
+    }
+}

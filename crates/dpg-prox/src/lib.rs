@@ -1,0 +1,26 @@
+//! Convex functions, sets and their calculus for libdpg: the f and g of `minimize f(x) + g(Ax)`.
+//!
+//! Each constructor in [`functions`], [`sets`] and [`rules`] returns an immutable, shared
+//! [`Function`]. Implement [`Convex`] for a function of your own.
+
+#![forbid(unsafe_code)]
+
+mod abilities;
+mod convex;
+mod entrywise;
+mod evaluator;
+mod far_field;
+mod function;
+pub mod functions;
+mod ramp;
+pub mod rules;
+pub mod sets;
+mod tolerance;
+mod update;
+
+pub use abilities::Abilities;
+pub use convex::Convex;
+pub use evaluator::Evaluator;
+pub use function::Function;
+pub use ramp::Ramp;
+pub use update::Update;

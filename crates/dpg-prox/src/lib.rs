@@ -12,9 +12,11 @@ mod evaluator;
 mod far_field;
 mod function;
 pub mod functions;
+mod isotonic;
 mod ramp;
 pub mod rules;
 pub mod sets;
+mod threshold;
 mod tolerance;
 mod update;
 

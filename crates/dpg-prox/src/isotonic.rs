@@ -1,0 +1,61 @@
+//! The nearest monotone sequence, by pooling adjacent violators in linear time.
+
+use dpg_linalg::{Result, memory};
+
+/// Room to fit sequences up to a given length.
+pub struct Isotonic {
+    /// The sum and the length of each run of equal entries.
+    pools: Vec<(f64, f64)>,
+}
+
+impl Isotonic {
+    /// Room for `n` entries.
+    pub fn new(n: usize) -> Result<Self> {
+        Ok(Self { pools: memory::reserved(n)? })
+    }
+
+    /// Replaces `values` by the nearest nondecreasing sequence.
+    pub fn increasing(&mut self, values: &mut [f64]) {
+        self.fit(values, 1.0);
+    }
+
+    /// Replaces `values` by the nearest nonincreasing sequence.
+    pub fn decreasing(&mut self, values: &mut [f64]) {
+        self.fit(values, -1.0);
+    }
+
+    fn fit(&mut self, values: &mut [f64], sign: f64) {
+        self.pools.clear();
+        for &value in values.iter() {
+            let (mut sum, mut length) = (sign * value, 1.0);
+            while let Some(&(before, count)) = self.pools.last()
+                && before / count > sum / length
+            {
+                (sum, length) = (sum + before, length + count);
+                self.pools.pop();
+            }
+            self.pools.push((sum, length));
+        }
+        let mut start = 0;
+        for &(sum, length) in &self.pools {
+            values[start..][..length as usize].fill(sign * sum / length);
+            start += length as usize;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Isotonic;
+
+    #[test]
+    fn violators_take_their_mean() {
+        let mut isotonic = Isotonic::new(6).unwrap();
+        let mut values = [1.0, 4.0, 5.0, 0.0, 6.0, 6.0];
+        isotonic.increasing(&mut values);
+        assert_eq!(values, [1.0, 3.0, 3.0, 3.0, 6.0, 6.0]);
+        let mut values = [1.0, 3.0, 0.0];
+        isotonic.decreasing(&mut values);
+        assert_eq!(values, [2.0, 2.0, 0.0]);
+    }
+}

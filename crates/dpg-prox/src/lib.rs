@@ -16,6 +16,7 @@ mod isotonic;
 mod ramp;
 pub mod rules;
 pub mod sets;
+mod spectral;
 mod threshold;
 mod tolerance;
 mod update;

@@ -2,4 +2,5 @@
 
 mod box_set;
 
+pub use crate::spectral::{psd_cone, spectral_ball};
 pub use box_set::box_set;

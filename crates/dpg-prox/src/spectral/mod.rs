@@ -1,0 +1,11 @@
+//! Functions of a matrix through its eigenvalues or singular values. A matrix is a vector of all
+//! its entries, row after row.
+
+mod negative_log_det;
+mod psd_cone;
+mod singular_values;
+mod square;
+
+pub use negative_log_det::negative_log_det;
+pub use psd_cone::psd_cone;
+pub use singular_values::{nuclear_norm, spectral_ball};

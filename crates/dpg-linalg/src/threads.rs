@@ -25,6 +25,29 @@ impl Threads {
         1 + self.0.as_ref().map_or(0, |pool| pool.current_num_threads())
     }
 
+    /// Runs `job(start, piece)` on pieces of `out` that are whole multiples of `unit` long, for
+    /// work of a few operations an entry. An array too short to repay a thread stays in one piece.
+    pub fn for_each_piece<T: Send>(
+        &self,
+        out: &mut [T],
+        unit: usize,
+        job: impl Fn(usize, &mut [T]) + Sync,
+    ) -> Result<()> {
+        const SHORTEST_PIECE: usize = 1 << 16;
+        let pieces = self.count().min(out.len() / SHORTEST_PIECE);
+        if pieces <= 1 {
+            if !out.is_empty() {
+                job(0, out);
+            }
+            return Ok(());
+        }
+        let length = out.len().div_ceil(pieces).next_multiple_of(unit);
+        self.for_each(out.chunks_mut(length).enumerate(), |(index, piece)| {
+            job(index * length, piece);
+            Ok(())
+        })
+    }
+
     /// Runs `job` on every item, on whichever thread is free. Of several failures the earliest
     /// item's is returned, so the outcome does not depend on timing.
     pub fn for_each<T: Send>(

@@ -92,6 +92,10 @@ impl Blocks {
     fn forward(&self) -> impl Fn(usize, usize) -> (Range<usize>, Range<usize>) {
         |row, col| (self.cols.range(col), self.rows.range(row))
     }
+
+    fn backward(&self) -> impl Fn(usize, usize) -> (Range<usize>, Range<usize>) {
+        |row, col| (self.rows.range(row), self.cols.range(col))
+    }
 }
 
 impl LinearMap for Blocks {
@@ -121,8 +125,9 @@ impl LinearMap for Blocks {
     }
 
     fn apply_adjoint(&self, z: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
-        let backward = |row, col| (self.rows.range(row), self.cols.range(col));
-        self.accumulate(backward, (z, x, work), |part, z, x, work| part.apply_adjoint(z, x, work))
+        self.accumulate(self.backward(), (z, x, work), |part, z, x, work| {
+            part.apply_adjoint(z, x, work)
+        })
     }
 
     /// ‖A‖ ≤ ‖N‖ ≤ min(√(‖N‖₁‖N‖∞), ‖N‖_F) for the matrix N of the blocks' norms.
@@ -155,6 +160,21 @@ impl LinearMap for Blocks {
         let mut known = true;
         self.accumulate(self.forward(), (weights, out, work), |part, weights, term, work| {
             known = known && part.row_sums(power, weights, term, work)?;
+            Ok(())
+        })?;
+        Ok(known)
+    }
+
+    fn column_sums(
+        &self,
+        power: Power,
+        weights: &[f64],
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<bool> {
+        let mut known = true;
+        self.accumulate(self.backward(), (weights, out, work), |part, weights, term, work| {
+            known = known && part.column_sums(power, weights, term, work)?;
             Ok(())
         })?;
         Ok(known)

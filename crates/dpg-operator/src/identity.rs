@@ -47,6 +47,16 @@ impl LinearMap for Identity {
         Ok(true)
     }
 
+    fn column_sums(
+        &self,
+        power: Power,
+        weights: &[f64],
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<bool> {
+        self.row_sums(power, weights, out, work)
+    }
+
     fn entry_count(&self) -> Option<usize> {
         Some(self.0)
     }

@@ -6,11 +6,29 @@
 #![forbid(unsafe_code)]
 
 mod blocks;
+mod diagonal;
+mod differences;
+mod gradient;
 mod identity;
+mod incidence;
 mod matrix;
 mod operator;
+mod product;
+mod scaled;
+mod selection;
+mod sum;
+mod transpose;
 
 pub use blocks::{Block, blocks, stack};
+pub use diagonal::diagonal;
+pub use differences::differences;
+pub use gradient::{Gradient, gradient};
 pub use identity::identity;
+pub use incidence::{Incidence, incidence};
 pub use matrix::{dense, matrix, sparse};
 pub use operator::{Applicator, LinearMap, Operator, Power};
+pub use product::product;
+pub use scaled::scaled;
+pub use selection::selection;
+pub use sum::sum;
+pub use transpose::transpose;

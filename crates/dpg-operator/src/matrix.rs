@@ -60,6 +60,25 @@ impl LinearMap for Stored {
         Ok(true)
     }
 
+    fn column_sums(
+        &self,
+        power: Power,
+        weights: &[f64],
+        out: &mut [f64],
+        _: &mut Workspace,
+    ) -> Result<bool> {
+        match &self.0 {
+            Matrix::Dense(a) => a.transposed().weighted_row_sums(|a| power.of(a), weights, out),
+            Matrix::Sparse(a) => {
+                out.fill(0.0);
+                for (i, weight) in weights.iter().enumerate() {
+                    a.row_entries(i).for_each(|(j, value)| out[j] += power.of(value) * weight);
+                }
+            }
+        }
+        Ok(true)
+    }
+
     fn entry_count(&self) -> Option<usize> {
         Some(self.0.entry_count())
     }

@@ -13,6 +13,16 @@ pub enum Power {
     Square,
 }
 
+impl Power {
+    #[inline(always)]
+    pub(crate) fn of(self, entry: f64) -> f64 {
+        match self {
+            Self::Absolute => entry.abs(),
+            Self::Square => entry * entry,
+        }
+    }
+}
+
 /// A linear map from `cols` numbers to `rows` numbers.
 ///
 /// Callers pass slices of the right lengths and a workspace from [`LinearMap::workspace`].
@@ -46,6 +56,17 @@ pub trait LinearMap: Any + Send + Sync {
     /// Writes outᵢ = Σⱼ |Aᵢⱼ|^power · weightsⱼ, for weights ≥ 0, and returns true; or returns
     /// false if that is not cheap.
     fn row_sums(
+        &self,
+        _power: Power,
+        _weights: &[f64],
+        _out: &mut [f64],
+        _work: &mut Workspace,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// [`LinearMap::row_sums`] of the transpose.
+    fn column_sums(
         &self,
         _power: Power,
         _weights: &[f64],

@@ -1,0 +1,171 @@
+//! Differences along the edges of a graph.
+
+use crate::{LinearMap, Operator, Power};
+use dpg_linalg::simd::vectorized;
+use dpg_linalg::{Matrix, Result, SparseBuilder, Threads, Workspace, check, fail, memory};
+
+/// The incidence matrix of a graph whose `nodes` each hold `width` consecutive numbers.
+///
+/// For edge e = \[i, j\], group e of Ax is the numbers of node i minus those of node j. Nodes count
+/// from 0. An edge may repeat, and one from a node to itself gives rows of zeros.
+pub fn incidence(nodes: usize, edges: &[[usize; 2]], width: usize) -> Result<Operator> {
+    if width == 0 {
+        fail!(InvalidArgument, "width is 0; expected at least 1");
+    }
+    check::product("nodes * width", &[nodes, width])?;
+    check::product("the number of edges * width", &[edges.len(), width])?;
+    if let Some(e) = edges.iter().position(|&[i, j]| i.max(j) >= nodes) {
+        let [i, j] = edges[e];
+        fail!(InvalidArgument, "edges[{e}] is ({i}, {j}); expected nodes less than {nodes}");
+    }
+    let edges = memory::collect(edges.iter().map(|&[i, j]| [i as u32, j as u32]))?;
+    let mut degrees: Vec<u32> = memory::zeros(nodes)?;
+    for &[i, j] in edges.iter().filter(|[i, j]| i != j) {
+        degrees[i as usize] += 1;
+        degrees[j as usize] += 1;
+    }
+    Operator::new(Incidence { edges, degrees, width })
+}
+
+/// The operator that [`incidence`] makes, for methods that have a fast path on graphs.
+pub struct Incidence {
+    edges: Vec<[u32; 2]>,
+    degrees: Vec<u32>,
+    width: usize,
+}
+
+impl Incidence {
+    /// The two nodes of each edge.
+    pub fn edges(&self) -> &[[u32; 2]] {
+        &self.edges
+    }
+
+    /// For each node, the number of edges that join it to another.
+    pub fn degrees(&self) -> &[u32] {
+        &self.degrees
+    }
+
+    /// How many numbers a node holds.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// y = Bx, where B is A with `minus` in place of each −1.
+    fn forward(&self, minus: f64, x: &[f64], y: &mut [f64], threads: &Threads) -> Result<()> {
+        let width = self.width;
+        threads.for_each_piece(y, width, |start, y| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (y, &[i, j]) in y.chunks_exact_mut(width).zip(&self.edges[start / width..])
+                    {
+                        if i == j {
+                            y.fill(0.0);
+                            continue;
+                        }
+                        y.copy_from_slice(&x[i as usize * width..][..width]);
+                        add_multiple(minus, &x[j as usize * width..][..width], y);
+                    }
+                },
+            );
+        })
+    }
+
+    /// x = B'z, where B is A with `minus` in place of each −1.
+    fn backward(&self, minus: f64, z: &[f64], x: &mut [f64]) {
+        let width = self.width;
+        x.fill(0.0);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (z, &[i, j]) in z.chunks_exact(width).zip(&self.edges) {
+                    if i != j {
+                        add_multiple(1.0, z, &mut x[i as usize * width..][..width]);
+                        add_multiple(minus, z, &mut x[j as usize * width..][..width]);
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// y += factor·x, in short fixed runs: a node holds too few numbers for a general vector loop.
+#[inline(always)]
+fn add_multiple(factor: f64, x: &[f64], y: &mut [f64]) {
+    let ((x_runs, x_rest), (y_runs, y_rest)) = (x.as_chunks::<4>(), y.as_chunks_mut::<4>());
+    for (y, x) in y_runs.iter_mut().zip(x_runs) {
+        *y = std::array::from_fn(|k| y[k] + factor * x[k]);
+    }
+    for (y, x) in y_rest.iter_mut().zip(x_rest) {
+        *y += factor * x;
+    }
+}
+
+impl LinearMap for Incidence {
+    fn name(&self) -> &'static str {
+        "incidence"
+    }
+
+    fn rows(&self) -> usize {
+        self.edges.len() * self.width
+    }
+
+    fn cols(&self) -> usize {
+        self.degrees.len() * self.width
+    }
+
+    fn workspace(&self, threads: &Threads) -> Result<Workspace> {
+        Ok(Workspace::new(threads.clone()))
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        self.forward(-1.0, x, y, work.get())
+    }
+
+    fn apply_adjoint(&self, z: &[f64], x: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.backward(-1.0, z, x);
+        Ok(())
+    }
+
+    /// Gershgorin's bound on AA', whose row for an edge sums to at most the degrees of its ends.
+    fn norm_bound(&self) -> Option<f64> {
+        let ends = |&[i, j]: &[u32; 2]| self.degrees[i as usize] + self.degrees[j as usize];
+        Some(f64::from(self.edges.iter().map(ends).max().unwrap_or(0)).sqrt())
+    }
+
+    fn row_sums(
+        &self,
+        _: Power,
+        weights: &[f64],
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<bool> {
+        self.forward(1.0, weights, out, work.get()).map(|()| true)
+    }
+
+    fn column_sums(
+        &self,
+        _: Power,
+        weights: &[f64],
+        out: &mut [f64],
+        _: &mut Workspace,
+    ) -> Result<bool> {
+        self.backward(1.0, weights, out);
+        Ok(true)
+    }
+
+    fn entry_count(&self) -> Option<usize> {
+        Some(2 * self.rows())
+    }
+
+    fn to_matrix(&self) -> Result<Matrix> {
+        let mut builder = SparseBuilder::new(self.rows(), self.cols(), 2 * self.rows())?;
+        let width = self.width as u32;
+        for &[i, j] in &self.edges {
+            for k in 0..width {
+                builder.push_unsorted_row(&mut [(i * width + k, 1.0), (j * width + k, -1.0)]);
+            }
+        }
+        Ok(Matrix::Sparse(builder.finish()))
+    }
+}

@@ -1,0 +1,6 @@
+//! Every operator of the catalogue, through one table.
+
+mod definitions;
+mod properties;
+mod refusals;
+mod table;

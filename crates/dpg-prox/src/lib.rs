@@ -20,6 +20,7 @@ mod spectral;
 mod threshold;
 mod tolerance;
 mod update;
+mod verify;
 
 pub use abilities::Abilities;
 pub use convex::Convex;
@@ -27,3 +28,4 @@ pub use evaluator::Evaluator;
 pub use function::Function;
 pub use ramp::Ramp;
 pub use update::Update;
+pub use verify::{verify_function, verify_operator};

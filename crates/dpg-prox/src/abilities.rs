@@ -29,6 +29,8 @@ bitflags::bitflags! {
         const QUADRATIC = 1 << 10;
         /// May be evaluated on any thread, several at once.
         const THREAD_SAFE = 1 << 11;
+        /// A [`Self::SET`] that is a cone, whatever updates it gets.
+        const CONE = 1 << 12;
     }
 }
 

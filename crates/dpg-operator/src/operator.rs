@@ -1,6 +1,8 @@
 //! The operator trait, its shared handle, and the handle paired with a workspace.
 
-use dpg_linalg::{Matrix, Nesting, Random, Result, Threads, Workspace, check, fail, vector};
+use dpg_linalg::{
+    Matrix, Nesting, Random, Result, Threads, Workspace, check, fail, memory, vector,
+};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -170,27 +172,23 @@ impl Applicator {
     }
 
     /// outᵢ = Σⱼ Aᵢⱼ²·weightsⱼ, or else its estimate from products with random vectors.
-    /// `probe` and `image` are scratch of `cols` and `rows` numbers.
-    pub fn row_squares(
-        &mut self,
-        weights: &[f64],
-        out: &mut [f64],
-        probe: &mut [f64],
-        image: &mut [f64],
-    ) -> Result<()> {
+    /// It allocates in that case, so it belongs to set-up.
+    pub fn row_squares(&mut self, weights: &[f64], out: &mut [f64]) -> Result<()> {
         const PROBES: usize = 16;
         if self.row_sums(Power::Square, weights, out)? {
             return Ok(());
         }
         let mut random = Random::new(0);
+        let mut probe: Vec<f64> = memory::zeros(weights.len())?;
+        let mut image = memory::zeros(out.len())?;
         out.fill(0.0);
         for _ in 0..PROBES {
             // Uniform on ±√3 has variance 1, so E (Aξ)ᵢ² is the wanted sum.
             for (probe, weight) in probe.iter_mut().zip(weights) {
                 *probe = (3.0 * weight).sqrt() * random.uniform(-1.0, 1.0);
             }
-            self.apply(probe, image)?;
-            vector::map(out, [image], |sum, [entry]| sum + entry * entry / PROBES as f64);
+            self.apply(&probe, &mut image)?;
+            vector::map(out, [&image], |sum, [entry]| sum + entry * entry / PROBES as f64);
         }
         Ok(())
     }

@@ -30,6 +30,11 @@ impl Evaluator {
         &self.function
     }
 
+    /// The workspace, for the owner of the function to read what an operation left there.
+    pub fn workspace_mut(&mut self) -> &mut Workspace {
+        &mut self.work
+    }
+
     /// See [`Function::update_block`].
     pub fn update_block(&mut self, block: usize, update: Update) -> Result<()> {
         self.function.update_block(block, update)

@@ -1,0 +1,57 @@
+//! Turning a warm start into a point that can be judged, so that a start at the solution takes no
+//! iteration.
+
+use super::Certificate;
+use crate::point::{Point, Start};
+use crate::terms::Terms;
+use dpg_linalg::{Result, vector};
+use dpg_prox::Abilities;
+
+impl Certificate {
+    /// Finds subgradient pairs next to `start`. Returns false if the functions offer no way to.
+    pub fn complete(&mut self, terms: &mut Terms, start: Start, point: &mut Point) -> Result<bool> {
+        let Some(z) = start.z.filter(|_| terms.g_has(Abilities::PROX)) else { return Ok(false) };
+        let (atz, v) = (&mut self.atz, &mut self.spare_n);
+        match start.x {
+            Some(x) if terms.f_has(Abilities::GRADIENT) => {
+                point.x.copy_from_slice(x);
+                terms.f.gradient(x, &mut point.u)?;
+            }
+            _ if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX)
+                && terms.smooth.is_none() =>
+            {
+                terms.a.apply_adjoint(z, atz)?;
+                terms.f.argmin(atz, &mut point.x)?;
+                vector::map(&mut point.u, [atz], |_, [atz]| -atz);
+            }
+            Some(x) if terms.f_has(Abilities::PROX) => {
+                terms.a.apply_adjoint(z, atz)?;
+                if let Some(h) = &mut terms.smooth {
+                    h.gradient(x, v)?;
+                    vector::axpy(1.0, v, atz);
+                }
+                let step =
+                    ratio(vector::max_abs(x), vector::max_abs(atz).max(self.units.largest_linear));
+                vector::map(v, [x, atz], |_, [x, atz]| x - step * atz);
+                terms.f.decompose(v, step, &mut point.x, &mut point.u)?;
+            }
+            _ => return Ok(false),
+        }
+        // A step that makes Ax and z equally large spreads the error evenly over y and z.
+        let norms = &terms.row_norms;
+        let step =
+            ratio(vector::max_abs(&point.x), vector::largest([z, norms], |[z, norm]| z * norm));
+        let steps = &mut self.spare_m;
+        vector::map(steps, [norms], |_, [norm]| step * norm * norm);
+        crate::methods::equalize_groups(terms.g.function(), steps);
+        terms.a.apply(&point.x, &mut self.ax)?;
+        vector::map(&mut self.ax, [steps, z], |ax, [step, z]| ax + step * z);
+        terms.g.decompose_groups(0, &self.ax, steps, (&mut point.y, &mut point.z))?;
+        point.defect = 0.0;
+        Ok(true)
+    }
+}
+
+fn ratio(a: f64, b: f64) -> f64 {
+    if (a / b).is_normal() { a / b } else { 1.0 }
+}

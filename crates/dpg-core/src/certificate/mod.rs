@@ -1,0 +1,232 @@
+//! What "solved", "infeasible" and "unbounded" mean. Every method is judged here, on the user's
+//! own data, at the very point that is returned.
+//!
+//! With r = Ax − y and s = u + A'z, the duality gap of a [`Point`] is s'x − z'r + defect. Each of
+//! r, s and the gap is held to tol·(unit + the size of its terms). The unit is 1, or the size that
+//! the quantity has on data of this scale if that is smaller, so tiny data cannot pass for solved.
+
+mod completion;
+mod rays;
+mod units;
+
+pub(crate) use rays::Rays;
+
+use crate::point::Point;
+use crate::terms::Terms;
+use dpg_linalg::vector::{self, worst};
+use dpg_linalg::{Result, memory};
+use dpg_operator::Power;
+use dpg_prox::Abilities;
+use units::{Scales, Units};
+
+/// The share of the magnitudes in a sum that rounding may leave behind.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+
+/// A relative error, and the same with rounding forgiven.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Error {
+    pub strict: f64,
+    pub beyond_rounding: f64,
+}
+
+impl Error {
+    const NONE: Self = Self { strict: 0.0, beyond_rounding: 0.0 };
+
+    fn of(error: f64, rounding: f64, scale: f64) -> Self {
+        Self { strict: error / scale, beyond_rounding: worst(error - rounding, 0.0) / scale }
+    }
+
+    fn or_worse(self, other: Self) -> Self {
+        Self {
+            strict: worst(self.strict, other.strict),
+            beyond_rounding: worst(self.beyond_rounding, other.beyond_rounding),
+        }
+    }
+}
+
+/// The certificate's figures for one point. NaN passes no test.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Verdict {
+    pub primal_residual: f64,
+    pub dual_residual: f64,
+    /// NaN, and not tested, if a value is unknown.
+    pub gap: f64,
+    pub objective: f64,
+    pub dual_objective: f64,
+    /// The worst of the tests.
+    pub error: Error,
+}
+
+impl Verdict {
+    pub const UNKNOWN: Self = Self {
+        primal_residual: f64::NAN,
+        dual_residual: f64::NAN,
+        gap: f64::NAN,
+        objective: f64::NAN,
+        dual_objective: f64::NAN,
+        error: Error { strict: f64::NAN, beyond_rounding: f64::NAN },
+    };
+}
+
+pub(crate) struct Certificate {
+    units: Units,
+    ax: Vec<f64>,
+    atz: Vec<f64>,
+    spare_m: Vec<f64>,
+    spare_n: Vec<f64>,
+}
+
+impl Certificate {
+    pub fn new(terms: &Terms) -> Result<Self> {
+        let ([ax, spare_m], [atz, spare_n]) =
+            (memory::vectors(terms.m())?, memory::vectors(terms.n())?);
+        Ok(Self { units: Units::new(terms)?, ax, atz, spare_m, spare_n })
+    }
+
+    /// Reads again the data that updates can change.
+    pub fn refresh(&mut self, terms: &Terms) {
+        self.units.refresh(terms);
+    }
+
+    /// The largest entry of the linear term of f.
+    pub fn slope_unit(&self) -> f64 {
+        self.units.largest_linear
+    }
+
+    pub fn judge(&mut self, terms: &mut Terms, point: &Point, tol: f64) -> Result<Verdict> {
+        let x_size = vector::max_abs(&point.x);
+        if !(x_size + vector::max_abs(&point.z) + vector::max_abs(&point.y)).is_finite() {
+            return Ok(Verdict::UNKNOWN);
+        }
+        let spare = [&mut self.atz, &mut self.spare_n, &mut self.ax, &mut self.spare_m];
+        let scales = self.units.scales(terms, x_size, spare.map(Vec::as_mut_slice))?;
+        terms.a.apply(&point.x, &mut self.ax)?;
+        terms.a.apply_adjoint(&point.z, &mut self.atz)?;
+        if let Some(h) = &mut terms.smooth {
+            // From here on `atz` is all that u has to cancel.
+            h.gradient(&point.x, &mut self.spare_n)?;
+            vector::axpy(1.0, &self.spare_n, &mut self.atz);
+        }
+        let pull = vector::largest([&point.z, &terms.row_norms], |[z, norm]| z * norm);
+        let primal = self.primal_residual(terms, point, &scales, tol)?;
+        let dual = self.dual_residual(terms, point, &scales, pull, tol);
+        let mut verdict = Verdict {
+            primal_residual: primal.strict,
+            dual_residual: dual.strict,
+            error: primal.or_worse(dual),
+            ..Verdict::UNKNOWN
+        };
+        self.add_gap(terms, point, &scales, &mut verdict)?;
+        Ok(verdict)
+    }
+
+    /// Row by row, so that a large row cannot hide a small one.
+    fn primal_residual(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        scales: &Scales,
+        tol: f64,
+    ) -> Result<Error> {
+        let scale = |ax: f64, y: f64, norm: f64| (norm * scales.x).min(1.0) + ax.abs().max(y.abs());
+        let rows = [&self.ax[..], &point.y, &terms.row_norms];
+        let strict = vector::largest(rows, |[ax, y, norm]| (ax - y) / scale(ax, y, norm));
+        let x_norm = vector::norm(&point.x);
+        let most_forgiven =
+            2.0 * ROUNDING * x_norm * vector::max_abs(&terms.row_norms).max(scales.x.recip());
+        if strict <= tol || strict - most_forgiven > tol {
+            return Ok(Error { strict, beyond_rounding: strict });
+        }
+        // The magnitudes in row i are (|A||x|)ᵢ, and entries of x near 0 inherit the rounding of
+        // the others.
+        vector::map(&mut self.spare_n, [&point.x], |_, [x]| x.abs());
+        if !terms.a.row_sums(Power::Absolute, &self.spare_n, &mut self.spare_m)? {
+            vector::map(&mut self.spare_m, [&terms.row_norms], |_, [norm]| norm * scales.x_size);
+        }
+        let beyond_rounding = vector::largest(
+            [&self.ax, &point.y, &terms.row_norms, &self.spare_m],
+            |[ax, y, norm, sum]| {
+                worst((ax - y).abs() - ROUNDING * (sum + norm * scales.x), 0.0) / scale(ax, y, norm)
+            },
+        );
+        Ok(Error { strict, beyond_rounding })
+    }
+
+    /// Over all entries, and again entry by entry against the curvature there: where that is
+    /// slight, a small residual is a large error in x. `pull` is the largest term of A'z.
+    fn dual_residual(
+        &self,
+        terms: &Terms,
+        point: &Point,
+        scales: &Scales,
+        pull: f64,
+        tol: f64,
+    ) -> Error {
+        let (u, atz) = (&point.u[..], &self.atz[..]);
+        let residual = vector::largest([u, atz], |[u, atz]| u + atz);
+        if residual == 0.0 {
+            return Error::NONE;
+        }
+        let mut size = vector::largest([u, atz], |[u, atz]| u.abs().max(atz.abs()))
+            .max(self.units.largest_linear);
+        if terms.g_has(Abilities::FINITE) {
+            size = size.max(pull);
+        }
+        let rounding = ROUNDING * (size + pull + self.units.largest_curvature * scales.x_size);
+        let overall = Error::of(residual, rounding, scales.slope.min(1.0) + size);
+        let by_entry = |forgiven: f64| {
+            vector::largest(
+                [u, atz, &self.units.curvature, &self.units.linear, &point.x],
+                |[u, atz, p, q, x]| {
+                    let scale = q.abs().max(p * x.abs().max(scales.x)) + u.abs().max(atz.abs());
+                    if p > 0.0 { worst((u + atz).abs() - forgiven, 0.0) / scale } else { 0.0 }
+                },
+            )
+        };
+        let strict = by_entry(0.0);
+        overall.or_worse(Error {
+            strict,
+            beyond_rounding: if strict <= tol { strict } else { by_entry(rounding) },
+        })
+    }
+
+    fn add_gap(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        scales: &Scales,
+        verdict: &mut Verdict,
+    ) -> Result<()> {
+        let smooth_known = terms.smooth.as_ref().is_none_or(|h| h.function().has(Abilities::VALUE));
+        if !(terms.f_has(Abilities::VALUE) && terms.g_has(Abilities::VALUE) && smooth_known) {
+            return Ok(());
+        }
+        let mut f_value = terms.f.value(&point.x)?;
+        if let Some(h) = &mut terms.smooth {
+            f_value += h.value(&point.x)?;
+        }
+        let g_at_y = terms.g.value(&point.y)?;
+        // Where g is finite, x itself is feasible and has to answer for its own objective.
+        let g_value =
+            if terms.g_has(Abilities::FINITE) { terms.g.value(&self.ax)? } else { g_at_y };
+        if (f_value + g_value + g_at_y).is_infinite() {
+            // A user's value can put its own prox outside the domain by rounding.
+            return Ok(());
+        }
+        let [sx, x_terms] =
+            vector::sums([&point.u, &self.atz, &point.x, &self.units.linear], |[u, atz, x, q]| {
+                [(u + atz) * x, (u.abs() + q.abs()) * x.abs()]
+            });
+        let [zr, y_terms] = vector::sums([&point.z, &self.ax, &point.y], |[z, ax, y]| {
+            [z * (ax - y), (z * y).abs()]
+        });
+        let gap = sx - zr + point.defect + (g_value - g_at_y);
+        let scale = (scales.slope * scales.x).min(1.0) + f_value.abs().max(g_value.abs());
+        let pulls = vector::sum([&point.z, &terms.row_norms], |[z, norm]| z.abs() * norm);
+        let error = Error::of(gap.abs(), ROUNDING * (x_terms + y_terms + pulls * scales.x), scale);
+        (verdict.objective, verdict.gap) = (f_value + g_value, error.strict);
+        verdict.dual_objective = verdict.objective - gap;
+        verdict.error = verdict.error.or_worse(error);
+        Ok(())
+    }
+}

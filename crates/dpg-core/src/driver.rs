@@ -1,0 +1,296 @@
+//! The one loop that runs every method: step, check when it is worth it, stop, report.
+
+use crate::certificate::{Certificate, Rays, Verdict};
+use crate::methods::{Goal, Iteration, Step};
+use crate::monitor::log;
+use crate::point::{Point, Start};
+use crate::terms::Terms;
+use crate::{Control, Method, Monitor, Report, Settings, Status};
+use dpg_linalg::{Result, memory, vector};
+use std::time::Instant;
+
+/// The certificate with the buffers that a solve needs.
+pub(crate) struct Driver {
+    pub certificate: Certificate,
+    pub rays: Rays,
+    /// After a solve, the point to return.
+    pub best: Point,
+    trial: Point,
+    /// x and z at the previous check, for the direction of drift.
+    previous_x: Vec<f64>,
+    previous_z: Vec<f64>,
+}
+
+/// What one solve works with.
+pub(crate) struct Job<'a> {
+    pub terms: &'a mut Terms,
+    pub iteration: &'a mut dyn Iteration,
+    pub settings: &'a Settings,
+    pub monitor: &'a mut dyn Monitor,
+    pub start: Start<'a>,
+    /// The start with its witnesses, if it is known to pass the certificate.
+    pub certified: Option<&'a Point>,
+    pub setup_time: f64,
+}
+
+/// A judged point's figures and origin.
+#[derive(Clone, Copy)]
+struct Checked {
+    verdict: Verdict,
+    iteration: usize,
+    method: Method,
+}
+
+struct Run<'a> {
+    driver: &'a mut Driver,
+    job: Job<'a>,
+    clock: Instant,
+    iterations: usize,
+    latest: Option<Checked>,
+    best: Option<Checked>,
+    /// The certificate's error over the method's own estimate, at the latest check.
+    calibration: f64,
+    has_previous: bool,
+    last_progress: f64,
+    stop_requested: bool,
+}
+
+impl Driver {
+    pub fn new(terms: &Terms) -> Result<Self> {
+        let (n, m) = (terms.n(), terms.m());
+        Ok(Self {
+            certificate: Certificate::new(terms)?,
+            rays: Rays::new(n, m)?,
+            best: Point::new(n, m)?,
+            trial: Point::new(n, m)?,
+            previous_x: memory::zeros(n)?,
+            previous_z: memory::zeros(m)?,
+        })
+    }
+
+    pub fn solve(&mut self, job: Job) -> Result<(Status, Report)> {
+        let Job { terms, iteration, settings, monitor, start, certified, setup_time } = job;
+        let mut run = Run {
+            driver: self,
+            job: Job { terms, iteration, settings, monitor, start, certified, setup_time },
+            clock: Instant::now(),
+            iterations: 0,
+            latest: None,
+            best: None,
+            calibration: 1.0,
+            has_previous: false,
+            last_progress: 0.0,
+            stop_requested: false,
+        };
+        let status = run.iterate()?;
+        let report = run.report(run.best);
+        let (name, Report { iterations, solve_time, .. }) = (status.name(), report);
+        run.log(format_args!("{name} after {iterations} iterations in {solve_time:.3e} s"));
+        Ok((status, report))
+    }
+}
+
+impl Run<'_> {
+    fn iterate(&mut self) -> Result<Status> {
+        let (n, m, tol) = (self.job.terms.n(), self.job.terms.m(), self.job.settings.tol);
+        self.log(format_args!("libdpg: {n} variables, {m} rows, tol {tol:e}"));
+        self.log(format_args!("iteration         objective    primal      dual       gap  method"));
+        let Driver { certificate, trial, .. } = self.driver;
+        let certified = self.job.certified.inspect(|point| trial.copy_from(point)).is_some();
+        let completed = certified || certificate.complete(self.job.terms, self.job.start, trial)?;
+        if completed && self.judge(certified)? == Some(Status::Solved) {
+            return Ok(Status::Solved);
+        }
+        self.job.iteration.start(self.job.terms, self.job.start)?;
+        if self.job.start.is_warm() && !completed && self.check(false)? == Some(Status::Solved) {
+            return Ok(Status::Solved);
+        }
+        loop {
+            if let Some(limit) = self.limit_reached() {
+                let fresh = self.latest.is_some_and(|latest| latest.iteration == self.iterations);
+                return Ok(if fresh { None } else { self.check(true)? }.unwrap_or(limit));
+            }
+            let goal = Goal { tol: tol / self.calibration, budget: self.budget() };
+            let step = self.job.iteration.step(self.job.terms, goal)?;
+            self.iterations += step.iterations;
+            if self.check_is_due(&step, goal) {
+                if let Some(status) = self.check(step.exhausted)? {
+                    return Ok(status);
+                }
+                let error = self.latest.map_or(f64::NAN, |latest| latest.verdict.error.strict);
+                // Aiming a little low saves a run of checks that just fail.
+                let ratio = 1.1 * error / step.estimate;
+                self.calibration = if ratio.is_normal() { ratio } else { 1.0 };
+                let (iteration, terms) = (&mut self.job.iteration, &mut *self.job.terms);
+                let best = self.best.map(|_| &self.driver.best);
+                let exhausted = step.exhausted || error.is_nan();
+                if iteration.move_on(terms, self.job.start, best, error / tol, exhausted)? {
+                    (self.calibration, self.has_previous) = (1.0, false);
+                } else if exhausted {
+                    return Ok(Status::Stalled);
+                }
+            }
+        }
+    }
+
+    /// The iterations that may pass before the driver has to look again.
+    fn budget(&self) -> usize {
+        let Settings { max_iterations, check_interval, .. } = *self.job.settings;
+        let to_check = if check_interval == 0 {
+            usize::MAX
+        } else {
+            check_interval - self.iterations % check_interval
+        };
+        to_check.min(max_iterations - self.iterations)
+    }
+
+    /// Besides promising points, routine ones are checked: to keep a best point, to calibrate the
+    /// estimate and to notice drift. They thin out as the solve grows, and cost a few percent.
+    fn check_is_due(&self, step: &Step, goal: Goal) -> bool {
+        if step.exhausted || step.estimate.is_nan() {
+            return true;
+        }
+        if self.job.settings.check_interval > 0 {
+            return self.iterations.is_multiple_of(self.job.settings.check_interval);
+        }
+        let last = self.latest.map_or(0, |latest| latest.iteration);
+        let spacing = self.job.iteration.check_spacing();
+        let routine = last.clamp(spacing, 4 * spacing);
+        // An estimate that keeps promising must not bring a check at every iteration.
+        let promised = step.estimate <= goal.tol
+            && (self.latest.is_none() || self.iterations >= last + last / 32);
+        promised || self.iterations - last >= routine
+    }
+
+    fn limit_reached(&mut self) -> Option<Status> {
+        let Settings { time_limit, progress_period, max_iterations, .. } = *self.job.settings;
+        let now = self.clock.elapsed().as_secs_f64();
+        if now - self.last_progress >= progress_period {
+            self.last_progress = now;
+            let report = self.report_at(self.latest, now);
+            self.stop_requested |= self.job.monitor.progress(&report) == Control::Stop;
+        }
+        if self.stop_requested {
+            Some(Status::Stopped)
+        } else if self.iterations >= max_iterations {
+            Some(Status::IterationLimit)
+        } else {
+            (now >= time_limit).then_some(Status::TimeLimit)
+        }
+    }
+
+    /// Judges the method's current point. `last_chance`: it will not improve.
+    fn check(&mut self, last_chance: bool) -> Result<Option<Status>> {
+        self.driver.trial.defect = 0.0;
+        self.job.iteration.candidate(self.job.terms, &mut self.driver.trial)?;
+        self.judge(last_chance)
+    }
+
+    fn judge(&mut self, last_chance: bool) -> Result<Option<Status>> {
+        let tol = self.job.settings.tol;
+        let verdict = self.driver.certificate.judge(self.job.terms, &self.driver.trial, tol)?;
+        let checked =
+            Checked { verdict, iteration: self.iterations, method: self.job.iteration.method() };
+        self.latest = Some(checked);
+        self.log_point(checked);
+
+        let best_error = self.best.map_or(f64::NAN, |best| best.verdict.error.strict);
+        let error = verdict.error;
+        let stuck = last_chance || error.strict > 0.5 * best_error;
+        // Rounding is forgiven only once more iterations have stopped helping.
+        let status = if error.strict <= tol || (stuck && error.beyond_rounding <= tol) {
+            Some(Status::Solved)
+        } else if error.strict.is_nan() {
+            None
+        } else {
+            self.examine_drift(stuck, verdict.primal_residual <= tol)?
+        };
+        if status.is_some() || error.strict < best_error || best_error.is_nan() {
+            std::mem::swap(&mut self.driver.best, &mut self.driver.trial);
+            self.best = Some(checked);
+        }
+        Ok(status)
+    }
+
+    /// Tests the method's own ray, or the movement since the previous check, as a proof.
+    fn examine_drift(&mut self, stuck: bool, feasible: bool) -> Result<Option<Status>> {
+        let Driver { certificate, rays, trial, previous_x, previous_z, .. } = self.driver;
+        let terms = &mut *self.job.terms;
+        if !terms.may_have_no_solution() {
+            return Ok(None);
+        }
+        let drifting = stuck && self.has_previous;
+        // Before its first iteration a method knows only the previous solve.
+        let begun = self.iterations > 0;
+        if begun
+            && self.job.iteration.dual_ray(&mut rays.dual)
+            && rays.proves_infeasible(terms, trial)?
+        {
+            return Ok(Some(Status::Infeasible));
+        }
+        if drifting {
+            vector::map(&mut rays.dual, [&trial.z, previous_z], |_, [now, before]| now - before);
+            if rays.proves_infeasible(terms, trial)? {
+                return Ok(Some(Status::Infeasible));
+            }
+        }
+        if feasible {
+            let mut has_ray = begun && self.job.iteration.primal_ray(&mut rays.primal);
+            if !has_ray && drifting {
+                vector::map(&mut rays.primal, [&trial.x, previous_x], |_, [now, before]| {
+                    now - before
+                });
+                has_ray = true;
+            }
+            if has_ray && rays.proves_unbounded(terms, trial, certificate.slope_unit())? {
+                return Ok(Some(Status::Unbounded));
+            }
+        }
+        previous_x.copy_from_slice(&trial.x);
+        previous_z.copy_from_slice(&trial.z);
+        self.has_previous = true;
+        Ok(None)
+    }
+
+    fn report(&self, checked: Option<Checked>) -> Report {
+        self.report_at(checked, self.clock.elapsed().as_secs_f64())
+    }
+
+    fn report_at(&self, checked: Option<Checked>, solve_time: f64) -> Report {
+        let unchecked = || Checked {
+            verdict: Verdict::UNKNOWN,
+            iteration: 0,
+            method: self.job.iteration.method(),
+        };
+        let Checked { verdict, iteration, method } = checked.unwrap_or_else(unchecked);
+        let counts =
+            if self.iterations == 0 { Default::default() } else { self.job.iteration.counts() };
+        Report {
+            method,
+            iterations: self.iterations,
+            checked_iteration: iteration,
+            restarts: counts.restarts,
+            backtracks: counts.backtracks,
+            factorizations: counts.factorizations,
+            objective: verdict.objective,
+            dual_objective: verdict.dual_objective,
+            primal_residual: verdict.primal_residual,
+            dual_residual: verdict.dual_residual,
+            gap: verdict.gap,
+            setup_time: self.job.setup_time,
+            solve_time,
+        }
+    }
+
+    fn log_point(&mut self, Checked { verdict, iteration, method }: Checked) {
+        let Verdict { objective, primal_residual: primal, dual_residual: dual, gap, .. } = verdict;
+        let method = method.name();
+        self.log(format_args!(
+            "{iteration:9} {objective:17.9e} {primal:9.2e} {dual:9.2e} {gap:9.2e}  {method}"
+        ));
+    }
+
+    fn log(&mut self, text: std::fmt::Arguments) {
+        self.stop_requested |= log(self.job.monitor, text) == Control::Stop;
+    }
+}

@@ -1,0 +1,113 @@
+//! The proximal gradient map of the dual, which all dual methods share.
+
+use super::dense_pass::DensePass;
+use super::metric;
+use crate::Settings;
+use crate::terms::Terms;
+use dpg_linalg::{Result, memory, vector};
+
+/// Given x = argmin f(x) + w'Ax, decomposes Ax + σw = y + σz with z ∈ ∂g(y), where σᵢ = Dᵢ/t.
+/// That is z = w + (Ax − y)/σ.
+pub(super) struct DualMap {
+    /// D: all ones without scaling.
+    pub diagonal: Vec<f64>,
+    /// σ, the steps of the prox of g.
+    pub prox_steps: Vec<f64>,
+    /// Ax + σw of the latest call.
+    pub shifted: Vec<f64>,
+    t: f64,
+    pass: Option<DensePass>,
+}
+
+/// Where [`DualMap::apply_with_adjoint`] writes.
+pub(super) struct Image<'a> {
+    pub y: &'a mut [f64],
+    pub z: &'a mut [f64],
+    pub atz: &'a mut [f64],
+}
+
+impl DualMap {
+    pub fn new(terms: &mut Terms, settings: &Settings) -> Result<Self> {
+        let scaled = settings.scaling && settings.step.is_none();
+        let diagonal =
+            if scaled { metric::dual_diagonal(terms)? } else { memory::filled(terms.m(), 1.0)? };
+        let [prox_steps, shifted] = memory::vectors(terms.m())?;
+        Ok(Self { diagonal, prox_steps, shifted, t: f64::NAN, pass: DensePass::new(terms)? })
+    }
+
+    /// The step t.
+    pub fn step(&self) -> f64 {
+        self.t
+    }
+
+    pub fn set_step(&mut self, t: f64) {
+        if t != self.t {
+            let inverse = t.recip();
+            vector::map(&mut self.prox_steps, [&self.diagonal], |_, [diagonal]| diagonal * inverse);
+            self.t = t;
+        }
+    }
+
+    /// Forgets which rows were set aside.
+    pub fn wake_all(&mut self) {
+        self.pass.iter_mut().for_each(DensePass::wake_all);
+    }
+
+    /// Whether a call that is not `complete` would skip rows.
+    pub fn can_skip_rows(&self) -> bool {
+        self.pass.as_ref().is_some_and(DensePass::has_sleepers)
+    }
+
+    pub fn apply(
+        &mut self,
+        terms: &mut Terms,
+        x: &[f64],
+        w: &[f64],
+        y: &mut [f64],
+        z: &mut [f64],
+    ) -> Result<()> {
+        terms.a.apply(x, &mut self.shifted)?;
+        vector::map(&mut self.shifted, [&self.prox_steps, w], |ax, [step, w]| ax + step * w);
+        if !vector::max_abs(&self.shifted).is_finite() {
+            // The iterates have diverged. A user's prox is spared the sight.
+            z.fill(f64::NAN);
+            return Ok(());
+        }
+        terms.g.decompose_groups(0, &self.shifted, &self.prox_steps, (y, z))
+    }
+
+    /// [`DualMap::apply`] and A'z. Unless `complete`, rows whose multiplier has long been 0 may be
+    /// skipped, and their y is then stale.
+    pub fn apply_with_adjoint(
+        &mut self,
+        terms: &mut Terms,
+        x: &[f64],
+        w: &[f64],
+        image: Image,
+        complete: bool,
+    ) -> Result<()> {
+        if let Some(pass) = &mut self.pass {
+            return pass.run(
+                &mut terms.g,
+                (x, w),
+                &self.prox_steps,
+                &mut self.shifted,
+                image,
+                complete,
+            );
+        }
+        self.apply(terms, x, w, image.y, image.z)?;
+        if image.z.first().is_some_and(|z| z.is_nan()) {
+            image.atz.fill(f64::NAN);
+            return Ok(());
+        }
+        terms.a.apply_adjoint(image.z, image.atz)
+    }
+
+    /// The worst row of Ax − y = σ(z − w), measured as the certificate does for an x of size 1.
+    pub fn residual(&self, terms: &Terms, w: &[f64], y: &[f64], z: &[f64]) -> f64 {
+        vector::largest([&self.prox_steps, w, y, z, &terms.row_norms], |[step, w, y, z, norm]| {
+            step * (z - w) / (norm.min(1.0) + y.abs())
+        })
+    }
+}

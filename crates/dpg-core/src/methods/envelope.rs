@@ -1,0 +1,245 @@
+//! Line search on the dual envelope, which makes fast directions safe (Stella, Themelis and
+//! Patrinos). With r = Ax − y from the dual map at w, the envelope is minus the augmented
+//! Lagrangian,
+//!
+//! ```text
+//! φ(w) = −(f(x) + g(y) + w'r + ½ Σ rᵢ²/σᵢ),
+//! ```
+//!
+//! and its minimizers solve the dual. The search tries z + τ(w + d − z) for τ = 1, ½, …, and falls
+//! back on the gradient step z, which always descends.
+
+use super::dual_map::DualMap;
+use super::{Counts, Goal, Iteration, Step};
+use crate::point::{Point, Start, copy_or_zero};
+use crate::terms::Terms;
+use crate::{Method, Settings};
+use dpg_linalg::{Result, memory, vector};
+use dpg_prox::Abilities;
+
+const TRIALS: [f64; 5] = [1.0, 0.5, 0.15, 0.03, 0.0];
+/// The share of a gradient step's decrease that any step must reach.
+const SUFFICIENT: f64 = 1e-4;
+const MOST_STEP_CHANGES: usize = 60;
+
+/// The dual map at one point w.
+pub(super) struct Evaluation {
+    pub w: Vec<f64>,
+    pub atw: Vec<f64>,
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+    pub z: Vec<f64>,
+    /// Ax − y, which is σ(z − w) and points downhill.
+    pub r: Vec<f64>,
+    /// f(x), up to a constant.
+    f_value: f64,
+    envelope: f64,
+    rounding: f64,
+    /// Σ rᵢ²/σᵢ: twice what a gradient step gains on the dual objective.
+    pub length: f64,
+}
+
+/// A source of directions d, for which w + d should be near the solution.
+pub(super) trait Direction: Send {
+    const METHOD: Method;
+
+    /// Forgets everything: a solve begins, or σ has changed.
+    fn reset(&mut self);
+
+    /// Writes d. `here` is the point where f's `argmin` and the map were last evaluated.
+    fn propose(
+        &mut self,
+        terms: &mut Terms,
+        map: &DualMap,
+        here: &Evaluation,
+        d: &mut [f64],
+    ) -> Result<()>;
+
+    /// Learns from an accepted step.
+    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation);
+}
+
+pub(super) struct EnvelopeDescent<D> {
+    direction: D,
+    map: DualMap,
+    first_step: f64,
+    /// Whether t is a guess that may be far too short.
+    searching: bool,
+    guessed: bool,
+    here: Evaluation,
+    trial: Evaluation,
+    d: Vec<f64>,
+    /// The linear term of a quadratic f, whose value then costs no product.
+    linear: Option<Vec<f64>>,
+    counts: Counts,
+}
+
+impl Evaluation {
+    fn new(terms: &Terms) -> Result<Self> {
+        let ([w, y, z, r], [atw, x]) = (memory::vectors(terms.m())?, memory::vectors(terms.n())?);
+        Ok(Self { w, atw, x, y, z, r, f_value: 0.0, envelope: 0.0, rounding: 0.0, length: 0.0 })
+    }
+
+    /// Evaluates everything at `self.w`; NaN in `envelope` if w has diverged.
+    fn evaluate(
+        &mut self,
+        terms: &mut Terms,
+        map: &mut DualMap,
+        linear: Option<&[f64]>,
+    ) -> Result<()> {
+        if !(vector::max_abs(&self.w) < 1e150) {
+            self.envelope = f64::NAN;
+            return Ok(());
+        }
+        terms.a.apply_adjoint(&self.w, &mut self.atw)?;
+        terms.f.argmin(&self.atw, &mut self.x)?;
+        self.f_value = match linear {
+            // Px = −(q + A'w).
+            Some(q) => 0.5 * vector::sum([q, &self.atw, &self.x], |[q, atw, x]| (q - atw) * x),
+            None => terms.f.value(&self.x)?,
+        };
+        self.apply_map(terms, map)
+    }
+
+    /// The part of [`Self::evaluate`] that depends on t.
+    fn apply_map(&mut self, terms: &mut Terms, map: &mut DualMap) -> Result<()> {
+        map.apply(terms, &self.x, &self.w, &mut self.y, &mut self.z)?;
+        vector::map(&mut self.r, [&map.prox_steps, &self.z, &self.w], |_, [step, z, w]| {
+            step * (z - w)
+        });
+        let [coupling, length, terms_size] =
+            vector::sums([&self.w, &self.z, &self.r, &self.y], |[w, z, r, y]| {
+                [w * r, (z - w) * r, w.abs() * (r.abs() + y.abs())]
+            });
+        let g_value = if length.is_finite() { terms.g.value(&self.y)? } else { f64::NAN };
+        self.length = length;
+        self.envelope = -(self.f_value + g_value + coupling + 0.5 * length);
+        self.rounding = 1e-14 * (self.f_value.abs() + g_value.abs() + terms_size);
+        Ok(())
+    }
+}
+
+impl<D: Direction> EnvelopeDescent<D> {
+    pub fn new(terms: &mut Terms, settings: &Settings, direction: D) -> Result<Self> {
+        Ok(Self {
+            direction,
+            map: DualMap::new(terms, settings)?,
+            first_step: settings.step.unwrap_or(0.9),
+            searching: false,
+            guessed: settings.step.is_none(),
+            here: Evaluation::new(terms)?,
+            trial: Evaluation::new(terms)?,
+            d: memory::zeros(terms.m())?,
+            linear: terms
+                .f_has(Abilities::QUADRATIC)
+                .then(|| memory::zeros(terms.n()))
+                .transpose()?,
+            counts: Counts::default(),
+        })
+    }
+
+    /// Leaves an acceptable point in `trial`, or returns the factor by which t must shrink.
+    fn search(&mut self, terms: &mut Terms) -> Result<Option<f64>> {
+        let (here, trial) = (&self.here, &mut self.trial);
+        self.direction.propose(terms, &self.map, here, &mut self.d)?;
+        for tau in TRIALS {
+            let towards =
+                |_, [w, z, d]: [f64; 3]| if tau > 0.0 { z + tau * (w + d - z) } else { z };
+            vector::map(&mut trial.w, [&here.w, &here.z, &self.d], towards);
+            trial.evaluate(terms, &mut self.map, self.linear.as_deref())?;
+            if trial.envelope.is_nan() {
+                continue;
+            }
+            // The envelope bounds the dual only while t ≤ 1/L, which each secant tests for free.
+            let load = load(&self.map, here, trial);
+            if load > 1.0 + 1e-6 {
+                return Ok(Some((0.9 / load).clamp(1e-6, 0.7)));
+            }
+            let gain = here.envelope - trial.envelope;
+            // Once the values drown in rounding, the residual decides.
+            let drowned = gain.abs() <= here.rounding && (trial.length < here.length || tau == 0.0);
+            if gain >= SUFFICIENT * here.length + here.rounding || drowned {
+                return Ok(None);
+            }
+            self.counts.backtracks += 1;
+        }
+        Ok(Some(0.5))
+    }
+
+    fn scale_step(&mut self, terms: &mut Terms, factor: f64) -> Result<()> {
+        self.map.set_step(self.map.step() * factor);
+        self.direction.reset();
+        self.here.apply_map(terms, &mut self.map)
+    }
+}
+
+/// t times the curvature of the dual between two points.
+fn load(map: &DualMap, from: &Evaluation, to: &Evaluation) -> f64 {
+    let curvature =
+        vector::sum([&from.x, &to.x, &from.atw, &to.atw], |[x0, x1, c0, c1]| (x0 - x1) * (c1 - c0));
+    let [length, size] = vector::sums([&map.prox_steps, &from.w, &to.w], |[step, w0, w1]| {
+        [step * (w1 - w0) * (w1 - w0), step * w1 * w1]
+    });
+    if length > 1e-27 * size { curvature / length } else { 0.5 }
+}
+
+impl<D: Direction> Iteration for EnvelopeDescent<D> {
+    fn method(&self) -> Method {
+        D::METHOD
+    }
+
+    fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
+        self.linear.iter_mut().for_each(|q| terms.f.function().write_linear(q));
+        copy_or_zero(start.z, &mut self.here.w);
+        self.map.set_step(self.first_step);
+        self.direction.reset();
+        (self.searching, self.counts) = (self.guessed, Counts::default());
+        self.here.evaluate(terms, &mut self.map, self.linear.as_deref())
+    }
+
+    fn step(&mut self, terms: &mut Terms, _: Goal) -> Result<Step> {
+        for _ in 0..MOST_STEP_CHANGES {
+            if !self.here.envelope.is_finite() {
+                break;
+            }
+            if let Some(factor) = self.search(terms)? {
+                self.searching = false;
+                self.counts.restarts += 1;
+                self.scale_step(terms, factor)?;
+                continue;
+            }
+            self.direction.record(&self.map, &self.here, &self.trial);
+            std::mem::swap(&mut self.here, &mut self.trial);
+            if self.searching {
+                let load = load(&self.map, &self.trial, &self.here).max(1e-3);
+                self.searching = load < 0.02 && self.map.step() < 1e12;
+                if self.searching {
+                    self.scale_step(terms, 0.2 / load)?;
+                }
+            }
+            return Ok(Step::one(self.map.residual(
+                terms,
+                &self.here.w,
+                &self.here.y,
+                &self.here.z,
+            )));
+        }
+        Ok(Step::LAST)
+    }
+
+    fn candidate(&mut self, _: &mut Terms, point: &mut Point) -> Result<()> {
+        point.x.copy_from_slice(&self.here.x);
+        vector::map(&mut point.u, [&self.here.atw], |_, [atw]| -atw);
+        point.y.copy_from_slice(&self.here.y);
+        point.z.copy_from_slice(&self.here.z);
+        Ok(())
+    }
+
+    fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    fn check_spacing(&self) -> usize {
+        10
+    }
+}

@@ -1,0 +1,88 @@
+//! The methods: their names, what each needs, and how each is built.
+
+mod alternating;
+mod auto;
+mod dense_pass;
+mod dual_gradient;
+mod dual_map;
+mod envelope;
+mod iteration;
+mod metric;
+mod needs;
+mod quasi_newton;
+mod step_size;
+
+pub(crate) use iteration::{Counts, Goal, Iteration, Step};
+pub(crate) use metric::equalize_groups;
+
+use crate::Settings;
+use crate::terms::Terms;
+use dpg_linalg::Result;
+
+/// Declares [`Method`] with the name of each.
+macro_rules! methods {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
+        /// An algorithm. A method that does not apply to a problem says why, and names those that do.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Method {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Method {
+            /// Every method. New ones are added at the end.
+            pub const ALL: &'static [Self] = &[$(Self::$variant),*];
+
+            /// The name in lower case, such as `"quasi_newton"`.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+methods! {
+    /// Chooses the split and the method from abilities and structure, and moves on when progress
+    /// stalls.
+    Auto = "auto",
+    /// x = argmin f(x) + z'Ax, then z⁺ = prox of tg* at z + tAx.
+    DualProximalGradient = "dual_proximal_gradient",
+    /// The same step from an extrapolated z, with restart.
+    AcceleratedDualProximalGradient = "accelerated_dual_proximal_gradient",
+    /// Tseng's method, for a problem with a joint step.
+    AlternatingMinimization = "alternating_minimization",
+    /// The same step from an extrapolated z, with restart.
+    AcceleratedAlternatingMinimization = "accelerated_alternating_minimization",
+    /// L-BFGS on the dual, safeguarded by its envelope.
+    QuasiNewton = "quasi_newton",
+}
+
+/// The iteration that the settings ask for, if the problem has what it needs.
+pub(crate) fn build(terms: &mut Terms, settings: &Settings) -> Result<Box<dyn Iteration>> {
+    needs::require(settings.method, terms)?;
+    build_unchecked(settings.method, terms, settings)
+}
+
+fn build_unchecked(
+    method: Method,
+    terms: &mut Terms,
+    settings: &Settings,
+) -> Result<Box<dyn Iteration>> {
+    use dual_gradient::DualGradient;
+    Ok(match method {
+        Method::Auto => Box::new(auto::Auto::new(terms, settings)?),
+        Method::DualProximalGradient => Box::new(DualGradient::new(terms, settings, false)?),
+        Method::AcceleratedDualProximalGradient => {
+            Box::new(DualGradient::new(terms, settings, true)?)
+        }
+        Method::AlternatingMinimization => {
+            Box::new(alternating::Alternating::new(terms, settings, false)?)
+        }
+        Method::AcceleratedAlternatingMinimization => {
+            Box::new(alternating::Alternating::new(terms, settings, true)?)
+        }
+        Method::QuasiNewton => Box::new(quasi_newton::new(terms, settings)?),
+    })
+}

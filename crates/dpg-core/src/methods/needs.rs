@@ -1,0 +1,95 @@
+//! What each method needs of a problem, and the error when it is missing.
+
+use crate::Method;
+use crate::terms::Terms;
+use dpg_linalg::{Result, fail};
+use dpg_prox::{Abilities, Function};
+
+/// Something that a problem lacks, as in "f (l1_norm) has no argmin".
+#[derive(Clone, Copy)]
+pub(super) struct Lack {
+    subject: &'static str,
+    name: Option<&'static str>,
+    complaint: &'static str,
+}
+
+type Needs = std::result::Result<(), Lack>;
+
+impl std::fmt::Display for Lack {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self.name {
+            Some(name) => write!(out, "{} ({name}) {}", self.subject, self.complaint),
+            None => write!(out, "{} {}", self.subject, self.complaint),
+        }
+    }
+}
+
+fn function(subject: &'static str, function: &Function, abilities: Abilities) -> Needs {
+    const COMPLAINTS: [(Abilities, &str); 7] = [
+        (Abilities::STRONGLY_CONVEX, "is not strongly convex"),
+        (Abilities::ARGMIN, "has no argmin"),
+        (Abilities::PROX, "has no prox"),
+        (Abilities::GRADIENT, "has no gradient"),
+        (Abilities::VALUE, "has no value"),
+        (Abilities::PIECEWISE, "is not piecewise linear-quadratic"),
+        (Abilities::QUADRATIC, "is not quadratic"),
+    ];
+    let missing = abilities - function.abilities();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let complaint = COMPLAINTS
+        .iter()
+        .find(|entry| missing.contains(entry.0))
+        .map_or("lacks an ability", |entry| entry.1);
+    Err(Lack { subject, name: Some(function.name()), complaint })
+}
+
+fn problem(holds: bool, complaint: &'static str) -> Needs {
+    if holds { Ok(()) } else { Err(Lack { subject: "the problem", name: None, complaint }) }
+}
+
+/// The first thing that `method` needs and the problem lacks.
+pub(super) fn of(method: Method, terms: &Terms) -> Needs {
+    let f = |abilities| function("f", terms.f.function(), abilities);
+    let g = |abilities| function("g", terms.g.function(), abilities);
+    let two_terms = || problem(terms.smooth.is_none(), "has a third, smooth term");
+    let dual = Abilities::STRONGLY_CONVEX | Abilities::ARGMIN;
+    match method {
+        Method::Auto => Ok(()),
+        Method::DualProximalGradient | Method::AcceleratedDualProximalGradient => {
+            two_terms().and(f(dual)).and(g(Abilities::PROX))
+        }
+        Method::AlternatingMinimization | Method::AcceleratedAlternatingMinimization => {
+            match &terms.alternation {
+                Some(alternation) => function("f1", &alternation.f1, dual),
+                None => problem(false, "has no joint step"),
+            }
+        }
+        Method::QuasiNewton => {
+            two_terms().and(f(dual | Abilities::VALUE)).and(g(Abilities::PROX | Abilities::VALUE))
+        }
+    }
+}
+
+/// Refuses a method that does not apply, and names those that do.
+pub(super) fn require(method: Method, terms: &Terms) -> Result<()> {
+    let applicable =
+        || Method::ALL.iter().filter(|&&other| other != Method::Auto && of(other, terms).is_ok());
+    if method == Method::Auto && applicable().next().is_none() {
+        let nearest = if terms.alternation.is_some() {
+            Method::AlternatingMinimization
+        } else {
+            Method::DualProximalGradient
+        };
+        return require(nearest, terms);
+    }
+    let Err(lack) = of(method, terms) else { return Ok(()) };
+    let others = applicable().map(|other| other.name()).collect::<Vec<_>>().join(", ");
+    let others = if others.is_empty() { "none" } else { &others };
+    fail!(
+        Unsupported,
+        "the method {} does not apply: {lack}; methods that apply: {others}",
+        method.name()
+    )
+}

@@ -1,0 +1,150 @@
+//! The statement of a problem.
+
+use dpg_linalg::{Result, Threads, Workspace, fail, memory};
+use dpg_operator::{Block, Operator};
+use dpg_prox::rules::separable_sum;
+use dpg_prox::{Abilities, Convex, Function};
+use std::sync::Arc;
+
+/// One of the two functions of a problem.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Term {
+    /// The function of x.
+    F,
+    /// The function of Ax.
+    G,
+}
+
+/// The second half of an iteration of alternating minimization.
+pub trait JointStep: Send + Sync + 'static {
+    /// The buffers that [`JointStep::minimize`] needs.
+    fn workspace(&self, _threads: &Threads) -> Result<Workspace> {
+        Ok(Workspace::default())
+    }
+
+    /// (x2, y) = argmin f₂(x2) + g(y) + ‖v + A₂x2 − y‖²/(2·step).
+    fn minimize(
+        &self,
+        v: &[f64],
+        step: f64,
+        x2: &mut [f64],
+        y: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()>;
+}
+
+/// The pieces of f₁(x₁) + f₂(x₂) + g(A₁x₁ + A₂x₂) that alternating minimization works on.
+#[derive(Clone)]
+pub(crate) struct Alternation {
+    pub f1: Function,
+    pub a1: Operator,
+    pub a2: Operator,
+    pub joint: Arc<dyn JointStep>,
+}
+
+/// `minimize f(x) + g(Ax)`. It is immutable, and cheap to clone.
+#[derive(Clone)]
+pub struct Problem {
+    pub(crate) f: Function,
+    pub(crate) g: Function,
+    pub(crate) a: Operator,
+    pub(crate) smooth: Option<Function>,
+    pub(crate) alternation: Option<Alternation>,
+}
+
+impl Problem {
+    /// `minimize f(x) + g(Ax)`.
+    pub fn new(f: Function, g: Function, a: Operator) -> Result<Self> {
+        let (n, m, rows, cols) = (f.dimension(), g.dimension(), a.rows(), a.cols());
+        if cols != n {
+            fail!(SizeMismatch, "A has {cols} columns; expected {n}, the dimension of f");
+        }
+        if rows != m {
+            fail!(SizeMismatch, "A has {rows} rows; expected {m}, the dimension of g");
+        }
+        Ok(Self { f, g, a, smooth: None, alternation: None })
+    }
+
+    /// `minimize Σⱼ fⱼ(xⱼ) + Σᵢ gᵢ(Σⱼ Aᵢⱼxⱼ)`. x, y and z are their blocks one after another.
+    pub fn blocks(f: &[Function], g: &[Function], a: &[Block]) -> Result<Self> {
+        let sizes = |parts: &[Function]| memory::collect(parts.iter().map(|part| part.dimension()));
+        let a = dpg_operator::blocks(&sizes(g)?, &sizes(f)?, a)?;
+        Self::new(separable_sum(f)?, separable_sum(g)?, a)
+    }
+
+    /// `minimize f₁(x₁) + f₂(x₂) + g(A₁x₁ + A₂x₂)`, where only f₁ is strongly convex and `joint`
+    /// minimizes over x₂ and y. x is (x₁, x₂).
+    ///
+    /// f₂ and g are optional: their values give the objective and the gap, and their domains a
+    /// proof of infeasibility.
+    pub fn alternating(
+        (f1, a1): (Function, Operator),
+        (f2, a2): (Option<Function>, Operator),
+        g: Option<Function>,
+        joint: impl JointStep,
+    ) -> Result<Self> {
+        let (m, n1) = (a1.rows(), f1.dimension());
+        if a2.rows() != m {
+            fail!(SizeMismatch, "A2 has {} rows; expected {m}, as A1 has", a2.rows());
+        }
+        let or_unknown =
+            |given: Option<Function>, size| given.map_or_else(|| Function::new(Unknown(size)), Ok);
+        let (f2, g) = (or_unknown(f2, a2.cols())?, or_unknown(g, m)?);
+        for (index, f, a) in [(1, &f1, &a1), (2, &f2, &a2)] {
+            let (cols, n) = (a.cols(), f.dimension());
+            if cols != n {
+                fail!(
+                    SizeMismatch,
+                    "A{index} has {cols} columns; expected {n}, the dimension of f{index}"
+                );
+            }
+        }
+        let block = |col, a: &Operator| Block { row: 0, col, operator: a.clone() };
+        let a = dpg_operator::blocks(&[m], &[n1, a2.cols()], &[block(0, &a1), block(1, &a2)])?;
+        let whole = Self::new(separable_sum(&[f1.clone(), f2])?, g, a)?;
+        Ok(Self { alternation: Some(Alternation { f1, a1, a2, joint: Arc::new(joint) }), ..whole })
+    }
+
+    /// The same problem plus a smooth h(x), which is used through its gradient.
+    pub fn with_smooth(&self, h: Function) -> Result<Self> {
+        let (size, n) = (h.dimension(), self.primal_size());
+        if size != n {
+            fail!(SizeMismatch, "h has dimension {size}; expected {n}, the dimension of f");
+        }
+        if !h.has(Abilities::GRADIENT) {
+            fail!(Unsupported, "h ({}) has no gradient", h.name());
+        }
+        if self.smooth.is_some() || self.alternation.is_some() {
+            fail!(Unsupported, "a smooth term cannot be added twice, or to an alternating problem");
+        }
+        Ok(Self { smooth: Some(h), ..self.clone() })
+    }
+
+    /// The length of x.
+    pub fn primal_size(&self) -> usize {
+        self.f.dimension()
+    }
+
+    /// The length of y and z.
+    pub fn dual_size(&self) -> usize {
+        self.g.dimension()
+    }
+}
+
+/// A term that only a joint step knows.
+struct Unknown(usize);
+
+impl Convex for Unknown {
+    fn name(&self) -> &'static str {
+        "unknown"
+    }
+
+    fn dimension(&self) -> usize {
+        self.0
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities::THREAD_SAFE
+    }
+}

@@ -1,0 +1,205 @@
+//! The solver: set up once, then update, warm start and solve as often as needed.
+
+use crate::driver::{Driver, Job};
+use crate::methods::{self, Iteration};
+use crate::point::{Point, Start};
+use crate::terms::Terms;
+use crate::{Monitor, Problem, Report, Settings, Solution, Status, Term};
+use dpg_linalg::{Result, Threads, check, fail, memory};
+use dpg_prox::Update;
+use std::time::Instant;
+
+/// A problem set up for solving. A call that fails leaves it as it was.
+///
+/// Each solve starts from the previous result, unless [`Solver::warm_start`] or
+/// [`Solver::cold_start`] came between.
+pub struct Solver {
+    terms: Terms,
+    iteration: Box<dyn Iteration>,
+    driver: Driver,
+    settings: Settings,
+    origin: Origin,
+    given_x: Vec<f64>,
+    given_z: Vec<f64>,
+    /// The result of the latest solve; `outcome` is `None` before the first.
+    point: Point,
+    ray: Vec<f64>,
+    outcome: Option<(Status, Report)>,
+    /// Whether `point` passed the certificate on the data and settings as they are now.
+    certified: bool,
+    setup_time: f64,
+}
+
+/// Where the next solve starts.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    Given { x: bool, z: bool },
+    PreviousResult,
+}
+
+const COLD: Origin = Origin::Given { x: false, z: false };
+
+impl Solver {
+    /// Validates the settings, chooses the method and makes all its buffers.
+    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
+        let clock = Instant::now();
+        settings.validate()?;
+        let (n, m) = (problem.primal_size(), problem.dual_size());
+        let mut terms = Terms::new(problem, &Threads::new(settings.threads)?)?;
+        Ok(Self {
+            iteration: methods::build(&mut terms, settings)?,
+            driver: Driver::new(&terms)?,
+            terms,
+            settings: settings.clone(),
+            origin: COLD,
+            given_x: memory::zeros(n)?,
+            given_z: memory::zeros(m)?,
+            point: Point::new(n, m)?,
+            ray: memory::reserved(n.max(m))?,
+            outcome: None,
+            certified: false,
+            setup_time: clock.elapsed().as_secs_f64(),
+        })
+    }
+
+    /// The length of x.
+    pub fn primal_size(&self) -> usize {
+        self.terms.n()
+    }
+
+    /// The length of y and z.
+    pub fn dual_size(&self) -> usize {
+        self.terms.m()
+    }
+
+    /// The settings in force.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Changes the tolerance, the limits and the reporting. The other settings shape the set-up,
+    /// and must stay as they are.
+    pub fn set_settings(&mut self, settings: &Settings) -> Result<()> {
+        settings.validate()?;
+        let Settings { tol, max_iterations, time_limit, check_interval, progress_period, .. } =
+            *settings;
+        let allowed = Settings {
+            tol,
+            max_iterations,
+            time_limit,
+            check_interval,
+            progress_period,
+            ..self.settings.clone()
+        };
+        if allowed != *settings {
+            fail!(
+                InvalidState,
+                "only tol, max_iterations, time_limit, check_interval and progress_period can change after set-up"
+            );
+        }
+        self.certified &= tol >= self.settings.tol;
+        self.settings = allowed;
+        Ok(())
+    }
+
+    /// Starts the next solve from these points. Dual methods need only z.
+    pub fn warm_start(&mut self, x: Option<&[f64]>, z: Option<&[f64]>) -> Result<()> {
+        x.map_or(Ok(()), |x| check::finite_of_length("x", x, self.given_x.len()))?;
+        z.map_or(Ok(()), |z| check::finite_of_length("z", z, self.given_z.len()))?;
+        x.inspect(|x| self.given_x.copy_from_slice(x));
+        z.inspect(|z| self.given_z.copy_from_slice(z));
+        self.origin = Origin::Given { x: x.is_some(), z: z.is_some() };
+        Ok(())
+    }
+
+    /// Starts the next solve from 0.
+    pub fn cold_start(&mut self) {
+        self.origin = COLD;
+    }
+
+    /// Changes data of f or g, or of one `block` of it, with no new set-up and no allocation. A
+    /// function that is no separable sum is its own block 0.
+    pub fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {
+        let clock = Instant::now();
+        self.iteration.update(term, block, update)?;
+        match term {
+            Term::F => self.terms.f.update_block(block, update)?,
+            Term::G => self.terms.g.update_block(block, update)?,
+        }
+        self.driver.certificate.refresh(&self.terms);
+        self.certified = false;
+        self.setup_time += clock.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    /// Sets up another problem of the same sizes, such as one with new matrix values, and keeps
+    /// the warm start.
+    pub fn replace_problem(&mut self, problem: &Problem) -> Result<()> {
+        let clock = Instant::now();
+        let (new, old) =
+            ((problem.primal_size(), problem.dual_size()), (self.terms.n(), self.terms.m()));
+        if new != old {
+            fail!(
+                SizeMismatch,
+                "the new problem has (variables, rows) = {new:?}; expected {old:?}"
+            );
+        }
+        let mut terms = Terms::new(problem, &self.terms.threads)?;
+        (self.iteration, self.driver) =
+            (methods::build(&mut terms, &self.settings)?, Driver::new(&terms)?);
+        (self.terms, self.certified) = (terms, false);
+        self.setup_time += clock.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    /// Solves. An error is a failed call, such as a callback's; how the solve went is the status.
+    pub fn solve(&mut self) -> Result<Status> {
+        self.solve_with(&mut ())
+    }
+
+    /// Solves under the eye of a monitor.
+    pub fn solve_with(&mut self, monitor: &mut dyn Monitor) -> Result<Status> {
+        let start = match self.origin {
+            Origin::Given { x, z } => {
+                Start { x: x.then_some(&self.given_x), z: z.then_some(&self.given_z) }
+            }
+            Origin::PreviousResult => Start { x: Some(&self.point.x), z: Some(&self.point.z) },
+        };
+        let certified =
+            (self.certified && self.origin == Origin::PreviousResult).then_some(&self.point);
+        let (terms, iteration, settings) = (&mut self.terms, &mut *self.iteration, &self.settings);
+        let job = Job {
+            terms,
+            iteration,
+            settings,
+            monitor,
+            start,
+            certified,
+            setup_time: self.setup_time,
+        };
+        let (status, report) = self.driver.solve(job)?;
+
+        std::mem::swap(&mut self.point, &mut self.driver.best);
+        self.ray.clear();
+        self.ray.extend_from_slice(match status {
+            Status::Infeasible => &self.driver.rays.dual,
+            Status::Unbounded => &self.driver.rays.primal,
+            _ => &[],
+        });
+        // The iterates of a problem without a solution have run far off, and are no good start.
+        let usable = !matches!(status, Status::Infeasible | Status::Unbounded)
+            && !report.primal_residual.is_nan();
+        self.origin = if usable { Origin::PreviousResult } else { COLD };
+        (self.outcome, self.certified, self.setup_time) =
+            (Some((status, report)), status == Status::Solved, 0.0);
+        Ok(status)
+    }
+
+    /// The result of the latest solve.
+    pub fn solution(&self) -> Result<Solution<'_>> {
+        let Some((status, report)) = &self.outcome else {
+            fail!(InvalidState, "there is no result yet: no solve has finished");
+        };
+        Ok(Solution { status: *status, report, point: &self.point, ray: &self.ray })
+    }
+}

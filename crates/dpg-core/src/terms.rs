@@ -1,0 +1,66 @@
+//! A problem made ready to evaluate: what methods and the certificate work on.
+
+use crate::Problem;
+use crate::problem::Alternation;
+use dpg_linalg::{Result, Threads, memory, vector};
+use dpg_operator::Applicator;
+use dpg_prox::{Abilities, Evaluator};
+
+pub(crate) struct Terms {
+    pub f: Evaluator,
+    pub g: Evaluator,
+    pub a: Applicator,
+    /// The h of f(x) + h(x) + g(Ax).
+    pub smooth: Option<Evaluator>,
+    pub alternation: Option<Alternation>,
+    pub threads: Threads,
+    /// The Euclidean norm of each row of A, estimated if A hides its entries; 1 for a zero row.
+    pub row_norms: Vec<f64>,
+}
+
+impl Terms {
+    /// Takes private copies of f and g, so that updating them allocates nothing.
+    pub fn new(problem: &Problem, threads: &Threads) -> Result<Self> {
+        let (n, m) = (problem.primal_size(), problem.dual_size());
+        let mut a = problem.a.applicator(threads)?;
+        let mut row_norms = memory::zeros(m)?;
+        a.row_squares(&memory::filled(n, 1.0)?, &mut row_norms)?;
+        vector::map(
+            &mut row_norms,
+            [],
+            |square, []| if square > 0.0 { square.sqrt() } else { 1.0 },
+        );
+        Ok(Self {
+            f: Evaluator::new(problem.f.private_copy()?, threads)?,
+            g: Evaluator::new(problem.g.private_copy()?, threads)?,
+            a,
+            smooth: problem.smooth.as_ref().map(|h| h.evaluator(threads)).transpose()?,
+            alternation: problem.alternation.clone(),
+            threads: threads.clone(),
+            row_norms,
+        })
+    }
+
+    /// The length of x.
+    pub fn n(&self) -> usize {
+        self.f.function().dimension()
+    }
+
+    /// The length of y and z.
+    pub fn m(&self) -> usize {
+        self.row_norms.len()
+    }
+
+    /// False if the problem is surely feasible and bounded.
+    pub fn may_have_no_solution(&self) -> bool {
+        !(self.g_has(Abilities::FINITE) && self.f_has(Abilities::STRONGLY_CONVEX))
+    }
+
+    pub fn f_has(&self, abilities: Abilities) -> bool {
+        self.f.function().has(abilities)
+    }
+
+    pub fn g_has(&self, abilities: Abilities) -> bool {
+        self.g.function().has(abilities)
+    }
+}

@@ -1,0 +1,157 @@
+//! f*(x) = sup x'u − f(u).
+
+use super::pieces::{Piece, Pieces, piecewise_methods};
+use super::wrapper::{Scratch, inherit, pass_on};
+use crate::{Abilities, Convex, Function, Ramp, Update};
+use dpg_linalg::{Result, Workspace, vector};
+
+/// The conjugate f*(x) = sup x'u − f(u). That of a set is its support function, and that of a
+/// cone is its polar cone.
+pub fn conjugate(f: Function) -> Result<Function> {
+    let curved = f.has(Abilities::QUADRATIC | Abilities::STRONGLY_CONVEX);
+    let pieces = Pieces::new(&f, |piece| conjugate_piece(piece, curved))?;
+    Function::new(Conjugate { inner: f, pieces, curved })
+}
+
+/// The graph of the slope is mirrored: walls become straight parts, and kinks become flat parts.
+fn conjugate_piece(Piece { p, q, ramp }: Piece, curved: bool) -> Option<Piece> {
+    if curved {
+        return Some(Piece { p: p.recip(), q: -q / p, ramp: Ramp::FREE });
+    }
+    if ramp.is_hard() {
+        let x = vector::clamp(0.0, ramp.lo, ramp.hi);
+        let kink = Ramp::kink(q + p * x, ramp.lo - x, ramp.hi - x);
+        return Some(Piece { p: 0.0, q: x, ramp: Ramp { softness: p, ..kink } });
+    }
+    let (below, above) = ramp.slopes();
+    let x = [ramp.lo, ramp.hi].into_iter().find(|end| end.is_finite()).unwrap_or(0.0);
+    let one_kink = ramp.lo == ramp.hi || !(ramp.hi - ramp.lo).is_finite();
+    let flat = Ramp::bounds(q + p * x + below, q + p * x + above);
+    let piece = Piece { p: 0.0, q: x, ramp: Ramp { softness: p, ..flat } };
+    (one_kink && ramp.softness == 0.0).then_some(piece)
+}
+
+struct Conjugate {
+    inner: Function,
+    pieces: Option<Pieces>,
+    /// Whether the inner function is a definite quadratic.
+    curved: bool,
+}
+
+impl Conjugate {
+    fn change(&mut self, block: Option<usize>, update: Update) -> Result<()> {
+        pass_on(&mut self.inner, block, update)?;
+        let image = |piece| conjugate_piece(piece, self.curved);
+        self.pieces.as_mut().map_or(Ok(()), |pieces| pieces.refresh(&self.inner, image))
+    }
+}
+
+impl Convex for Conjugate {
+    inherit!(dimension, workspace, parts, updates, group_end);
+    piecewise_methods!();
+
+    fn name(&self) -> &'static str {
+        "conjugate"
+    }
+
+    fn abilities(&self) -> Abilities {
+        use Abilities as A;
+        let (f, piecewise) = (&self.inner, self.pieces.is_some());
+        (f.abilities() & (A::PROX | A::ENTRYWISE | A::THREAD_SAFE))
+            | A::VALUE.when(f.has(A::CONJUGATE_VALUE))
+            | A::CONJUGATE_VALUE.when(f.has(A::VALUE))
+            | (A::ARGMIN | A::STRONGLY_CONVEX).when(f.has(A::GRADIENT))
+            | A::GRADIENT.when(f.has(A::ARGMIN | A::STRONGLY_CONVEX))
+            | A::FINITE.when(f.has(A::ARGMIN) || f.has(A::STRONGLY_CONVEX))
+            | (A::SET | A::CONE).when(f.has(A::CONE))
+            | A::PIECEWISE.when(piecewise)
+            | A::QUADRATIC.when(piecewise && self.curved)
+    }
+
+    fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
+        self.inner.conjugate_value(x, &mut work.get::<Scratch>().inner)
+    }
+
+    fn contains(&self, x: &[f64], work: &mut Workspace) -> Result<bool> {
+        self.inner.conjugate_contains(x, &mut work.get::<Scratch>().inner)
+    }
+
+    fn conjugate_value(&self, z: &[f64], work: &mut Workspace) -> Result<f64> {
+        self.inner.value(z, &mut work.get::<Scratch>().inner)
+    }
+
+    fn conjugate_contains(&self, z: &[f64], work: &mut Workspace) -> Result<bool> {
+        self.inner.contains(z, &mut work.get::<Scratch>().inner)
+    }
+
+    fn prox(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let Scratch { point, spare, inner } = work.get();
+        vector::map(point, [v], |_, [v]| v / step);
+        self.inner.decompose(point, step.recip(), spare, y, inner)
+    }
+
+    /// v/step = z + y/step is Moreau's decomposition for f.
+    fn decompose(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, inner, .. } = work.get();
+        vector::map(point, [v], |_, [v]| v / step);
+        self.inner.decompose(point, step.recip(), z, y, inner)
+    }
+
+    fn decompose_groups(
+        &self,
+        start: usize,
+        v: &[f64],
+        steps: &[f64],
+        (y, z): (&mut [f64], &mut [f64]),
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, spare, inner } = work.get();
+        let (point, inverse) = (&mut point[..v.len()], &mut spare[..v.len()]);
+        vector::map(point, [v, &steps[..v.len()]], |_, [v, step]| v / step);
+        vector::map(inverse, [&steps[..v.len()]], |_, [step]| step.recip());
+        self.inner.decompose_groups(start, point, inverse, (z, y), inner)
+    }
+
+    /// x = ∇f(−c).
+    fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let Scratch { point, inner, .. } = work.get();
+        vector::map(point, [c], |_, [c]| -c);
+        self.inner.gradient(point, x, inner)
+    }
+
+    /// ∇f*(x) = argmin f(u) − x'u.
+    fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let Scratch { point, inner, .. } = work.get();
+        vector::map(point, [x], |_, [x]| -x);
+        self.inner.argmin(point, out, inner)
+    }
+
+    fn strong_convexity(&self) -> f64 {
+        // The conjugate of an affine function is a point, for which any modulus holds.
+        Some(self.inner.smoothness().recip()).filter(|modulus| modulus.is_finite()).unwrap_or(1.0)
+    }
+
+    fn smoothness(&self) -> f64 {
+        self.inner.strong_convexity().recip()
+    }
+
+    fn write_curvature(&self, out: &mut [f64]) {
+        if self.curved {
+            self.inner.write_curvature(out);
+            vector::map(out, [], |curvature, []| curvature.recip());
+        } else {
+            out.fill(self.strong_convexity());
+        }
+    }
+
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        self.inner.updatable_copy()?.map(conjugate).transpose()
+    }
+}

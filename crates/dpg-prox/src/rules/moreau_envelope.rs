@@ -1,0 +1,138 @@
+//! min over u of f(u) + ‖x − u‖²/(2γ).
+
+use super::pieces::{Piece, Pieces, piecewise_methods};
+use super::wrapper::{OPERATIONS, Scratch, inherit, pass_on, require};
+use crate::{Abilities, Convex, Function, Ramp, Update};
+use dpg_linalg::{Result, Workspace, check, vector};
+
+/// The Moreau envelope, min over u of f(u) + ‖x − u‖²/(2·gamma), for gamma > 0. It is finite,
+/// and its gradient has the Lipschitz constant 1/gamma.
+pub fn moreau_envelope(f: Function, gamma: f64) -> Result<Function> {
+    require("f", &f, Abilities::PROX, "one with a prox")?;
+    check::positive_scalar("gamma", gamma)?;
+    let pieces = Pieces::new(&f, |piece| envelope_piece(piece, gamma))?;
+    Function::new(Envelope { inner: f, gamma, pieces })
+}
+
+/// A point x with slope z moves to x + γz. The parabola flattens by k = 1/(1 + γp), and what the
+/// ramp adds to its slope shrinks by k too.
+fn envelope_piece(Piece { p, q, ramp }: Piece, gamma: f64) -> Option<Piece> {
+    let k = 1.0 / (1.0 + gamma * p);
+    let moved = Ramp {
+        lo: ramp.lo / k + gamma * q,
+        hi: ramp.hi / k + gamma * q,
+        slope_below: k * ramp.slope_below,
+        slope_above: k * ramp.slope_above,
+        softness: (ramp.softness / k + gamma) / k,
+    };
+    Some(Piece { p: k * p, q: k * q, ramp: if ramp == Ramp::FREE { ramp } else { moved } })
+}
+
+struct Envelope {
+    inner: Function,
+    gamma: f64,
+    pieces: Option<Pieces>,
+}
+
+impl Envelope {
+    /// What a curvature of f becomes.
+    fn flattened(&self, curvature: f64) -> f64 {
+        1.0 / (curvature.recip() + self.gamma)
+    }
+
+    fn change(&mut self, block: Option<usize>, update: Update) -> Result<()> {
+        pass_on(&mut self.inner, block, update)?;
+        let image = |piece| envelope_piece(piece, self.gamma);
+        self.pieces.as_mut().map_or(Ok(()), |pieces| pieces.refresh(&self.inner, image))
+    }
+}
+
+impl Convex for Envelope {
+    inherit!(dimension, workspace, parts, updates, group_end, conjugate_contains, recession);
+    piecewise_methods!();
+
+    fn name(&self) -> &'static str {
+        "moreau_envelope"
+    }
+
+    fn abilities(&self) -> Abilities {
+        let piecewise = (Abilities::PIECEWISE | Abilities::QUADRATIC).when(self.pieces.is_some());
+        let kept = OPERATIONS | Abilities::STRONGLY_CONVEX | Abilities::ENTRYWISE | piecewise;
+        (self.inner.abilities() & kept) | Abilities::GRADIENT | Abilities::FINITE
+    }
+
+    fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
+        let Scratch { point, spare: slope, inner } = work.get();
+        self.inner.decompose(x, self.gamma, point, slope, inner)?;
+        Ok(self.inner.value(point, inner)? + 0.5 * self.gamma * vector::dot(slope, slope))
+    }
+
+    fn conjugate_value(&self, z: &[f64], work: &mut Workspace) -> Result<f64> {
+        let value = self.inner.conjugate_value(z, &mut work.get::<Scratch>().inner)?;
+        Ok(value + 0.5 * self.gamma * vector::dot(z, z))
+    }
+
+    fn prox(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let Scratch { spare: z, inner, .. } = work.get();
+        self.inner.decompose(v, step + self.gamma, y, z, inner)?;
+        vector::axpy(self.gamma, z, y);
+        Ok(())
+    }
+
+    fn decompose(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.inner.decompose(v, step + self.gamma, y, z, &mut work.get::<Scratch>().inner)?;
+        vector::axpy(self.gamma, z, y);
+        Ok(())
+    }
+
+    fn decompose_groups(
+        &self,
+        start: usize,
+        v: &[f64],
+        steps: &[f64],
+        (y, z): (&mut [f64], &mut [f64]),
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, inner, .. } = work.get();
+        let longer = &mut point[..v.len()];
+        vector::map(longer, [&steps[..v.len()]], |_, [step]| step + self.gamma);
+        self.inner.decompose_groups(start, v, longer, (y, z), inner)?;
+        vector::axpy(self.gamma, z, y);
+        Ok(())
+    }
+
+    fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
+        self.inner.argmin(c, x, &mut work.get::<Scratch>().inner)?;
+        vector::axpy(-self.gamma, c, x);
+        Ok(())
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let Scratch { point, inner, .. } = work.get();
+        self.inner.decompose(x, self.gamma, point, out, inner)
+    }
+
+    fn strong_convexity(&self) -> f64 {
+        self.flattened(self.inner.strong_convexity())
+    }
+
+    fn smoothness(&self) -> f64 {
+        self.flattened(self.inner.smoothness())
+    }
+
+    fn write_curvature(&self, out: &mut [f64]) {
+        self.inner.write_curvature(out);
+        vector::map(out, [], |curvature, []| self.flattened(curvature));
+    }
+
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        self.inner.updatable_copy()?.map(|inner| moreau_envelope(inner, self.gamma)).transpose()
+    }
+}

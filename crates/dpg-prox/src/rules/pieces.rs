@@ -1,0 +1,91 @@
+//! The piecewise form of a rule that maps each entry's ½px² + qx + ramp(x) to another such term.
+
+use super::hessian;
+use crate::{Abilities, Function, Ramp};
+use dpg_linalg::{Result, Symmetric, fail, memory};
+
+/// ½px² + qx + ramp(x), up to a constant.
+#[derive(Clone, Copy)]
+pub struct Piece {
+    pub p: f64,
+    pub q: f64,
+    pub ramp: Ramp,
+}
+
+/// The terms of a rule's result. A rule's `image` of a piece is `None` where it is no piece; its
+/// p must not depend on data that an update can change.
+pub struct Pieces {
+    inner_hessian: Symmetric,
+    p: Vec<f64>,
+    q: Vec<f64>,
+    ramps: Vec<Ramp>,
+}
+
+impl Pieces {
+    /// `None` unless `inner` is a sum of pieces that all have an image.
+    pub fn new(inner: &Function, image: impl Fn(Piece) -> Option<Piece>) -> Result<Option<Self>> {
+        if !inner.has(Abilities::PIECEWISE | Abilities::ENTRYWISE) {
+            return Ok(None);
+        }
+        let [p, q] = memory::vectors(inner.dimension())?;
+        let ramps = memory::filled(inner.dimension(), Ramp::FREE)?;
+        let mut pieces = Self { inner_hessian: inner.hessian()?, p, q, ramps };
+        Ok(pieces.refresh(inner, image).is_ok().then_some(pieces))
+    }
+
+    /// Follows an update of `inner`.
+    pub fn refresh(
+        &mut self,
+        inner: &Function,
+        image: impl Fn(Piece) -> Option<Piece>,
+    ) -> Result<()> {
+        inner.write_linear(&mut self.q);
+        inner.write_ramps(0, &mut self.ramps);
+        for i in 0..self.q.len() {
+            let p = self.inner_hessian.diagonal_entry(i);
+            let Some(piece) = image(Piece { p, q: self.q[i], ramp: self.ramps[i] }) else {
+                fail!(
+                    Unsupported,
+                    "entry {i} of the function {} changed its form; set it up anew",
+                    inner.name()
+                );
+            };
+            (self.p[i], self.q[i], self.ramps[i]) = (piece.p, piece.q, piece.ramp);
+        }
+        Ok(())
+    }
+
+    pub fn hessian(&self) -> Result<Symmetric> {
+        hessian::diagonal(self.p.len(), |i| self.p[i])
+    }
+
+    pub fn write_linear(&self, q: &mut [f64]) {
+        q.copy_from_slice(&self.q);
+    }
+
+    pub fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
+        out.copy_from_slice(&self.ramps[start..][..out.len()]);
+    }
+}
+
+/// Writes the methods of [`Abilities::PIECEWISE`] for a rule with `pieces: Option<Pieces>`.
+macro_rules! piecewise_methods {
+    () => {
+        fn hessian(&self) -> Result<dpg_linalg::Symmetric> {
+            match &self.pieces {
+                Some(pieces) => pieces.hessian(),
+                None => crate::convex::missing(self.name(), "Hessian"),
+            }
+        }
+
+        fn write_linear(&self, q: &mut [f64]) {
+            self.pieces.iter().for_each(|pieces| pieces.write_linear(q));
+        }
+
+        fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
+            self.pieces.iter().for_each(|pieces| pieces.write_ramps(start, out));
+        }
+    };
+}
+
+pub(super) use piecewise_methods;

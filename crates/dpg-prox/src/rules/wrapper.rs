@@ -1,0 +1,123 @@
+//! What the rules around one `inner` function share.
+
+use crate::{Abilities, Function, Update, tolerance};
+use dpg_linalg::{Result, Threads, Workspace, fail, memory, vector};
+
+/// The operations, as opposed to properties.
+pub const OPERATIONS: Abilities =
+    Abilities::STANDARD.union(Abilities::ARGMIN).union(Abilities::GRADIENT);
+
+/// What survives scaling a function or its entries, shifting it, and adding a linear term.
+pub const STRUCTURE: Abilities = OPERATIONS
+    .union(Abilities::ANY_QUADRATIC)
+    .union(Abilities::STRONGLY_CONVEX)
+    .union(Abilities::ENTRYWISE);
+
+/// Two vectors as long as the inner function's argument, and its workspace.
+pub struct Scratch {
+    pub point: Vec<f64>,
+    pub spare: Vec<f64>,
+    pub inner: Workspace,
+}
+
+impl Scratch {
+    pub fn new(inner: &Function, threads: &Threads) -> Result<Self> {
+        let [point, spare] = memory::vectors(inner.dimension())?;
+        Ok(Self { point, spare, inner: inner.workspace(threads)? })
+    }
+
+    /// Whether `point`, which was computed from x and carries the rounding of numbers as large
+    /// as `gain`·x, is in the domain of `f`.
+    pub fn point_is_in(&mut self, f: &Function, x: &[f64], gain: f64) -> Result<bool> {
+        if f.contains(&self.point, &mut self.inner)? {
+            return Ok(true);
+        }
+        // Other domains may be open, and then a point just outside has no value.
+        if !f.has(Abilities::SET | Abilities::PROX) && !f.has(Abilities::PIECEWISE) {
+            return Ok(false);
+        }
+        f.project_on_domain(&self.point, &mut self.spare, &mut self.inner)?;
+        let distance = vector::largest([&self.point, &self.spare], |[a, b]| a - b);
+        Ok(distance.is_finite() && distance <= tolerance::MEMBERSHIP * gain * vector::max_abs(x))
+    }
+}
+
+/// Refuses an argument `name` that lacks `abilities`, which `expected` describes.
+pub fn require(name: &str, f: &Function, abilities: Abilities, expected: &str) -> Result<()> {
+    if !f.has(abilities) {
+        fail!(Unsupported, "{name} is the function {}; expected {expected}", f.name());
+    }
+    Ok(())
+}
+
+/// Updates `inner`, or one of its blocks.
+pub fn pass_on(inner: &mut Function, block: Option<usize>, update: Update) -> Result<()> {
+    match block {
+        Some(block) => inner.update_block(block, update),
+        None => inner.update(update),
+    }
+}
+
+/// Writes the named methods of [`Convex`](crate::Convex) as those of `self.inner`, for a rule
+/// whose workspace is a [`Scratch`]. `passed_updates` hands every update to the inner function,
+/// and `updates` hands it to the rule's own `change(block, update)`.
+macro_rules! inherit {
+    ($($method:ident),*) => { $(inherit!(@$method);)* };
+    (@dimension) => { inherit!(@plain dimension() -> usize); };
+    (@group_end) => { inherit!(@plain group_end(start: usize) -> usize); };
+    (@strong_convexity) => { inherit!(@plain strong_convexity() -> f64); };
+    (@smoothness) => { inherit!(@plain smoothness() -> f64); };
+    (@write_curvature) => { inherit!(@plain write_curvature(out: &mut [f64]) -> ()); };
+    (@hessian) => { inherit!(@plain hessian() -> Result<dpg_linalg::Symmetric>); };
+    (@hessian_factor) => {
+        inherit!(@plain hessian_factor() -> Option<std::sync::Arc<dpg_linalg::SymmetricFactor>>);
+    };
+    (@write_ramps) => { inherit!(@plain write_ramps(start: usize, out: &mut [crate::Ramp]) -> ()); };
+    (@contains) => { inherit!(@working contains(x: &[f64]) -> bool); };
+    (@conjugate_value) => { inherit!(@working conjugate_value(z: &[f64]) -> f64); };
+    (@conjugate_contains) => { inherit!(@working conjugate_contains(z: &[f64]) -> bool); };
+    (@project_on_domain) => {
+        inherit!(@working project_on_domain(v: &[f64], out: &mut [f64]) -> ());
+    };
+    (@recession) => { inherit!(@working recession(direction: &[f64], excess: &mut [f64]) -> f64); };
+    (@workspace) => {
+        fn workspace(&self, threads: &dpg_linalg::Threads) -> Result<Workspace> {
+            Ok(Workspace::new(Scratch::new(&self.inner, threads)?))
+        }
+    };
+    (@parts) => {
+        fn parts(&self) -> &[Function] {
+            std::slice::from_ref(&self.inner)
+        }
+    };
+    (@passed_updates) => {
+        fn update(&mut self, update: crate::Update) -> Result<()> {
+            self.inner.update(update)
+        }
+
+        fn update_block(&mut self, block: usize, update: crate::Update) -> Result<()> {
+            self.inner.update_block(block, update)
+        }
+    };
+    (@updates) => {
+        fn update(&mut self, update: crate::Update) -> Result<()> {
+            self.change(None, update)
+        }
+
+        fn update_block(&mut self, block: usize, update: crate::Update) -> Result<()> {
+            self.change(Some(block), update)
+        }
+    };
+    (@plain $name:ident($($argument:ident: $kind:ty),*) -> $output:ty) => {
+        fn $name(&self, $($argument: $kind),*) -> $output {
+            self.inner.$name($($argument),*)
+        }
+    };
+    (@working $name:ident($($argument:ident: $kind:ty),*) -> $output:ty) => {
+        fn $name(&self, $($argument: $kind,)* work: &mut Workspace) -> Result<$output> {
+            self.inner.$name($($argument,)* &mut work.get::<Scratch>().inner)
+        }
+    };
+}
+
+pub(super) use inherit;

@@ -1,0 +1,159 @@
+//! Sets that are given by their projection. Membership, the domain of the support function and
+//! directions of recession all follow from it.
+
+use crate::convex::missing;
+use crate::{Abilities, Convex, Function, Update, tolerance};
+use dpg_linalg::{Result, Threads, Workspace, memory, vector};
+
+/// A point and a normal to a set at that point.
+pub type Split<'a> = (&'a mut [f64], &'a mut [f64]);
+
+/// What a set looks like from far away.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    /// It overrides [`Shape::support`] and [`Shape::extreme_point`].
+    Bounded,
+    /// It needs only [`Shape::split`].
+    Cone,
+    /// It overrides [`Shape::support`] and [`Shape::split_direction`].
+    Other,
+}
+
+/// A nonempty, closed, convex set.
+#[allow(unused_variables)]
+pub trait Shape: Sized + Send + Sync + 'static {
+    const EXTENT: Extent;
+
+    fn name(&self) -> &'static str;
+
+    fn dimension(&self) -> usize;
+
+    fn workspace(&self) -> Result<Workspace> {
+        Ok(Workspace::default())
+    }
+
+    /// v = y + normal, with y the projection. Each part is accurate for its own size, so neither
+    /// is the other's difference from v where that cancels.
+    fn split(&self, v: &[f64], out: Split, work: &mut Workspace) -> Result<()>;
+
+    /// [`Shape::split`] for the recession cone.
+    fn split_direction(&self, direction: &[f64], out: Split, work: &mut Workspace) -> Result<()> {
+        if Self::EXTENT == Extent::Cone {
+            return self.split(direction, out, work);
+        }
+        out.0.fill(0.0);
+        out.1.copy_from_slice(direction);
+        Ok(())
+    }
+
+    /// The largest z'x on the set, for a z that has one.
+    fn support(&self, z: &[f64], work: &mut Workspace) -> f64 {
+        0.0
+    }
+
+    /// A point of a bounded set with the least c'x.
+    fn extreme_point(&self, c: &[f64], x: &mut [f64]) {
+        x.fill(f64::NAN);
+    }
+
+    /// A copy for [`Shape::update`] to write; `None` if nothing can change.
+    fn updatable_copy(&self) -> Result<Option<Self>> {
+        Ok(None)
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        update.refuse(self.name())
+    }
+}
+
+/// The indicator function of `shape`.
+pub fn indicator(shape: impl Shape) -> Result<Function> {
+    Function::new(Indicator(shape))
+}
+
+struct Indicator<S>(S);
+
+struct Scratch {
+    point: Vec<f64>,
+    normal: Vec<f64>,
+    shape: Workspace,
+}
+
+impl<S: Shape> Convex for Indicator<S> {
+    fn name(&self) -> &'static str {
+        self.0.name()
+    }
+
+    fn dimension(&self) -> usize {
+        self.0.dimension()
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities::STANDARD
+            | Abilities::SET
+            | Abilities::CONE.when(S::EXTENT == Extent::Cone)
+            | Abilities::ARGMIN.when(S::EXTENT == Extent::Bounded)
+    }
+
+    fn workspace(&self, _: &Threads) -> Result<Workspace> {
+        let [point, normal] = memory::vectors(self.dimension())?;
+        Ok(Workspace::new(Scratch { point, normal, shape: self.0.workspace()? }))
+    }
+
+    fn contains(&self, x: &[f64], work: &mut Workspace) -> Result<bool> {
+        let Scratch { point, normal, shape } = work.get();
+        self.0.split(x, (point, normal), shape)?;
+        Ok(tolerance::negligible(normal, x))
+    }
+
+    fn conjugate_value(&self, z: &[f64], work: &mut Workspace) -> Result<f64> {
+        Ok(self.0.support(z, &mut work.get::<Scratch>().shape))
+    }
+
+    /// The support function of each of these sets is finite on the polar of its recession cone.
+    fn conjugate_contains(&self, z: &[f64], work: &mut Workspace) -> Result<bool> {
+        let Scratch { point, normal, shape } = work.get();
+        self.0.split_direction(z, (point, normal), shape)?;
+        Ok(tolerance::negligible(point, z))
+    }
+
+    fn prox(&self, v: &[f64], _: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let Scratch { normal, shape, .. } = work.get();
+        self.0.split(v, (y, normal), shape)
+    }
+
+    fn decompose(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.0.split(v, (y, z), &mut work.get::<Scratch>().shape)?;
+        vector::scale(step.recip(), z);
+        Ok(())
+    }
+
+    fn argmin(&self, c: &[f64], x: &mut [f64], _: &mut Workspace) -> Result<()> {
+        if S::EXTENT != Extent::Bounded {
+            return missing(self.name(), "argmin");
+        }
+        self.0.extreme_point(c, x);
+        Ok(())
+    }
+
+    fn recession(&self, d: &[f64], excess: &mut [f64], work: &mut Workspace) -> Result<f64> {
+        let Scratch { point, shape, .. } = work.get();
+        self.0.split_direction(d, (point, excess), shape)?;
+        Ok(0.0)
+    }
+
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        self.0.updatable_copy()?.map(indicator).transpose()
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        self.0.update(update)
+    }
+}

@@ -1,0 +1,5 @@
+//! The solver against formulas worked by hand, rates from the theory, and Clarabel.
+
+mod alternating;
+mod dual_gradient;
+mod qp;

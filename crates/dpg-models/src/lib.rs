@@ -1,1 +1,8 @@
-//! Ready problems for libdpg.
+//! Ready problems for libdpg. Each model picks a good split and returns an ordinary
+//! [`Problem`](dpg_core::Problem), so settings, updates, warm starts and monitors all apply.
+
+#![forbid(unsafe_code)]
+
+mod qp;
+
+pub use qp::qp;

@@ -29,7 +29,8 @@ pub fn recession<F: Convex + ?Sized>(
     work: &mut Workspace,
 ) -> Result<f64> {
     let has = |abilities| f.abilities().contains(abilities);
-    if has(Abilities::STRONGLY_CONVEX) {
+    // If f + c'x has a minimizer for every c, then f outgrows every line.
+    if has(Abilities::STRONGLY_CONVEX) || has(Abilities::ARGMIN) {
         excess.copy_from_slice(direction);
         Ok(0.0)
     } else if has(Abilities::PIECEWISE) {

@@ -48,6 +48,12 @@ pub(crate) fn assign_weights(weights: &[f64], target: &mut [f64]) -> Result<()> 
     assign("weights", weights, target)
 }
 
+/// Overwrites `target` with `values` > 0.
+pub(crate) fn assign_positive(name: &str, values: &[f64], target: &mut [f64]) -> Result<()> {
+    check::positive(name, values)?;
+    assign(name, values, target)
+}
+
 /// Overwrites a pair of bounds.
 pub(crate) fn assign_bounds(lo: &[f64], hi: &[f64], targets: [&mut [f64]; 2]) -> Result<()> {
     check::length("lo", lo.len(), targets[0].len())?;

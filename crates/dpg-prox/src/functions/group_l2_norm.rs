@@ -63,6 +63,19 @@ impl Groups {
         }
     }
 
+    /// Each group in `start..start + count`, with its entries counted from `start`.
+    #[inline(always)]
+    pub(crate) fn within(
+        &self,
+        start: usize,
+        count: usize,
+    ) -> impl Iterator<Item = (usize, Range<usize>)> {
+        (self.group_of(start)..self.group_of(start + count)).map(move |group| {
+            let range = self.range(group);
+            (group, range.start - start..range.end - start)
+        })
+    }
+
     pub(crate) fn group_of(&self, entry: usize) -> usize {
         match &self.0 {
             Layout::Equal { size, .. } => entry / size,
@@ -84,19 +97,26 @@ struct GroupL2Norm {
 }
 
 #[inline(always)]
-fn norm(x: &[f64]) -> f64 {
+pub(super) fn norm(x: &[f64]) -> f64 {
     let squares = if x.len() <= 16 { x.iter().map(|x| x * x).sum() } else { 0.0 };
     if (1e-280..1e280).contains(&squares) { f64::sqrt(squares) } else { vector::norm(x) }
+}
+
+/// The factors that take a group of v with this `norm` to y and to z.
+#[inline(always)]
+pub(super) fn shrinkage(norm: f64, weight: f64, step: f64) -> (f64, f64) {
+    if norm <= step * weight {
+        (0.0, step.recip())
+    } else {
+        (1.0 - step * weight / norm, weight / norm)
+    }
 }
 
 impl GroupL2Norm {
     /// The weight and the entries, counted from `start`, of each group in `start..start + count`.
     #[inline(always)]
     fn each(&self, start: usize, count: usize) -> impl Iterator<Item = (f64, Range<usize>)> {
-        (self.groups.group_of(start)..self.groups.group_of(start + count)).map(move |group| {
-            let range = self.groups.range(group);
-            (self.weights[group], range.start - start..range.end - start)
-        })
+        self.groups.within(start, count).map(|(group, range)| (self.weights[group], range))
     }
 
     #[inline(always)]
@@ -109,12 +129,7 @@ impl GroupL2Norm {
         z: &mut [f64],
     ) {
         for (weight, range) in self.each(start, v.len()) {
-            let (step, norm) = (step(range.start), norm(&v[range.clone()]));
-            let (kept, slope) = if norm <= step * weight {
-                (0.0, step.recip())
-            } else {
-                (1.0 - step * weight / norm, weight / norm)
-            };
+            let (kept, slope) = shrinkage(norm(&v[range.clone()]), weight, step(range.start));
             for i in range {
                 (y[i], z[i]) = (kept * v[i], slope * v[i]);
             }
@@ -149,8 +164,7 @@ impl Convex for GroupL2Norm {
 
     fn prox(&self, v: &[f64], step: f64, y: &mut [f64], _: &mut Workspace) -> Result<()> {
         for (weight, range) in self.each(0, v.len()) {
-            let norm = norm(&v[range.clone()]);
-            let kept = if norm <= step * weight { 0.0 } else { 1.0 - step * weight / norm };
+            let (kept, _) = shrinkage(norm(&v[range.clone()]), weight, step);
             range.for_each(|i| y[i] = kept * v[i]);
         }
         Ok(())

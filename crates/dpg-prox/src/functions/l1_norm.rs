@@ -11,7 +11,7 @@ pub fn l1_norm(weights: &[f64]) -> Result<Function> {
 }
 
 #[derive(Clone)]
-struct Absolute;
+pub(super) struct Absolute;
 
 impl Formula<1> for Absolute {
     const NAME: &'static str = "l1_norm";

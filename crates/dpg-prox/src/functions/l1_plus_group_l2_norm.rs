@@ -1,0 +1,146 @@
+//! Σ aᵢ|xᵢ| + Σₖ wₖ‖xₖ‖₂, the sparse group lasso. Its prox shrinks the entries, then the groups.
+
+use super::Groups;
+use super::group_l2_norm::{norm, shrinkage};
+use crate::{Abilities, Convex, Function, Update, tolerance, update};
+use dpg_linalg::vector::{self, clamp};
+use dpg_linalg::{Result, Workspace, check, memory};
+use std::ops::Range;
+
+/// Σ entry_weightsᵢ·|xᵢ| + Σₖ group_weightsₖ·‖xₖ‖₂, for weights ≥ 0. Accepts [`Update::Weights`]
+/// with the entries' weights followed by the groups'.
+pub fn l1_plus_group_l2_norm(
+    groups: Groups,
+    entry_weights: &[f64],
+    group_weights: &[f64],
+) -> Result<Function> {
+    check::length("entry_weights", entry_weights.len(), groups.total())?;
+    check::nonnegative("entry_weights", entry_weights)?;
+    check::length("group_weights", group_weights.len(), groups.count())?;
+    check::nonnegative("group_weights", group_weights)?;
+    let weights = memory::collect(entry_weights.iter().chain(group_weights).copied())?;
+    Function::new(SparseGroup { groups, weights })
+}
+
+struct SparseGroup {
+    groups: Groups,
+    /// Those of the entries, then those of the groups.
+    weights: Vec<f64>,
+}
+
+impl SparseGroup {
+    /// For each group in `start..start + count`: the weights of its entries, its own, and its
+    /// entries counted from `start`.
+    fn each(
+        &self,
+        start: usize,
+        count: usize,
+    ) -> impl Iterator<Item = (&[f64], f64, Range<usize>)> {
+        let (of_entries, of_groups) = self.weights.split_at(self.dimension());
+        self.groups.within(start, count).map(move |(group, range)| {
+            (&of_entries[start..][range.clone()], of_groups[group], range)
+        })
+    }
+
+    /// Writes the prox, and gives each entry of z to `slope`.
+    #[inline(always)]
+    fn decompose_with(
+        &self,
+        start: usize,
+        v: &[f64],
+        step: impl Fn(usize) -> f64,
+        y: &mut [f64],
+        mut slope: impl FnMut(usize, f64),
+    ) {
+        for (entry_weights, weight, range) in self.each(start, v.len()) {
+            let step = step(range.start);
+            for (i, a) in range.clone().zip(entry_weights) {
+                y[i] = v[i] - clamp(v[i], -step * a, step * a);
+            }
+            let (kept, share) = shrinkage(norm(&y[range.clone()]), weight, step);
+            for (i, &a) in range.zip(entry_weights) {
+                slope(i, clamp(v[i] / step, -a, a) + share * y[i]);
+                y[i] *= kept;
+            }
+        }
+    }
+}
+
+impl Convex for SparseGroup {
+    fn name(&self) -> &'static str {
+        "l1_plus_group_l2_norm"
+    }
+
+    fn dimension(&self) -> usize {
+        self.groups.total()
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities::STANDARD | Abilities::FINITE
+    }
+
+    fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
+        let groups: f64 = self.each(0, x.len()).map(|(_, w, range)| w * norm(&x[range])).sum();
+        Ok(groups + vector::sum([x, &self.weights[..x.len()]], |[x, a]| a * x.abs()))
+    }
+
+    fn conjugate_value(&self, _: &[f64], _: &mut Workspace) -> Result<f64> {
+        Ok(0.0)
+    }
+
+    /// What the entries' weights cannot absorb must fit in the group's ball.
+    fn conjugate_contains(&self, z: &[f64], _: &mut Workspace) -> Result<bool> {
+        Ok(self.each(0, z.len()).all(|(entry_weights, weight, range)| {
+            let squares = vector::sum([&z[range], entry_weights], |[z, a]| {
+                let a = a + tolerance::MEMBERSHIP * a;
+                (z - clamp(z, -a, a)).powi(2)
+            });
+            tolerance::at_most(squares.sqrt(), weight)
+        }))
+    }
+
+    fn prox(&self, v: &[f64], step: f64, y: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.decompose_with(0, v, |_| step, y, |_, _| ());
+        Ok(())
+    }
+
+    fn decompose(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+        _: &mut Workspace,
+    ) -> Result<()> {
+        self.decompose_with(0, v, |_| step, y, |i, slope| z[i] = slope);
+        Ok(())
+    }
+
+    fn group_end(&self, start: usize) -> usize {
+        self.groups.range(self.groups.group_of(start)).end
+    }
+
+    fn decompose_groups(
+        &self,
+        start: usize,
+        v: &[f64],
+        steps: &[f64],
+        (y, z): (&mut [f64], &mut [f64]),
+        _: &mut Workspace,
+    ) -> Result<()> {
+        self.decompose_with(start, v, |i| steps[i], y, |i, slope| z[i] = slope);
+        Ok(())
+    }
+
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        Function::new(Self { groups: self.groups.clone(), weights: memory::copy(&self.weights)? })
+            .map(Some)
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        match update {
+            Update::Weights(weights) => update::assign_weights(weights, &mut self.weights),
+            _ => update.refuse(self.name()),
+        }
+    }
+}

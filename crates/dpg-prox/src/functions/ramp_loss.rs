@@ -1,0 +1,88 @@
+//! Weighted losses that are one [`Ramp`] in each entry, which gives all their operations.
+
+use crate::entrywise::Formula;
+use crate::{Abilities, Ramp, Update, tolerance, update};
+use dpg_linalg::vector::clamp;
+use dpg_linalg::{Result, check};
+
+/// A finite loss with `K` parameters for each entry. The first is its weight.
+pub trait Loss<const K: usize>: Clone + Send + Sync + 'static {
+    const NAME: &'static str;
+    /// Whether every ramp has a softness above 0.
+    const SMOOTH: bool = false;
+
+    fn ramp(&self, p: [f64; K]) -> Ramp;
+}
+
+/// The formula of a [`Loss`].
+#[derive(Clone)]
+pub struct RampLoss<L>(pub L);
+
+/// A kink at `center`, rounded with a `curvature` ≥ 0.
+#[inline(always)]
+pub fn rounded_kink(center: f64, slope_below: f64, slope_above: f64, curvature: f64) -> Ramp {
+    if curvature >= f64::MIN_POSITIVE {
+        Ramp { softness: curvature.recip(), ..Ramp::kink(center, slope_below, slope_above) }
+    } else {
+        Ramp { softness: 1.0, ..Ramp::kink(center, 0.0, 0.0) }
+    }
+}
+
+/// Refuses all but one weight ≥ 0 for each label of −1 or 1.
+pub fn check_labelled(labels: &[f64], weights: &[f64]) -> Result<()> {
+    check::each("labels", labels, |label| label.abs() == 1.0, "-1 or 1")?;
+    check::length("weights", weights.len(), labels.len())?;
+    check::nonnegative("weights", weights)
+}
+
+impl<L: Loss<K>, const K: usize> Formula<K> for RampLoss<L> {
+    const NAME: &'static str = L::NAME;
+    const UPDATABLE: bool = true;
+
+    fn abilities(&self) -> Abilities {
+        Abilities::FINITE | Abilities::PIECEWISE | Abilities::GRADIENT.when(L::SMOOTH)
+    }
+
+    #[inline(always)]
+    fn value(&self, p: [f64; K], x: f64) -> f64 {
+        self.0.ramp(p).value(x)
+    }
+
+    #[inline(always)]
+    fn conjugate_value(&self, p: [f64; K], z: f64) -> f64 {
+        let ramp = self.0.ramp(p);
+        ramp.conjugate_value(clamp(z, ramp.slope_below, ramp.slope_above))
+    }
+
+    fn conjugate_contains(&self, p: [f64; K], z: f64) -> bool {
+        let (below, above) = self.0.ramp(p).slopes();
+        tolerance::within(z, below, above)
+    }
+
+    #[inline(always)]
+    fn decompose(&self, p: [f64; K], v: f64, step: f64) -> (f64, f64) {
+        self.0.ramp(p).decompose(v, step)
+    }
+
+    #[inline(always)]
+    fn gradient(&self, p: [f64; K], x: f64) -> f64 {
+        self.0.ramp(p).decompose(x, 0.0).1
+    }
+
+    fn smoothness(&self, p: [f64; K]) -> f64 {
+        let ramp = self.0.ramp(p);
+        if ramp.slopes() == (0.0, 0.0) { 0.0 } else { ramp.softness.recip() }
+    }
+
+    #[inline(always)]
+    fn ramp(&self, p: [f64; K]) -> Ramp {
+        self.0.ramp(p)
+    }
+
+    fn update(&self, parameters: &mut [Vec<f64>; K], update: Update) -> Result<()> {
+        match update {
+            Update::Weights(weights) => update::assign_weights(weights, &mut parameters[0]),
+            _ => update.refuse(L::NAME),
+        }
+    }
+}

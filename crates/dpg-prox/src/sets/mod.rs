@@ -1,6 +1,7 @@
 //! The catalogue of sets. A set stands for its indicator function, whose prox is the projection.
 
 mod affine_set;
+mod at_most;
 mod box_hyperplane;
 mod box_set;
 mod cone_product;
@@ -23,6 +24,7 @@ mod slab;
 
 pub use crate::spectral::{psd_cone, spectral_ball};
 pub use affine_set::affine_set;
+pub use at_most::at_most;
 pub use box_hyperplane::box_hyperplane;
 pub use box_set::box_set;
 pub use cone_product::cone_product;

@@ -26,7 +26,7 @@ impl Convex for PsdCone {
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities::STANDARD | Abilities::SET
+        Abilities::STANDARD | Abilities::SET | Abilities::CONE.when(self.floor == 0.0)
     }
 
     fn workspace(&self, _: &Threads) -> Result<Workspace> {

@@ -36,6 +36,7 @@ pub fn rows() -> Vec<Row> {
         row("zero_cone", |d| zero_cone(d.n)),
         row("free_cone", |d| free_cone(d.n)),
         row("point", |d| point(&d.right_hand_side(d.n))),
+        row("at_most", |d| at_most(&d.right_hand_side(d.n))),
         row("halfspace", |d| halfspace(&d.normals(d.n), d.right_hand_side(1)[0])).sizes(NONEMPTY),
         row("hyperplane", |d| hyperplane(&d.normals(d.n), d.right_hand_side(1)[0])).sizes(NONEMPTY),
         row("slab", |d| {

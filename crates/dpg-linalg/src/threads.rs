@@ -9,12 +9,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub struct Threads(Option<Arc<ThreadPool>>);
 
 impl Threads {
+    /// The name of every thread of a pool.
+    pub const NAME: &str = "dpg-worker";
+
     /// `count` threads in all, the caller included.
     pub fn new(count: usize) -> Result<Self> {
         if count <= 1 {
             return Ok(Self(None));
         }
-        match ThreadPoolBuilder::new().num_threads(count - 1).build() {
+        match ThreadPoolBuilder::new()
+            .num_threads(count - 1)
+            .thread_name(|_| Self::NAME.into())
+            .build()
+        {
             Ok(pool) => Ok(Self(Some(Arc::new(pool)))),
             Err(cause) => Err(Error::OutOfMemory(format!("cannot start {count} threads: {cause}"))),
         }

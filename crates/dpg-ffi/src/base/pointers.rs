@@ -1,0 +1,67 @@
+//! Turns the caller's pointers into references, refusing those that cannot be valid.
+//!
+//! Each function here is safe if its pointer is NULL, misaligned, or valid for the stated length.
+
+use super::{attempt, dpg_error};
+use dpg_linalg::{Result, fail};
+
+/// The input array `$name` of `$len` items, called by its own name in messages.
+macro_rules! array {
+    ($name:ident, $len:expr) => {
+        $crate::base::pointers::slice(stringify!($name), $name, $len)
+    };
+}
+
+/// The output array `$name` of `$len` items, which must be `$expected`.
+macro_rules! array_mut {
+    ($name:ident, $len:expr, $expected:expr) => {
+        dpg_linalg::check::length(stringify!($name), $len, $expected)
+            .and_then(|()| $crate::base::pointers::slice_mut(stringify!($name), $name, $len))
+    };
+}
+pub(crate) use {array, array_mut};
+
+#[inline]
+fn check<T>(name: &str, pointer: *const T, len: usize) -> Result<()> {
+    if pointer.is_null() {
+        fail!(InvalidArgument, "{name} is NULL");
+    }
+    if !pointer.is_aligned() {
+        fail!(InvalidArgument, "{name} is not aligned to {} bytes", align_of::<T>());
+    }
+    if len > isize::MAX as usize / size_of::<T>() {
+        fail!(TooLarge, "{name} has length {len}, which does not fit the address space");
+    }
+    Ok(())
+}
+
+pub unsafe fn reference<'a, T>(name: &str, pointer: *const T) -> Result<&'a T> {
+    check(name, pointer, 1).map(|()| &*pointer)
+}
+
+pub unsafe fn exclusive<'a, T>(name: &str, pointer: *mut T) -> Result<&'a mut T> {
+    check(name, pointer, 1).map(|()| &mut *pointer)
+}
+
+pub unsafe fn slice<'a, T>(name: &str, pointer: *const T, len: usize) -> Result<&'a [T]> {
+    if len == 0 {
+        return Ok(&[]);
+    }
+    check(name, pointer, len).map(|()| std::slice::from_raw_parts(pointer, len))
+}
+
+pub unsafe fn slice_mut<'a, T>(name: &str, pointer: *mut T, len: usize) -> Result<&'a mut [T]> {
+    if len == 0 {
+        return Ok(&mut []);
+    }
+    check(name, pointer, len).map(|()| std::slice::from_raw_parts_mut(pointer, len))
+}
+
+/// The body of an exported function that has one result.
+pub unsafe fn answer<T>(name: &str, out: *mut T, body: impl FnOnce() -> Result<T>) -> dpg_error {
+    attempt(|| {
+        check(name, out, 1)?;
+        out.write(body()?);
+        Ok(())
+    })
+}

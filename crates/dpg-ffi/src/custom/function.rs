@@ -1,0 +1,306 @@
+//! A convex function given by callbacks.
+
+use super::dpg_flags::{self, *};
+use super::{Flags, UserData, call_for_vector, check_code, check_input, check_step};
+use crate::base::structs::{self, Growing};
+use crate::base::{build, dpg_error};
+use crate::function::dpg_function;
+use dpg_linalg::{Result, Threads, Workspace, check, fail, memory, vector};
+use dpg_prox::{Abilities, Convex, Function};
+use std::ffi::{c_int, c_void};
+use std::mem::MaybeUninit;
+
+/// A convex function of your own. Give the callbacks that you have and leave the rest NULL: the
+/// default method needs only argmin for f and prox for g. Inputs are finite and do not overlap the
+/// output. Write every entry of the output, and keep no pointer after the call.
+#[repr(C)]
+pub struct dpg_function_callbacks {
+    /// sizeof(dpg_function_callbacks).
+    pub struct_size: usize,
+    /// Passed to every callback.
+    pub data: *mut c_void,
+    /// Runs once, when the function and all that was built from it are freed.
+    pub destroy: Option<unsafe extern "C" fn(data: *mut c_void)>,
+    /// Any of the DPG_FLAG_ values.
+    pub flags: MaybeUninit<dpg_flags>,
+    /// *value = f(x), which is INFINITY outside the domain.
+    pub value: Option<
+        unsafe extern "C" fn(data: *mut c_void, x: *const f64, value: *mut f64, n: usize) -> c_int,
+    >,
+    /// y = argmin f(y) + |y - v|^2 / (2 step).
+    pub prox: Option<
+        unsafe extern "C" fn(
+            data: *mut c_void,
+            v: *const f64,
+            step: f64,
+            y: *mut f64,
+            n: usize,
+        ) -> c_int,
+    >,
+    /// x = argmin f(x) + c'x. With it f counts as strongly convex, unless a flag says otherwise.
+    pub argmin: Option<
+        unsafe extern "C" fn(data: *mut c_void, c: *const f64, x: *mut f64, n: usize) -> c_int,
+    >,
+    /// The gradient of f at x, which must be Lipschitz.
+    pub gradient: Option<
+        unsafe extern "C" fn(
+            data: *mut c_void,
+            x: *const f64,
+            gradient: *mut f64,
+            n: usize,
+        ) -> c_int,
+    >,
+    /// *value = f*(z) = sup z'x - f(x), which may be INFINITY.
+    pub conjugate_value: Option<
+        unsafe extern "C" fn(data: *mut c_void, z: *const f64, value: *mut f64, n: usize) -> c_int,
+    >,
+    /// z = argmin f*(z) + |z - v|^2 / (2 step). It can stand in for prox.
+    pub conjugate_prox: Option<
+        unsafe extern "C" fn(
+            data: *mut c_void,
+            v: *const f64,
+            step: f64,
+            z: *mut f64,
+            n: usize,
+        ) -> c_int,
+    >,
+    /// A lower bound on the modulus of strong convexity; 0 if unknown.
+    pub strong_convexity: f64,
+    /// An upper bound on the Lipschitz constant of the gradient; 0 if unknown.
+    pub smoothness: f64,
+}
+
+// SAFETY: every field is a number, a raw pointer or a nullable function pointer.
+unsafe impl Growing for dpg_function_callbacks {}
+
+/// The function of n variables that the callbacks describe. The struct is copied. If the call
+/// fails, destroy is not run.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_function_custom(
+    n: usize,
+    callbacks: *const dpg_function_callbacks,
+    out: *mut *mut dpg_function,
+) -> dpg_error {
+    build(out, |_| Function::new(Custom::new(n, structs::read("callbacks", callbacks)?)?))
+}
+
+type Value = unsafe extern "C" fn(*mut c_void, *const f64, *mut f64, usize) -> c_int;
+type Map = Value;
+type Prox = unsafe extern "C" fn(*mut c_void, *const f64, f64, *mut f64, usize) -> c_int;
+
+struct Custom {
+    n: usize,
+    abilities: Abilities,
+    value: Option<Value>,
+    prox: Option<Prox>,
+    argmin: Option<Map>,
+    gradient: Option<Map>,
+    conjugate_value: Option<Value>,
+    conjugate_prox: Option<Prox>,
+    strong_convexity: f64,
+    smoothness: f64,
+    data: UserData,
+}
+
+impl Custom {
+    unsafe fn new(n: usize, given: dpg_function_callbacks) -> Result<Self> {
+        let known =
+            [DPG_FLAG_THREAD_SAFE, DPG_FLAG_SET, DPG_FLAG_FINITE, DPG_FLAG_NOT_STRONGLY_CONVEX];
+        let flags = Flags::read(given.flags, &known)?;
+        let mu = check::nonnegative_scalar("callbacks->strong_convexity", given.strong_convexity)?;
+        let beta = if given.smoothness == 0.0 { f64::INFINITY } else { given.smoothness };
+        let expected = "0 or a number >= strong_convexity";
+        check::scalar("callbacks->smoothness", beta, beta >= mu, expected)?;
+        Ok(Self {
+            n: check::dimension("n", n)?,
+            abilities: abilities(&given, flags)?,
+            value: given.value,
+            prox: given.prox,
+            argmin: given.argmin,
+            gradient: given.gradient,
+            conjugate_value: given.conjugate_value,
+            conjugate_prox: given.conjugate_prox,
+            strong_convexity: mu,
+            smoothness: beta,
+            data: UserData { pointer: given.data, destroy: given.destroy },
+        })
+    }
+
+    fn call_value(&self, name: &'static str, callback: Option<Value>, x: &[f64]) -> Result<f64> {
+        let (callback, mut value) = (given(name, callback)?, f64::NAN);
+        check_input(name, x)?;
+        // SAFETY: the user's callback gets its own data, n numbers and a place for one.
+        check_code(name, unsafe { callback(self.data.pointer, x.as_ptr(), &mut value, x.len()) })?;
+        if !(value > f64::NEG_INFINITY) {
+            fail!(CallbackOutput, "the callback {name} gave {value:?}; expected a number or +inf");
+        }
+        Ok(value)
+    }
+
+    fn call_map(
+        &self,
+        (name, callback): (&'static str, Option<Map>),
+        input: &[f64],
+        output: &mut [f64],
+    ) -> Result<()> {
+        let callback = given(name, callback)?;
+        // SAFETY: the user's callback gets its own data and two arrays of n numbers.
+        let call = |input, output| unsafe { callback(self.data.pointer, input, output, self.n) };
+        call_for_vector(name, input, output, call)
+    }
+
+    fn call_prox(
+        &self,
+        (name, callback): (&'static str, Option<Prox>),
+        v: &[f64],
+        step: f64,
+        output: &mut [f64],
+    ) -> Result<()> {
+        let callback = given(name, callback)?;
+        check_step(name, step)?;
+        // SAFETY: the user's callback gets its own data and two arrays of n numbers.
+        let call = |v, output| unsafe { callback(self.data.pointer, v, step, output, self.n) };
+        call_for_vector(name, v, output, call)
+    }
+
+    /// Moreau's decomposition from the side of the conjugate: z = prox_{f*/step}(v/step).
+    fn decompose_by_conjugate(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+    ) -> Result<()> {
+        vector::map(y, [v], |_, [v]| v / step);
+        self.call_prox(("conjugate_prox", self.conjugate_prox), y, step.recip(), z)?;
+        vector::map(y, [v, z], |_, [v, z]| v - step * z);
+        Ok(())
+    }
+
+    fn is_set(&self) -> bool {
+        self.abilities.contains(Abilities::SET)
+    }
+}
+
+fn abilities(given: &dpg_function_callbacks, flags: Flags) -> Result<Abilities> {
+    let (set, gradient) = (flags.has(DPG_FLAG_SET), given.gradient.is_some());
+    let prox = given.prox.is_some() || given.conjugate_prox.is_some();
+    let (argmin, modulus) = (given.argmin.is_some(), given.strong_convexity > 0.0);
+    let flat = set || flags.has(DPG_FLAG_NOT_STRONGLY_CONVEX);
+    if !(prox || argmin || gradient) {
+        fail!(InvalidArgument, "callbacks has none of prox, conjugate_prox, argmin and gradient");
+    }
+    if flat && modulus {
+        let (name, mu) = ("callbacks->strong_convexity", given.strong_convexity);
+        fail!(InvalidArgument, "{name} is {mu:?}; expected 0, as the flags deny strong convexity");
+    }
+    Ok(Abilities::VALUE.when(given.value.is_some() || (set && prox))
+        | Abilities::PROX.when(prox)
+        | Abilities::ARGMIN.when(argmin)
+        | Abilities::GRADIENT.when(gradient)
+        | Abilities::CONJUGATE_VALUE.when(given.conjugate_value.is_some())
+        | Abilities::STRONGLY_CONVEX.when(modulus || (argmin && !flat))
+        | Abilities::FINITE.when(gradient || flags.has(DPG_FLAG_FINITE))
+        | Abilities::SET.when(set)
+        | Abilities::THREAD_SAFE.when(flags.has(DPG_FLAG_THREAD_SAFE)))
+}
+
+fn given<T>(name: &str, callback: Option<T>) -> Result<T> {
+    let Some(callback) = callback else { fail!(Unsupported, "the callback {name} is NULL") };
+    Ok(callback)
+}
+
+impl Convex for Custom {
+    fn name(&self) -> &'static str {
+        "custom"
+    }
+
+    fn dimension(&self) -> usize {
+        self.n
+    }
+
+    fn abilities(&self) -> Abilities {
+        self.abilities
+    }
+
+    fn workspace(&self, _: &Threads) -> Result<Workspace> {
+        if self.is_set() || self.conjugate_prox.is_some() {
+            return Ok(Workspace::new(memory::vectors::<2>(self.n)?));
+        }
+        Ok(Workspace::default())
+    }
+
+    fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
+        if self.is_set() { Ok(0.0) } else { self.call_value("value", self.value, x) }
+    }
+
+    fn contains(&self, x: &[f64], work: &mut Workspace) -> Result<bool> {
+        // The share of a point's size by which a second projection may move it.
+        const ROUNDING: f64 = 1e-9;
+        if self.value.is_some() || !self.is_set() {
+            return Ok(self.value.is_none() || self.call_value("value", self.value, x)?.is_finite());
+        }
+        let [nearest, normal] = work.get::<[Vec<f64>; 2]>();
+        self.decompose(x, 1.0, nearest, normal, &mut Workspace::default())?;
+        Ok(vector::max_abs(normal) <= ROUNDING * (1.0 + vector::max_abs(x)))
+    }
+
+    fn conjugate_value(&self, z: &[f64], _: &mut Workspace) -> Result<f64> {
+        self.call_value("conjugate_value", self.conjugate_value, z)
+    }
+
+    fn conjugate_contains(&self, z: &[f64], work: &mut Workspace) -> Result<bool> {
+        Ok(self.conjugate_value.is_none() || self.conjugate_value(z, work)?.is_finite())
+    }
+
+    fn prox(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        if self.prox.is_some() || self.conjugate_prox.is_none() {
+            return self.call_prox(("prox", self.prox), v, step, y);
+        }
+        self.decompose_by_conjugate(v, step, y, &mut work.get::<[Vec<f64>; 2]>()[0])
+    }
+
+    fn decompose(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+        _: &mut Workspace,
+    ) -> Result<()> {
+        if self.conjugate_prox.is_none() {
+            self.call_prox(("prox", self.prox), v, step, y)?;
+            vector::map(z, [v, y], |_, [v, y]| (v - y) / step);
+            return Ok(());
+        }
+        self.decompose_by_conjugate(v, step, y, z)?;
+        // With both callbacks, neither half suffers cancellation.
+        self.prox.map_or(Ok(()), |prox| self.call_prox(("prox", Some(prox)), v, step, y))
+    }
+
+    fn argmin(&self, c: &[f64], x: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.call_map(("argmin", self.argmin), c, x)
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.call_map(("gradient", self.gradient), x, out)
+    }
+
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        // The default takes a prox with a vanishing step, which a callback need not survive. The
+        // whole space is a larger convex set, and so a safe answer.
+        if self.is_set() && self.abilities.contains(Abilities::PROX) {
+            return self.prox(v, 1.0, out, work);
+        }
+        out.copy_from_slice(v);
+        Ok(())
+    }
+
+    fn strong_convexity(&self) -> f64 {
+        self.strong_convexity
+    }
+
+    fn smoothness(&self) -> f64 {
+        self.smoothness
+    }
+}

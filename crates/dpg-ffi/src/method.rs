@@ -1,0 +1,51 @@
+//! The methods by number. A number, once given, never changes.
+
+use crate::base::Choice;
+use crate::base::enums::Names;
+use dpg_core::Method;
+use std::ffi::c_char;
+use std::mem::MaybeUninit;
+use std::sync::LazyLock;
+
+/// An algorithm. One that does not apply to a problem says why, and names those that do.
+#[repr(C)]
+#[derive(Debug, Clone, Copy)]
+pub enum dpg_method {
+    /// Chooses from what f, g and A offer, and moves on when progress stalls.
+    DPG_METHOD_AUTO = 0,
+    /// x = argmin f(x) + z'Ax, then z = the prox of t g* at z + t Ax.
+    DPG_METHOD_DUAL_PROXIMAL_GRADIENT = 1,
+    /// The same step from an extrapolated z, with restart.
+    DPG_METHOD_ACCELERATED_DUAL_PROXIMAL_GRADIENT = 2,
+    /// Tseng's method, for a problem with a joint step.
+    DPG_METHOD_ALTERNATING_MINIMIZATION = 3,
+    /// The same step from an extrapolated z, with restart.
+    DPG_METHOD_ACCELERATED_ALTERNATING_MINIMIZATION = 4,
+    /// L-BFGS on the dual, safeguarded by its envelope.
+    DPG_METHOD_QUASI_NEWTON = 5,
+}
+use dpg_method::*;
+
+impl Choice for dpg_method {
+    type Meaning = Method;
+    const TABLE: &[(Self, Method)] = &[
+        (DPG_METHOD_AUTO, Method::Auto),
+        (DPG_METHOD_DUAL_PROXIMAL_GRADIENT, Method::DualProximalGradient),
+        (DPG_METHOD_ACCELERATED_DUAL_PROXIMAL_GRADIENT, Method::AcceleratedDualProximalGradient),
+        (DPG_METHOD_ALTERNATING_MINIMIZATION, Method::AlternatingMinimization),
+        (
+            DPG_METHOD_ACCELERATED_ALTERNATING_MINIMIZATION,
+            Method::AcceleratedAlternatingMinimization,
+        ),
+        (DPG_METHOD_QUASI_NEWTON, Method::QuasiNewton),
+    ];
+}
+
+static NAMES: LazyLock<Names<{ dpg_method::TABLE.len() }>> =
+    LazyLock::new(|| Names::new::<dpg_method>(Method::name));
+
+/// The name in lower case, such as "quasi_newton", or "unknown". The string is static.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_method_name(method: MaybeUninit<dpg_method>) -> *const c_char {
+    NAMES.get(method)
+}

@@ -1,0 +1,44 @@
+//! Every public constructor of the Rust crates is reachable from C.
+
+use crate::in_repository;
+use std::fs;
+use std::path::Path;
+
+/// The path by which dpg-ffi calls a module's constructors, and the file that exports them.
+const MODULES: [(&str, &str); 5] = [
+    ("functions", "dpg-prox/src/functions/mod.rs"),
+    ("sets", "dpg-prox/src/sets/mod.rs"),
+    ("rules", "dpg-prox/src/rules/mod.rs"),
+    ("operators", "dpg-operator/src/lib.rs"),
+    ("models", "dpg-models/src/lib.rs"),
+];
+
+/// It only chooses between `dense` and `sparse`.
+const RUST_ONLY: [&str; 1] = ["operators::matrix"];
+
+fn all_text(path: &Path) -> String {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.map(|entry| all_text(&entry.unwrap().path())).collect(),
+        Err(_) => fs::read_to_string(path).unwrap(),
+    }
+}
+
+/// The functions in the `pub use` lines of a module.
+fn exported_functions(module: &str) -> impl Iterator<Item = &str> {
+    let lists = module.split("\npub use ").skip(1).map(|rest| rest.split(';').next().unwrap());
+    let names = lists.flat_map(|list| list.rsplit("::").next().unwrap().split(['{', ',', '}']));
+    names.map(str::trim).filter(|name| name.starts_with(char::is_lowercase))
+}
+
+#[test]
+fn every_constructor_has_a_c_counterpart() {
+    let ffi = all_text(&in_repository("crates/dpg-ffi/src"));
+    let mut paths = Vec::new();
+    for (module, file) in MODULES {
+        let text = all_text(&in_repository("crates").join(file));
+        paths.extend(exported_functions(&text).map(|name| format!("{module}::{name}")));
+    }
+    assert!(paths.contains(&"sets::box_set".to_owned()), "the exports were not understood");
+    paths.retain(|path| !RUST_ONLY.contains(&&**path) && !ffi.contains(&format!("{path}(")));
+    assert!(paths.is_empty(), "crates/dpg-ffi exposes none of {paths:?}");
+}

@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+
+file(STRINGS Cargo.toml dpg_version REGEX "^version = " LIMIT_COUNT 1)
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" dpg_version "${dpg_version}")
+project(dpg VERSION ${dpg_version} DESCRIPTION "Minimize f(x) + g(Ax)" LANGUAGES C)
+
+string(COMPARE EQUAL "${PROJECT_SOURCE_DIR}" "${CMAKE_SOURCE_DIR}" dpg_is_top_level)
+option(DPG_BUILD_EXAMPLES "Build the examples" ${dpg_is_top_level})
+option(DPG_BUILD_TESTS "Build the tests" OFF)
+option(DPG_INSTALL "Add libdpg to the install target" ON)
+set(DPG_CARGO_TARGET_DIR "$ENV{CARGO_TARGET_DIR}" CACHE PATH
+    "Cargo's target directory; empty for one inside the build directory")
+if(dpg_is_top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "For C code; the library is always optimized" FORCE)
+endif()
+
+include(cmake/Library.cmake)
+include(cmake/Programs.cmake)
+if(DPG_INSTALL)
+  include(cmake/Install.cmake)
+endif()
+
+if(DPG_BUILD_TESTS)
+  enable_testing()
+endif()
+if(DPG_BUILD_EXAMPLES OR DPG_BUILD_TESTS)
+  dpg_add_subdirectories(examples)
+endif()
+if(DPG_BUILD_TESTS)
+  dpg_add_subdirectories(tests)
+endif()

@@ -8,4 +8,4 @@ mod square;
 
 pub use negative_log_det::negative_log_det;
 pub use psd_cone::psd_cone;
-pub use singular_values::{nuclear_norm, spectral_ball};
+pub use singular_values::{nuclear_ball, nuclear_norm, spectral_ball};

@@ -2,7 +2,7 @@
 //! trace inequality the prox of F is that of f on the singular values, and F* = f*∘σ.
 
 use crate::functions::l1_norm;
-use crate::sets::box_set;
+use crate::sets::{box_set, l1_ball};
 use crate::{Abilities, Convex, Evaluator, Function};
 use dpg_linalg::{Result, Svd, Threads, Workspace, check, memory};
 
@@ -10,6 +10,11 @@ use dpg_linalg::{Result, Svd, Threads, Workspace, check, memory};
 pub fn nuclear_norm(rows: usize, cols: usize, weight: f64) -> Result<Function> {
     check::nonnegative_scalar("weight", weight)?;
     lift("nuclear_norm", rows, cols, |k| l1_norm(&memory::filled(k, weight)?))
+}
+
+/// The row-major `rows` × `cols` matrices whose singular values add up to at most `radius`.
+pub fn nuclear_ball(rows: usize, cols: usize, radius: f64) -> Result<Function> {
+    lift("nuclear_ball", rows, cols, |k| l1_ball(&memory::zeros(k)?, radius))
 }
 
 /// The row-major `rows` × `cols` matrices with no singular value above `radius`.

@@ -3,6 +3,8 @@
 
 #![forbid(unsafe_code)]
 
+mod correlation;
 mod qp;
 
+pub use correlation::{CorrelationConstraints, nearest_correlation};
 pub use qp::qp;

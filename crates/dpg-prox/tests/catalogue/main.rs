@@ -2,6 +2,8 @@
 //! `rows()` of its module; `ROW=name` in the environment runs only the rows that contain `name`.
 
 mod allocations;
+mod callbacks;
+mod function_cases;
 mod functions;
 mod rules;
 mod sets;

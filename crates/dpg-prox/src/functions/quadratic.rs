@@ -158,7 +158,7 @@ impl Convex for Quadratic {
         self.prox(v, step, y, work)?;
         vector::map(z, [v, y], |_, [v, y]| (v - y) / step);
         if step * vector::max_abs(z) < 1e-4 * vector::max_abs(v)
-            && step * self.p.diagonal_entry(0) < 1.0
+            && (0..v.len()).all(|i| step * self.p.diagonal_entry(i) < 1.0)
         {
             self.gradient(y, z, work)?;
         }

@@ -91,10 +91,11 @@ impl Convex for SimplexEntropy {
                 *y = c * omega((score + level) / c - log_c).0;
             }
             let [total, slope] = vector::sums([y], |[y]| [y, y / (y + c)]);
-            if !(total > 1.0 + 1e-14) {
+            let next = level - (total - 1.0) / slope;
+            if !(total > 1.0 + 1e-14 && next < level) {
                 break;
             }
-            level -= (total - 1.0) / slope;
+            level = next;
         }
         normalize(y);
         Ok(())

@@ -7,6 +7,7 @@ mod graph;
 mod operator;
 mod point;
 mod structure;
+mod values;
 
 pub use operator::verify_operator;
 
@@ -21,7 +22,7 @@ const STEPS: [f64; 9] = [0.5, 2.0, 0.1, 1e-2, 1e2, 1e-4, 1e4, 1e-8, 1e8];
 
 /// Tests `function` on inputs drawn from `seed`: that its operations write every output, belong to
 /// one convex function, use their step rightly and respect the stated moduli. Any subset of
-/// abilities will do. Outputs must be accurate to about 1e-9. It makes about a thousand calls.
+/// abilities will do. Outputs must be accurate to about 1e-9. It makes a few thousand calls.
 ///
 /// # Errors
 /// [`Error::CallbackOutput`](dpg_linalg::Error::CallbackOutput) says what is violated and its
@@ -35,7 +36,8 @@ pub fn verify_function(function: &Function, seed: u64) -> Result<()> {
     for source in offered() {
         probe.check_operation(source)?;
     }
-    for source in offered().take_while(|&source| source != Source::Prox(STEPS[2])) {
+    let moderate = [Source::Argmin, Source::Gradient, Source::Prox(0.5), Source::Prox(2.0)];
+    for source in moderate.into_iter().filter(|source| function.has(source.ability())) {
         probe.check_moduli(source)?;
     }
     for source in offered() {
@@ -43,6 +45,9 @@ pub fn verify_function(function: &Function, seed: u64) -> Result<()> {
     }
     if function.has(Abilities::VALUE) {
         probe.check_value()?;
+    }
+    if function.has(Abilities::PROX | Abilities::VALUE | Abilities::CONJUGATE_VALUE) {
+        probe.check_conjugate_domain()?;
     }
     if function.has(Abilities::PROX) {
         probe.check_groups()?;

@@ -152,5 +152,5 @@ pub fn moved(a: &[f64], weight: f64, b: &[f64]) -> Result<Vec<f64>> {
 
 /// a + share·(b − a).
 pub fn between(a: &[f64], share: f64, b: &[f64]) -> Result<Vec<f64>> {
-    memory::collect(a.iter().zip(b).map(|(a, b)| (1.0 - share) * a + share * b))
+    memory::collect(a.iter().zip(b).map(|(a, b)| a + share * (b - a)))
 }

@@ -151,6 +151,10 @@ fn wrong_functions_are_told_their_fault() {
         (Own { value: Some(|_| f64::NAN), ..parabola(PROX) }, "value gave NaN"),
         (Own { conjugate: Some(|z| 0.25 * z * z - z), ..parabola(ARGMIN) }, "Fenchel-Young"),
         (Own { conjugate: Some(|z| (1.0 + 0.5 * z).powi(2)), ..parabola(31) }, "Fenchel-Young"),
+        (
+            Own { value: Some(f64::abs), conjugate: Some(|_| 0.0), ..prox_alone(soft) },
+            "too loosely",
+        ),
         (Own { strong_convexity: 2.01, ..parabola(ARGMIN) }, "strong convexity 2.01 is too large"),
         (Own { strong_convexity: 2.01, ..parabola(PROX) }, "strong convexity 2.01 is too large"),
         (Own { smoothness: Some(1.99), ..parabola(GRADIENT) }, "smoothness 1.99 is too small"),
@@ -192,7 +196,8 @@ fn one_flat_direction_among_many_is_found() {
     let mut curvatures = vec![2.0; 1000];
     curvatures[617] = 1.0;
     let f = dpg_prox::functions::squared_l2_norm(&curvatures).unwrap();
-    let verify = |modulus, seed| verify_function(&Function::new(Claimed(f.clone(), modulus))?, seed);
+    let verify =
+        |modulus, seed| verify_function(&Function::new(Claimed(f.clone(), modulus))?, seed);
     verify(1.0, 0).unwrap();
     assert_fault(|seed| verify(1.05, seed), "is too large");
 }

@@ -93,7 +93,10 @@ fn invalid_parameters_are_refused_by_name_and_index() {
         (diagonal_quadratic(&negative, &ones), "diagonal entry 1 is -2.0"),
         (bounded_quadratic(&ones, &ones, &ones, &zero), "lo[1] is 1.0 and hi[1] is 0.0"),
         (group_l2_norm(pair(), &ones), "weights has length 2; expected 1"),
-        (Groups::ragged(4, &[1, 2]).and_then(|g| group_l2_norm(g, &ones)), "group_sizes add up to 3"),
+        (
+            Groups::ragged(4, &[1, 2]).and_then(|g| group_l2_norm(g, &ones)),
+            "group_sizes add up to 3",
+        ),
         (l1_plus_group_l2_norm(pair(), &negative, &[1.0]), "entry_weights[1] is -2.0"),
         (l1_plus_group_l2_norm(pair(), &ones, &[-1.0]), "group_weights[0] is -1.0"),
         (l1_plus_group_l2_norm(pair(), &[1.0], &[1.0]), "entry_weights has length 1"),
@@ -207,8 +210,11 @@ fn total_variation_is_exact_on_long_signals() {
             for k in 0..N - 1 {
                 sum += y[k] - v[k];
                 let jump = y[k + 1] - y[k];
-                let error =
-                    if jump == 0.0 { sum.abs() - lambda } else { (sum - lambda.copysign(jump)).abs() };
+                let error = if jump == 0.0 {
+                    sum.abs() - lambda
+                } else {
+                    (sum - lambda.copysign(jump)).abs()
+                };
                 assert!(error <= 1e-7, "{error:e} at entry {k} for {lambda}");
             }
             assert!((sum + y[N - 1] - v[N - 1]).abs() <= 1e-7);

@@ -1,31 +1,8 @@
-//! Counts the allocations of each thread.
-
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
-thread_local!(static COUNT: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-// SAFETY: every request goes to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        COUNT.set(COUNT.get() + 1);
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
+//! Counts the allocations of the calling thread.
 
 /// The result of `work`, and how often it allocated.
-pub fn counted<T>(work: impl FnOnce() -> T) -> (T, usize) {
-    let before = COUNT.get();
-    (work(), COUNT.get() - before)
+pub fn counted<T>(work: impl FnOnce() -> T) -> (T, u64) {
+    let mut result = None;
+    let count = allocation_counter::measure(|| result = Some(work())).count_total;
+    (result.expect("the work was run"), count)
 }

@@ -32,6 +32,13 @@ pub trait JointStep: Send + Sync + 'static {
         y: &mut [f64],
         work: &mut Workspace,
     ) -> Result<()>;
+
+    /// For a joint step or an `argmin` of f₁ that iterates: sets the relative tolerance of their
+    /// next calls, and returns true. `f1` is the workspace of f₁. The tolerance follows the outer
+    /// residual, and is far below the solver's for every point that is judged.
+    fn set_tolerance(&self, _tol: f64, _f1: &mut Workspace, _work: &mut Workspace) -> Result<bool> {
+        Ok(false)
+    }
 }
 
 /// The pieces of f₁(x₁) + f₂(x₂) + g(A₁x₁ + A₂x₂) that alternating minimization works on.

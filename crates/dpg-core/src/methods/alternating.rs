@@ -14,10 +14,16 @@ use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
 use crate::problem::Alternation;
 use crate::terms::Terms;
-use crate::{Method, Problem, Settings, Term};
+use crate::{JointStep, Method, Problem, Settings, Term};
 use dpg_linalg::{Result, Threads, Workspace, fail, memory, vector};
 use dpg_operator::Applicator;
 use dpg_prox::{Abilities, Convex, Function, Update};
+use std::sync::Arc;
+
+/// The tolerance of inner solves, as a share of the outer residual or tolerance.
+const INNER_SHARE: f64 = 0.01;
+/// The outer residual counts as at most this.
+const LOOSEST: f64 = 0.01;
 
 /// ĝ.
 struct Marginal(Alternation);
@@ -81,6 +87,10 @@ pub(super) struct Alternating {
     dual: DualGradient,
     point: Point,
     accelerated: bool,
+    joint: Arc<dyn JointStep>,
+    /// The least residual and the least goal of this solve; infinite before its first step.
+    residual: f64,
+    tol: f64,
 }
 
 impl Alternating {
@@ -90,7 +100,16 @@ impl Alternating {
         let problem = Problem::new(alternation.f1.clone(), marginal, alternation.a1.clone())?;
         let mut terms = Terms::new(&problem, &whole.threads)?;
         let dual = DualGradient::new(&mut terms, settings, accelerated)?;
-        Ok(Self { point: Point::new(terms.n(), terms.m())?, terms, dual, accelerated })
+        let (point, joint) = (Point::new(terms.n(), terms.m())?, alternation.joint.clone());
+        let (residual, tol) = (f64::INFINITY, f64::INFINITY);
+        Ok(Self { point, terms, dual, accelerated, joint, residual, tol })
+    }
+
+    /// Asks inner solves for a share of `error`. Returns whether there are any.
+    fn aim_at(&mut self, error: f64) -> Result<bool> {
+        let Joint { work, .. } = self.terms.g.workspace_mut().get();
+        let tol = INNER_SHARE * error.min(LOOSEST);
+        self.joint.set_tolerance(tol, self.terms.f.workspace_mut(), work)
     }
 }
 
@@ -104,15 +123,30 @@ impl Iteration for Alternating {
     }
 
     fn start(&mut self, _: &mut Terms, start: Start) -> Result<()> {
+        (self.residual, self.tol) = (f64::INFINITY, f64::INFINITY);
+        self.aim_at(LOOSEST)?;
         self.dual.start(&mut self.terms, Start { x: None, z: start.z })
     }
 
     fn step(&mut self, _: &mut Terms, goal: Goal) -> Result<Step> {
-        self.dual.step(&mut self.terms, goal)
+        self.tol = self.tol.min(goal.tol);
+        self.aim_at(self.residual.max(self.tol))?;
+        let step = self.dual.step(&mut self.terms, goal)?;
+        self.residual = self.residual.min(step.estimate);
+        Ok(step)
     }
 
     /// The joint step's optimality conditions say z ∈ ∂g(y) and −A₂'z ∈ ∂f₂(x₂).
     fn candidate(&mut self, _: &mut Terms, point: &mut Point) -> Result<()> {
+        // The certificate takes those conditions on trust, so inexact steps are followed by an
+        // accurate one. Before the first step the tolerance is not known, and nothing may pass.
+        if self.aim_at(self.tol)? {
+            if self.tol.is_finite() {
+                self.dual.step(&mut self.terms, Goal { tol: self.tol, budget: 1 })?;
+            } else {
+                point.defect = f64::INFINITY;
+            }
+        }
         self.dual.candidate(&mut self.terms, &mut self.point)?;
         let n1 = self.terms.n();
         let Joint { x2, y, a2, .. } = self.terms.g.workspace_mut().get();

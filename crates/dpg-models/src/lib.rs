@@ -3,8 +3,27 @@
 
 #![forbid(unsafe_code)]
 
+mod allocation;
+mod conic;
 mod correlation;
+mod coupled;
+mod inner;
+mod intersection;
+mod mpc;
+mod norm_approximation;
+mod polyhedron;
 mod qp;
+mod sum_of_norms;
+mod trend_filter;
 
+pub use allocation::{Coupling, allocation, exchange};
+pub use conic::conic;
 pub use correlation::{CorrelationConstraints, nearest_correlation};
+pub use coupled::{Inequalities, coupled_qp_lp};
+pub use intersection::{minimize_over_intersection, project_on_intersection};
+pub use mpc::mpc;
+pub use norm_approximation::{Norm, norm_approximation};
+pub use polyhedron::{polyhedron, project_on_polyhedron};
 pub use qp::qp;
+pub use sum_of_norms::sum_of_norms;
+pub use trend_filter::trend_filter;

@@ -1,0 +1,169 @@
+//! The f of the MPC model: the tracking cost on the trajectories that obey the dynamics.
+
+use super::riccati::{Plant, Riccati, dot};
+use dpg_linalg::{Result, Threads, Workspace, check, memory, vector};
+use dpg_prox::{Abilities, Convex, Function, Update};
+use std::sync::Arc;
+
+/// The slack of the dynamics, relative to their terms.
+const MEMBERSHIP: f64 = 1e-9;
+
+/// ½(w − reference)'H(w − reference) on the trajectories w from `initial`.
+pub fn trajectory_cost(
+    plant: Plant,
+    initial: &[f64],
+    reference: Option<&[f64]>,
+) -> Result<Function> {
+    let mut riccati = Riccati::new(&plant)?;
+    riccati.factor(&plant, 1.0, 0.0)?;
+    let mut curvature = riccati.compliances(&plant)?;
+    // An entry that no input reaches cannot move, and has no curvature to state.
+    vector::map(&mut curvature, [], |c, []| if c > 1e-100 { c.recip() } else { 0.0 });
+    let [zeros, linear] = memory::vectors(curvature.len())?;
+    let mut cost = TrajectoryCost {
+        initial: memory::zeros(plant.states)?,
+        reference: zeros,
+        linear,
+        fixed: Arc::new(Fixed { plant, riccati, curvature }),
+    };
+    cost.update(Update::RightHandSide(initial))?;
+    reference.map_or(Ok(()), |reference| cost.update(Update::Center(reference)))?;
+    Function::new(cost)
+}
+
+struct TrajectoryCost {
+    fixed: Arc<Fixed>,
+    initial: Vec<f64>,
+    reference: Vec<f64>,
+    /// −H·reference.
+    linear: Vec<f64>,
+}
+
+/// What no update changes.
+struct Fixed {
+    plant: Plant,
+    riccati: Riccati,
+    curvature: Vec<f64>,
+}
+
+struct Scratch {
+    stage: Vec<f64>,
+    /// The feedback for step·H + I, for the last step used.
+    shifted: Riccati,
+    step: f64,
+}
+
+/// The rows of the block-diagonal H in one stage, each with the entries of the stage that it meets.
+fn hessian_rows(
+    plant: &Plant,
+    stage: usize,
+) -> impl Iterator<Item = (&[f64], std::ops::Range<usize>)> {
+    let ([r, q], nu, width) = (plant.weights(stage), plant.inputs, plant.width());
+    let inputs = r.chunks_exact(nu).map(move |row| (row, 0..nu));
+    inputs.chain(q.chunks_exact(plant.states).map(move |row| (row, nu..width)))
+}
+
+impl Convex for TrajectoryCost {
+    fn name(&self) -> &'static str {
+        "trajectory_cost"
+    }
+
+    fn dimension(&self) -> usize {
+        self.linear.len()
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities::VALUE
+            | Abilities::PROX
+            | Abilities::ARGMIN
+            | Abilities::STRONGLY_CONVEX
+            | Abilities::THREAD_SAFE
+    }
+
+    fn workspace(&self, _: &Threads) -> Result<Workspace> {
+        let plant = &self.fixed.plant;
+        let (stage, shifted) = (memory::zeros(plant.width())?, Riccati::new(plant)?);
+        Ok(Workspace::new(Scratch { stage, shifted, step: f64::NAN }))
+    }
+
+    fn value(&self, w: &[f64], work: &mut Workspace) -> Result<f64> {
+        let (plant, Scratch { stage: error, .. }) = (&self.fixed.plant, work.get());
+        let stages = w.chunks_exact(plant.width()).zip(self.reference.chunks_exact(plant.width()));
+        let mut total = 0.0;
+        for (k, (stage, reference)) in stages.enumerate() {
+            (0..stage.len()).for_each(|i| error[i] = stage[i] - reference[i]);
+            let terms = hessian_rows(plant, k).zip(&*error);
+            total +=
+                terms.map(|((row, range), entry)| entry * dot(row, &error[range])).sum::<f64>();
+        }
+        Ok(0.5 * total)
+    }
+
+    fn contains(&self, w: &[f64], _: &mut Workspace) -> Result<bool> {
+        let (plant, mut state) = (&self.fixed.plant, &self.initial[..]);
+        let slack = MEMBERSHIP * (1.0 + vector::max_abs(w).max(vector::max_abs(state)));
+        Ok(w.chunks_exact(plant.width()).all(|stage| {
+            let (u, next) = stage.split_at(plant.inputs);
+            let x = std::mem::replace(&mut state, next);
+            plant.dynamics.chunks_exact(plant.width()).zip(next).all(|(row, next)| {
+                let (a, b) = row.split_at(plant.states);
+                (dot(a, x) + dot(b, u) - next).abs() <= slack * (1.0 + vector::max_abs(row))
+            })
+        }))
+    }
+
+    fn prox(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let (plant, scratch) = (&self.fixed.plant, work.get::<Scratch>());
+        if scratch.step != step {
+            scratch.step = f64::NAN;
+            scratch.shifted.factor(plant, step, 1.0)?;
+            scratch.step = step;
+        }
+        vector::map(y, [v, &self.linear], |_, [v, linear]| step * linear - v);
+        scratch.shifted.solve(plant, &self.initial, y, &mut scratch.stage);
+        Ok(())
+    }
+
+    fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let Fixed { plant, riccati, .. } = &*self.fixed;
+        vector::map(x, [c, &self.linear], |_, [c, linear]| c + linear);
+        riccati.solve(plant, &self.initial, x, &mut work.get::<Scratch>().stage);
+        Ok(())
+    }
+
+    fn write_curvature(&self, out: &mut [f64]) {
+        out.copy_from_slice(&self.fixed.curvature);
+    }
+
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        let copy = Self {
+            fixed: self.fixed.clone(),
+            initial: memory::copy(&self.initial)?,
+            reference: memory::copy(&self.reference)?,
+            linear: memory::copy(&self.linear)?,
+        };
+        Function::new(copy).map(Some)
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        match update {
+            Update::RightHandSide(initial) => {
+                check::finite_of_length("initial_state", initial, self.initial.len())?;
+                self.initial.copy_from_slice(initial);
+            }
+            Update::Center(reference) => {
+                check::finite_of_length("reference", reference, self.reference.len())?;
+                self.reference.copy_from_slice(reference);
+                let (plant, width) = (&self.fixed.plant, self.fixed.plant.width());
+                let stages = self.linear.chunks_exact_mut(width).zip(reference.chunks_exact(width));
+                for (k, (linear, reference)) in stages.enumerate() {
+                    for ((row, range), linear) in hessian_rows(plant, k).zip(linear) {
+                        *linear = -dot(row, &reference[range]);
+                    }
+                }
+            }
+            _ => return update.refuse(self.name()),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,156 @@
+//! {x : lo ≤ Ax ≤ hi}: the projection as a problem, and the set whose prox solves that problem.
+
+use crate::inner::Inner;
+use dpg_core::{Problem, Term};
+use dpg_linalg::{Matrix, Result, Threads, Workspace, check, memory, vector};
+use dpg_operator::Operator;
+use dpg_prox::{Abilities, Convex, Function, Update, functions, sets};
+
+/// The slack of membership, relative to the terms of a row. A projection is ten times as accurate.
+const MEMBERSHIP: f64 = 1e-9;
+
+/// Minimizes ½‖x − point‖² subject to lo ≤ Ax ≤ hi. Bounds may be infinite.
+///
+/// f accepts a new point as `Update::Center`, and g accepts `Update::Bounds`.
+pub fn project_on_polyhedron(
+    point: &[f64],
+    a: Operator,
+    lo: &[f64],
+    hi: &[f64],
+) -> Result<Problem> {
+    check::finite_of_length("point", point, a.cols())?;
+    check::length("lo", lo.len(), a.rows())?;
+    Problem::new(functions::squared_distance(point, 1.0)?, sets::box_set(lo, hi)?, a)
+}
+
+/// The set {x : lo ≤ Ax ≤ hi}, which must not be empty. Each projection is a solve to a tolerance
+/// of 1e-10 that starts from the previous one. It has no conjugate value.
+///
+/// Accepts `Update::Bounds`. Bounds that leave the set empty make the next projection fail.
+pub fn polyhedron(a: Matrix, lo: &[f64], hi: &[f64]) -> Result<Function> {
+    let set = Polyhedron::new(a, lo, hi, 0)?;
+    set.projector()?.solve()?;
+    Function::new(set)
+}
+
+struct Polyhedron {
+    a: Matrix,
+    lo: Vec<f64>,
+    hi: Vec<f64>,
+    /// Counts updates, so that a workspace can tell whether its solver has these bounds.
+    version: u64,
+}
+
+struct Scratch {
+    projector: Inner,
+    /// The version of the bounds in the solver; `None` for those of the recession cone.
+    loaded: Option<u64>,
+    rows: [Vec<f64>; 2],
+    /// The sum of the magnitudes in each row.
+    lengths: Vec<f64>,
+}
+
+impl Polyhedron {
+    fn new(a: Matrix, lo: &[f64], hi: &[f64], version: u64) -> Result<Self> {
+        Ok(Self { a, lo: memory::copy(lo)?, hi: memory::copy(hi)?, version })
+    }
+
+    fn projector(&self) -> Result<Inner> {
+        let (origin, a) = (memory::zeros(self.a.cols())?, dpg_operator::matrix(self.a.clone())?);
+        let problem = project_on_polyhedron(&origin, a, &self.lo, &self.hi)?;
+        Inner::new("the projection on the polyhedron", &problem)
+    }
+
+    fn project<'a>(&self, v: &[f64], work: &'a mut Workspace) -> Result<dpg_core::Solution<'a>> {
+        let Scratch { projector, loaded, .. } = work.get();
+        if *loaded != Some(self.version) {
+            projector.solver.update(Term::G, 0, Update::Bounds(&self.lo, &self.hi))?;
+            *loaded = Some(self.version);
+        }
+        projector.solver.update(Term::F, 0, Update::Center(v))?;
+        projector.solve()
+    }
+}
+
+impl Convex for Polyhedron {
+    fn name(&self) -> &'static str {
+        "polyhedron"
+    }
+
+    fn dimension(&self) -> usize {
+        self.a.cols()
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities::VALUE | Abilities::PROX | Abilities::SET | Abilities::THREAD_SAFE
+    }
+
+    fn workspace(&self, _: &Threads) -> Result<Workspace> {
+        let [first, second, mut lengths] = memory::vectors(self.a.rows())?;
+        self.a.weighted_row_sums(f64::abs, &memory::filled(self.a.cols(), 1.0)?, &mut lengths);
+        let (projector, loaded) = (self.projector()?, Some(self.version));
+        Ok(Workspace::new(Scratch { projector, loaded, rows: [first, second], lengths }))
+    }
+
+    fn contains(&self, x: &[f64], work: &mut Workspace) -> Result<bool> {
+        let Scratch { rows: [ax, _], lengths, .. } = work.get();
+        self.a.apply(x, ax);
+        let slack = MEMBERSHIP * (1.0 + vector::max_abs(x));
+        let excess = vector::largest([ax, &self.lo, &self.hi, lengths], |[ax, lo, hi, length]| {
+            vector::worst((ax - vector::clamp(ax, lo, hi)).abs() - slack * length, 0.0)
+        });
+        Ok(excess == 0.0)
+    }
+
+    fn prox(&self, v: &[f64], _: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
+        y.copy_from_slice(self.project(v, work)?.x());
+        Ok(())
+    }
+
+    fn decompose(
+        &self,
+        v: &[f64],
+        step: f64,
+        y: &mut [f64],
+        z: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let solution = self.project(v, work)?;
+        y.copy_from_slice(solution.x());
+        self.a.apply_adjoint(solution.z(), z);
+        vector::scale(step.recip(), z);
+        Ok(())
+    }
+
+    /// The recession cone is the polyhedron with every finite bound moved to 0.
+    fn recession(
+        &self,
+        direction: &[f64],
+        excess: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<f64> {
+        let Scratch { projector, loaded, rows: [lo, hi], .. } = work.get();
+        let far = |_, [bound]: [f64; 1]| if bound.is_finite() { 0.0 } else { bound };
+        vector::map(lo, [&self.lo], far);
+        vector::map(hi, [&self.hi], far);
+        *loaded = None;
+        projector.solver.update(Term::G, 0, Update::Bounds(lo, hi))?;
+        projector.solver.update(Term::F, 0, Update::Center(direction))?;
+        self.a.apply_adjoint(projector.solve()?.z(), excess);
+        Ok(0.0)
+    }
+
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        Function::new(Self::new(self.a.clone(), &self.lo, &self.hi, self.version)?).map(Some)
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        let Update::Bounds(lo, hi) = update else { return update.refuse(self.name()) };
+        check::length("lo", lo.len(), self.lo.len())?;
+        check::bounds(lo, hi)?;
+        self.lo.copy_from_slice(lo);
+        self.hi.copy_from_slice(hi);
+        self.version += 1;
+        Ok(())
+    }
+}

@@ -8,6 +8,8 @@
 mod blocks;
 mod diagonal;
 mod differences;
+#[doc(hidden)]
+pub mod fused;
 mod gradient;
 mod identity;
 mod incidence;

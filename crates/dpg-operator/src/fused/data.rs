@@ -1,0 +1,117 @@
+//! The data of a sweep, in units that suit single precision.
+
+use super::Progress;
+use dpg_linalg::vector;
+
+/// No multiplier comes near this, and sums of such radii stay finite in single precision.
+const LARGEST_RADIUS: f64 = 1e24;
+
+/// The p, a, lo, hi and r of the [module](super)'s problem.
+pub struct Denoising<'a> {
+    center: &'a [f64],
+    curvature: &'a [f64],
+    bounds: Option<[&'a [f64]; 2]>,
+    weights: &'a [f64],
+    weight_factor: f64,
+    pub(super) units: Units,
+}
+
+/// A sweep works on (x − origin)/length, which leaves Ax in proportion, and on z/force.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Units {
+    origin: f64,
+    length: f64,
+    pub force: f64,
+    least_curvature: f64,
+}
+
+impl Units {
+    pub fn restore(&self, sums: Progress) -> Progress {
+        let energy = self.length * self.force;
+        Progress {
+            fit: energy * sums.fit,
+            penalty: energy * sums.penalty,
+            gap: energy * sums.gap,
+            opposition: sums.opposition,
+        }
+    }
+}
+
+fn is_constant(values: &[f64]) -> bool {
+    values.chunks(256).all(|run| run.iter().fold(true, |same, &value| same & (value == values[0])))
+}
+
+impl<'a> Denoising<'a> {
+    /// `curvature` is one p > 0 for all entries, or one for each. rₖ is `weight_factor`·weightsₖ.
+    pub fn new(
+        center: &'a [f64],
+        curvature: &'a [f64],
+        bounds: Option<[&'a [f64]; 2]>,
+        (weights, weight_factor): (&'a [f64], f64),
+    ) -> Self {
+        let origin = vector::sum([center], |[a]| a) / center.len() as f64;
+        let mut length = vector::largest([center], |[a]| a - origin);
+        if let Some([lo, hi]) = bounds {
+            let moved = |[a, lo, hi]: [f64; 3]| vector::clamp(a, lo, hi) - origin;
+            length = length.max(vector::largest([center, lo, hi], moved));
+        }
+        let length = if length.is_normal() { length } else { 1.0 };
+        let least_curvature = curvature.iter().copied().fold(f64::INFINITY, f64::min);
+        let units = Units { origin, length, force: length * least_curvature, least_curvature };
+        Self { center, curvature, bounds, weights, weight_factor, units }
+    }
+
+    /// The penalty if each difference were as large as the spread of the data. Rounding x to a
+    /// relative ε disturbs the gap by about ε times this.
+    pub fn penalty_scale(&self) -> f64 {
+        self.units.length * self.weight_factor * vector::sum([self.weights], |[weight]| weight)
+    }
+
+    /// Whether x = a − A'w in the sweep's units.
+    pub(super) fn is_plain(&self) -> bool {
+        self.has_one_curvature() && self.bounds.is_none()
+    }
+
+    pub(super) fn has_one_curvature(&self) -> bool {
+        self.curvature.len() == 1
+    }
+
+    pub(super) fn has_one_interval(&self) -> bool {
+        self.bounds.is_none_or(|bounds| bounds.into_iter().all(is_constant))
+    }
+
+    pub(super) fn has_one_radius(&self) -> bool {
+        is_constant(self.weights)
+    }
+
+    #[inline(always)]
+    fn position(&self, x: f64) -> f64 {
+        (x - self.units.origin) * self.units.length.recip()
+    }
+
+    #[inline(always)]
+    pub(super) fn center(&self, i: usize) -> f64 {
+        self.position(self.center[i])
+    }
+
+    /// 1/pᵢ, which is at most 1.
+    #[inline(always)]
+    pub(super) fn compliance(&self, i: usize) -> f64 {
+        if self.has_one_curvature() { 1.0 } else { self.units.least_curvature / self.curvature[i] }
+    }
+
+    #[inline(always)]
+    pub(super) fn lo(&self, i: usize) -> f64 {
+        self.bounds.map_or(f64::NEG_INFINITY, |[lo, _]| self.position(lo[i]))
+    }
+
+    #[inline(always)]
+    pub(super) fn hi(&self, i: usize) -> f64 {
+        self.bounds.map_or(f64::INFINITY, |[_, hi]| self.position(hi[i]))
+    }
+
+    #[inline(always)]
+    pub(super) fn radius(&self, group: usize) -> f64 {
+        (self.weights[group] * (self.weight_factor / self.units.force)).min(LARGEST_RADIUS)
+    }
+}

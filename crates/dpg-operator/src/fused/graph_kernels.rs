@@ -1,0 +1,218 @@
+//! One iteration on a graph: a pass over the nodes and one over the edges.
+//!
+//! An edge's last vector reaches into the next edge. Reads mask those lanes, and writes go in
+//! ascending order after the whole block has been read, so the next edge overwrites them.
+
+use super::Iterate;
+use super::graph::{BLOCK, Layout, Nodes, Share};
+use super::lanes::Lanes;
+
+impl<L: Lanes> Nodes<L> {
+    /// x = clamp(a − A'w/p), where A'w follows from the two pulls by linearity.
+    pub fn minimize(&mut self, s: L, beta: f64) {
+        s.vectorized(
+            #[inline(always)]
+            || {
+                let (x, beta) = (&mut *self.x, s.splat(beta));
+                let n = x.len();
+                let (now, previous) = (&self.pulls[0][..n], &self.pulls[1][..n]);
+                let (center, compliance) = (&self.center[..n], &self.compliance[..n]);
+                let (lo, hi) = (&self.lo[..n], &self.hi[..n]);
+                for i in 0..n {
+                    let pull = s.extrapolate(beta, now[i], previous[i]);
+                    x[i] = match self.plain {
+                        true => s.sub(center[i], pull),
+                        false => {
+                            s.clamp(s.sub(center[i], s.mul(compliance[i], pull)), lo[i], hi[i])
+                        }
+                    };
+                }
+            },
+        );
+    }
+
+    /// Σ ½p(x − a)².
+    pub fn fit(&self, s: L) -> f64 {
+        s.vectorized(
+            #[inline(always)]
+            || {
+                let (x, center, compliance) = (&*self.x, &*self.center, &*self.compliance);
+                let mut sum = s.splat(0.0);
+                for i in 0..x.len() {
+                    let moved = s.sub(x[i], center[i]);
+                    let force = if self.plain { moved } else { s.div(moved, compliance[i]) };
+                    sum = s.mul_add(force, moved, sum);
+                }
+                0.5 * s.total(sum).into()
+            },
+        )
+    }
+}
+
+/// Adds the multiplier `z` of the edge (i, j) to vector `k` of both ends of A'z.
+#[inline(always)]
+fn spread<L: Lanes>(s: L, pull: &mut [L::Vector], [i, j]: [usize; 2], k: usize, z: L::Vector) {
+    pull[i + k] = s.add(pull[i + k], z);
+    pull[j + k] = s.sub(pull[j + k], z);
+}
+
+/// Where the vectors of an edge's two nodes begin.
+#[inline(always)]
+fn places([i, j]: [u32; 2], vectors: usize) -> [usize; 2] {
+    [i as usize * vectors, j as usize * vectors]
+}
+
+/// Calls `$kernel::<COUPLED>(.., vectors)` with constants, where that removes loops and branches.
+macro_rules! specialized {
+    ($s:ident, $layout:ident, $share:ident.$kernel:ident($($argument:expr),*)) => {
+        $s.vectorized(
+            #[inline(always)]
+            || match ($layout.coupled, $layout.vectors) {
+                (true, 1) => $share.$kernel::<true>($($argument,)* 1),
+                (true, 2) => $share.$kernel::<true>($($argument,)* 2),
+                (true, vectors) => $share.$kernel::<true>($($argument,)* vectors),
+                (false, 1) => $share.$kernel::<false>($($argument,)* 1),
+                (false, vectors) => $share.$kernel::<false>($($argument,)* vectors),
+            },
+        )
+    };
+}
+
+impl<L: Lanes> Share<L> {
+    /// Writes this share's part of A'z for an iterate.
+    pub fn find_pull(&mut self, s: L, layout: &Layout, iterate: Iterate) {
+        let Layout { width, vectors, block_length, .. } = *layout;
+        self.pull.clear();
+        s.vectorized(
+            #[inline(always)]
+            || {
+                let (pull, own_lanes) = (&mut *self.pull, self.own_lanes[0]);
+                let blocks = self.duals[iterate as usize].numbers().chunks_exact(block_length);
+                for (z, ends) in blocks.zip(self.ends.as_chunks::<BLOCK>().0) {
+                    for e in 0..BLOCK {
+                        for k in 0..vectors {
+                            let z = s.read(z, e * width + k * L::COUNT);
+                            let z = if k + 1 == vectors { s.mul(own_lanes, z) } else { z };
+                            spread(s, pull, places(ends[e], vectors), k, z);
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    /// Writes z⁺ over z₋ and its part of A'z⁺, and the opposition if it is to `watch` for it.
+    pub fn iterate(&mut self, s: L, layout: &Layout, x: &[L::Vector], beta: f64, watch: bool) {
+        self.pull.clear();
+        specialized!(s, layout, self.iterate_with(s, layout, x, beta, watch));
+    }
+
+    /// Writes the penalty and the gap.
+    pub fn measure(&mut self, s: L, layout: &Layout, x: &[L::Vector]) {
+        specialized!(s, layout, self.measure_with(s, layout, x));
+    }
+
+    #[inline(always)]
+    fn iterate_with<const COUPLED: bool>(
+        &mut self,
+        s: L,
+        &Layout { width, block_length, .. }: &Layout,
+        x: &[L::Vector],
+        beta: f64,
+        watch: bool,
+        vectors: usize,
+    ) {
+        let [now, previous] = self.duals.each_mut().map(|z| z.numbers_mut());
+        let (pull, own_lanes) = (&mut self.pull[..x.len()], self.own_lanes[0]);
+        let staged = &mut self.staged.as_chunks_mut::<2>().0[..BLOCK * vectors];
+        let (steps, radii) = (self.step.numbers().as_chunks::<BLOCK>().0, self.radius.numbers());
+        let (beta, mut opposition) = (s.splat(beta), s.splat(0.0));
+        // For each edge of the block, first a sum of squares and then a factor.
+        let mut factors = [L::real(0.0); BLOCK];
+        for (block, ends) in self.ends.as_chunks::<BLOCK>().0.iter().enumerate() {
+            let z = &now[block * block_length..][..block_length];
+            let next = &mut previous[block * block_length..][..block_length];
+            let step = &steps[block];
+            for e in 0..BLOCK {
+                let ([i, j], mut squares) = (places(ends[e], vectors), s.splat(L::TINY));
+                for k in 0..vectors {
+                    let at = e * width + k * L::COUNT;
+                    let w = s.extrapolate(beta, s.read(z, at), s.read(next, at));
+                    let w = if k + 1 == vectors { s.mul(own_lanes, w) } else { w };
+                    let v = s.mul_add(s.repeat(step[e]), s.sub(x[i + k], x[j + k]), w);
+                    staged[e * vectors + k] = [w, v];
+                    squares = s.mul_add(v, v, squares);
+                }
+                if COUPLED {
+                    factors[e] = s.total(squares);
+                }
+            }
+            if COUPLED {
+                for group in 0..BLOCK / L::COUNT {
+                    let e = group * L::COUNT;
+                    let factor = s.shrinkage(s.read(&factors, e), s.read(radii, block * BLOCK + e));
+                    s.write(&mut factors, e, factor);
+                }
+            }
+            for e in 0..BLOCK {
+                for k in 0..vectors {
+                    let (at, [w, v]) = (e * width + k * L::COUNT, staged[e * vectors + k]);
+                    let projected = if COUPLED {
+                        s.mul(s.repeat(factors[e]), v)
+                    } else {
+                        let radius = s.read(radii, block * block_length + at);
+                        s.clamp(v, s.neg(radius), radius)
+                    };
+                    s.write(next, at, projected);
+                    spread(s, pull, places(ends[e], vectors), k, projected);
+                    if watch {
+                        let (back, on) = (s.sub(w, projected), s.sub(projected, s.read(z, at)));
+                        opposition = s.mul_add(back, on, opposition);
+                    }
+                }
+            }
+        }
+        self.progress.opposition = s.total(opposition).into();
+    }
+
+    #[inline(always)]
+    fn measure_with<const COUPLED: bool>(
+        &mut self,
+        s: L,
+        &Layout { width, block_length, .. }: &Layout,
+        x: &[L::Vector],
+        vectors: usize,
+    ) {
+        let (now, radii) = (self.duals[0].numbers(), self.radius.numbers());
+        let (mut penalty, mut gap, mut norms) = (0.0, 0.0, [L::real(0.0); BLOCK]);
+        for (block, ends) in self.ends.as_chunks::<BLOCK>().0.iter().enumerate() {
+            let [mut cost, mut paid] = [s.splat(0.0); 2];
+            for e in 0..BLOCK {
+                let ([i, j], mut squares) = (places(ends[e], vectors), s.splat(L::TINY));
+                for k in 0..vectors {
+                    let at = block * block_length + e * width + k * L::COUNT;
+                    let difference = s.sub(x[i + k], x[j + k]);
+                    paid = s.mul_add(s.read(now, at), difference, paid);
+                    if COUPLED {
+                        squares = s.mul_add(difference, difference, squares);
+                    } else {
+                        cost = s.mul_add(s.read(radii, at), s.abs(difference), cost);
+                    }
+                }
+                if COUPLED {
+                    norms[e] = s.total(squares);
+                }
+            }
+            if COUPLED {
+                for group in 0..BLOCK / L::COUNT {
+                    let squares = s.read(&norms, group * L::COUNT);
+                    let radius = s.read(radii, block * BLOCK + group * L::COUNT);
+                    cost = s.mul_add(radius, s.mul(squares, s.inverse_root(squares)), cost);
+                }
+            }
+            let (cost, paid): (f64, f64) = (s.total(cost).into(), s.total(paid).into());
+            (penalty, gap) = (penalty + cost, gap + (cost - paid));
+        }
+        (self.progress.penalty, self.progress.gap) = (penalty, gap);
+    }
+}

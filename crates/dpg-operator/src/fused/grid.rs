@@ -1,0 +1,296 @@
+//! The layout of a grid for sweeps.
+//!
+//! A grid is slabs (axis 0) of lines (the middle axis of three) of points (the last axis). A line
+//! is cut into as many runs as there are lanes, and vector j holds point j of every run, so the
+//! neighbours of a vector are the vectors beside it. Each thread has a band of slabs, with copies
+//! of as many slabs on either side as can affect it within one sweep.
+
+use super::buffer::Buffer;
+use super::data::Units;
+use super::lanes::Lanes;
+use super::{Denoising, Iterate, MAX_DEPTH, Progress, Sweep};
+use dpg_linalg::{Result, Threads, memory};
+use std::ops::Range;
+
+/// The slabs that a sweep has in hand should fit in a second-level cache.
+const CACHE_BYTES: usize = 1 << 20;
+/// A band with fewer points does not repay its thread.
+const FEWEST_POINTS: usize = 1 << 14;
+
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub axes: usize,
+    /// Whether the components at a point share one norm.
+    pub coupled: bool,
+    /// The lines in a slab.
+    pub lines: usize,
+    /// The vectors in a line.
+    pub vectors: usize,
+    /// The points in a line.
+    width: usize,
+    slabs: usize,
+}
+
+impl Layout {
+    /// The norms at a point.
+    pub fn groups(&self) -> usize {
+        if self.coupled { 1 } else { self.axes }
+    }
+
+    /// The largest safe step for the rows at `point`: a point is in at most 2·axes rows.
+    fn step(&self, data: &Denoising, point: usize) -> f64 {
+        let (slab, here) = (self.lines * self.width, data.compliance(point));
+        let ahead = [1, self.width, slab].map(|stride| point + stride);
+        let inside = ahead.into_iter().filter(|&other| other < self.slabs * slab);
+        let most = inside.map(|other| data.compliance(other)).fold(here, f64::max);
+        1.0 / ((2 * self.axes) as f64 * (here + most))
+    }
+}
+
+/// Numbers at the points of a band. If they are the same on every line, one line is stored.
+pub(super) struct Field<L: Lanes> {
+    values: Buffer<L>,
+    components: usize,
+    length: usize,
+    stride: usize,
+}
+
+impl<L: Lanes> Field<L> {
+    fn new(layout: &Layout, slabs: usize, components: usize) -> Result<Self> {
+        let length = layout.vectors * components;
+        let values = Buffer::new(slabs * layout.lines * length)?;
+        Ok(Self { values, components, length, stride: length })
+    }
+
+    #[inline(always)]
+    pub fn line(&self, line: usize) -> &[L::Vector] {
+        &self.values[line * self.stride..][..self.length]
+    }
+
+    #[inline(always)]
+    pub fn all(&mut self) -> &mut [L::Vector] {
+        &mut self.values
+    }
+
+    /// Stores `entry(components·point + component)`, and `padding` past the end of each line.
+    fn fill(
+        &mut self,
+        (layout, first_slab): (&Layout, usize),
+        uniform: bool,
+        padding: f64,
+        entry: impl Fn(usize) -> f64,
+    ) {
+        let Layout { lines, vectors, width, .. } = *layout;
+        let components = self.components;
+        self.stride = if uniform { 0 } else { self.length };
+        let stored = self.values.numbers_mut().chunks_exact_mut(self.length * L::COUNT);
+        for (line, out) in stored.take(if uniform { 1 } else { usize::MAX }).enumerate() {
+            let start = (first_slab * lines + line) * width * components;
+            for (j, out) in out.chunks_exact_mut(L::COUNT).enumerate() {
+                for (lane, out) in out.iter_mut().enumerate() {
+                    let offset = lane * vectors * components + j;
+                    let inside = offset < width * components;
+                    *out = L::real(if inside { entry(start + offset) } else { padding });
+                }
+            }
+        }
+    }
+
+    /// Writes `factor` times the lines from `first` on to `out`, in the user's order.
+    fn copy_out(&self, layout: &Layout, first: usize, factor: f64, out: &mut [f64]) {
+        let stored = self.values.numbers().chunks_exact(self.length * L::COUNT).skip(first);
+        for (out, line) in out.chunks_exact_mut(layout.width * self.components).zip(stored) {
+            for (lane, run) in out.chunks_mut(self.length).enumerate() {
+                for (out, vector) in run.iter_mut().zip(line.chunks_exact(L::COUNT)) {
+                    *out = factor * vector[lane].into();
+                }
+            }
+        }
+    }
+}
+
+/// What the iterations read at each point.
+pub(super) struct Coefficients<L: Lanes> {
+    /// Whether the compliance is 1 and there are no bounds.
+    pub plain: bool,
+    pub center: Field<L>,
+    pub compliance: Field<L>,
+    pub lo: Field<L>,
+    pub hi: Field<L>,
+    pub radius: Field<L>,
+    pub step: Field<L>,
+    /// One line: 1 where a point has a next one in its line, and otherwise 0.
+    pub open: Field<L>,
+    /// One line of z = 0, for what lies before the border.
+    pub outside: Field<L>,
+}
+
+pub(super) struct Band<L: Lanes> {
+    /// The slabs that are stored, and those among them that this band answers for.
+    pub stored: Range<usize>,
+    pub owned: Range<usize>,
+    pub coefficients: Coefficients<L>,
+    /// By [`Iterate`].
+    pub duals: [Field<L>; 2],
+    /// Two slabs of x for each stage of the wavefront, with one more vector after each line.
+    pub primal: Buffer<L>,
+    pub progress: Progress,
+}
+
+impl<L: Lanes> Band<L> {
+    fn new(layout: &Layout, owned: Range<usize>, depth: usize) -> Result<Self> {
+        let stored = owned.start.saturating_sub(depth + 1)..layout.slabs.min(owned.end + depth + 1);
+        let field = |components| Field::new(layout, stored.len(), components);
+        let one_line = Layout { lines: 1, ..*layout };
+        let mut open = Field::new(&one_line, 1, 1)?;
+        open.fill((&one_line, 0), true, 0.0, |point| f64::from(point + 1 < layout.width));
+        Ok(Self {
+            coefficients: Coefficients {
+                plain: true,
+                center: field(1)?,
+                compliance: field(1)?,
+                lo: field(1)?,
+                hi: field(1)?,
+                radius: field(layout.groups())?,
+                step: field(1)?,
+                open,
+                outside: Field::new(&one_line, 1, layout.axes)?,
+            },
+            duals: [field(layout.axes)?, field(layout.axes)?],
+            primal: Buffer::new(layout.stages(depth) * 2 * layout.lines * (layout.vectors + 1))?,
+            progress: Progress::default(),
+            stored,
+            owned,
+        })
+    }
+
+    /// Zeroes the multipliers of the rows that cross the border, as the kernels assume.
+    fn close_borders(&mut self, s: L, layout: &Layout, iterate: Iterate) {
+        let Layout { axes, lines, vectors, .. } = *layout;
+        let open = self.coefficients.open.line(0);
+        let z = self.duals[iterate as usize].all().chunks_exact_mut(vectors * axes);
+        for (line, z) in (self.stored.start * lines..).zip(z) {
+            let last = [line / lines + 1 == layout.slabs, line % lines + 1 == lines];
+            for (z, &open) in z.chunks_exact_mut(axes).zip(open) {
+                (0..axes - 1).filter(|&axis| last[axis]).for_each(|axis| z[axis] = s.splat(0.0));
+                z[axes - 1] = s.mul(open, z[axes - 1]);
+            }
+        }
+    }
+}
+
+pub(super) struct Grid<L: Lanes> {
+    lanes: L,
+    layout: Layout,
+    depth: usize,
+    bands: Vec<Band<L>>,
+    units: Units,
+    threads: Threads,
+}
+
+impl<L: Lanes> Grid<L> {
+    pub fn new(lanes: L, shape: &[usize], coupled: bool, threads: &Threads) -> Result<Self> {
+        let (axes, width) = (shape.len(), shape[shape.len() - 1]);
+        let slabs = if axes > 1 { shape[0] } else { 1 };
+        let lines = if axes > 2 { shape[1] } else { 1 };
+        let vectors = width.div_ceil(L::COUNT);
+        let layout = Layout { axes, coupled, lines, vectors, width, slabs };
+        let count =
+            threads.count().min(slabs * lines * width / FEWEST_POINTS).min(slabs / 8).max(1);
+        // A stage holds a slab of each dual point and of the center, and two of x.
+        let stage_bytes = lines * vectors * (2 * axes + 3) * size_of::<L::Vector>();
+        let mut depth = (CACHE_BYTES / stage_bytes).clamp(6, MAX_DEPTH);
+        if count > 1 {
+            depth = depth.min((slabs / count / 8).max(3));
+        }
+        let mut bands = memory::reserved(count)?;
+        for band in 0..count {
+            bands.push(Band::new(
+                &layout,
+                band * slabs / count..(band + 1) * slabs / count,
+                depth,
+            )?);
+        }
+        let threads = if count > 1 { threads.clone() } else { Threads::default() };
+        Ok(Self { lanes, layout, depth, bands, units: Units::default(), threads })
+    }
+
+    fn each_band(&mut self, job: impl Fn(&mut Band<L>, &Layout) + Sync) -> Result<()> {
+        self.threads.for_each(self.bands.iter_mut(), |band| {
+            job(band, &self.layout);
+            Ok(())
+        })
+    }
+
+    /// Renews each band's copies of its neighbours' slabs.
+    fn exchange(&mut self) {
+        let slab = self.layout.lines * self.layout.vectors * self.layout.axes;
+        let copy = |from: &mut Band<L>, to: &mut Band<L>, slabs: Range<usize>| {
+            let [source, target] = [&from.stored, &to.stored].map(|stored| {
+                (slabs.start - stored.start) * slab..(slabs.end - stored.start) * slab
+            });
+            for (from, to) in from.duals.iter_mut().zip(&mut to.duals) {
+                to.all()[target.clone()].copy_from_slice(&from.all()[source.clone()]);
+            }
+        };
+        for next in 1..self.bands.len() {
+            if let [upper, lower] = &mut self.bands[next - 1..=next] {
+                copy(upper, lower, lower.stored.start..lower.owned.start);
+                copy(lower, upper, upper.owned.end..upper.stored.end);
+            }
+        }
+    }
+}
+
+impl<L: Lanes> Sweep for Grid<L> {
+    fn depth(&self) -> usize {
+        self.depth
+    }
+
+    fn load(&mut self, data: &Denoising, stretch: f64) -> Result<()> {
+        self.units = data.units;
+        let (one_curvature, one_interval) = (data.has_one_curvature(), data.has_one_interval());
+        let one_radius = data.has_one_radius();
+        self.each_band(|Band { stored, coefficients: c, .. }, layout| {
+            let place = (layout, stored.start);
+            c.plain = data.is_plain();
+            c.center.fill(place, false, 0.0, |i| data.center(i));
+            c.compliance.fill(place, one_curvature, 1.0, |i| data.compliance(i));
+            c.lo.fill(place, one_interval, 0.0, |i| data.lo(i));
+            c.hi.fill(place, one_interval, 0.0, |i| data.hi(i));
+            c.radius.fill(place, one_radius, 0.0, |group| data.radius(group));
+            c.step.fill(place, one_curvature, 0.0, |i| stretch * layout.step(data, i));
+        })
+    }
+
+    fn set(&mut self, iterate: Iterate, z: Option<&[f64]>) -> Result<()> {
+        let (s, factor) = (self.lanes, self.units.force.recip());
+        self.each_band(|band, layout| {
+            let dual = &mut band.duals[iterate as usize];
+            let Some(z) = z else { return dual.values.clear() };
+            dual.fill((layout, band.stored.start), false, 0.0, |i| factor * z[i]);
+            band.close_borders(s, layout, iterate);
+        })
+    }
+
+    fn get(&self, iterate: Iterate, mut z: &mut [f64]) -> Result<()> {
+        let Layout { axes, lines, width, .. } = self.layout;
+        let pieces = self.bands.iter().map(|band| {
+            (band, z.split_off_mut(..band.owned.len() * lines * width * axes).unwrap_or_default())
+        });
+        self.threads.for_each(pieces, |(band, z)| {
+            let first = (band.owned.start - band.stored.start) * lines;
+            band.duals[iterate as usize].copy_out(&self.layout, first, self.units.force, z);
+            Ok(())
+        })
+    }
+
+    fn advance(&mut self, momenta: &[f64]) -> Result<Progress> {
+        let s = self.lanes;
+        self.each_band(|band, layout| band.advance(s, layout, momenta))?;
+        self.exchange();
+        let sums =
+            self.bands.iter().fold(Progress::default(), |sums, band| sums.plus(band.progress));
+        Ok(self.units.restore(sums))
+    }
+}

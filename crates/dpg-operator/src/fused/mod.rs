@@ -1,0 +1,158 @@
+//! Whole iterations of the accelerated dual method in one pass over memory, for
+//!
+//! ```text
+//! minimize  Σᵢ ½pᵢ(xᵢ − aᵢ)² + Σₖ rₖ‖(Ax)ₖ‖₂   subject to  lo ≤ x ≤ hi
+//! ```
+//!
+//! where A is a [`Gradient`] or an [`Incidence`]. One iteration is
+//!
+//! ```text
+//! w  = z + β(z − z₋)
+//! x  = clamp(a − A'w/p, lo, hi)
+//! z⁺ = projection of w + tAx on the balls ‖zₖ‖ ≤ rₖ
+//! ```
+//!
+//! Each group has its own t, from Gershgorin's bound on A·diag(1/p)·A'. This module serves
+//! `dpg-core`, and is no stable interface.
+
+mod buffer;
+mod data;
+mod graph;
+mod graph_kernels;
+mod grid;
+mod grid_kernels;
+mod lanes;
+
+pub use data::Denoising;
+
+use crate::{Gradient, Incidence, Operator};
+use dpg_linalg::simd::Arch;
+use dpg_linalg::{Result, Threads};
+use lanes::{Double, Lanes, Roots, Single};
+
+/// The most iterations of one [`Sweep::advance`].
+pub const MAX_DEPTH: usize = 24;
+
+/// The floating-point format of a sweep.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Precision {
+    /// 32 bits.
+    Single,
+    /// 64 bits.
+    Double,
+}
+
+/// One of the two dual points that a sweep keeps.
+#[derive(Debug, Clone, Copy)]
+pub enum Iterate {
+    /// z.
+    Current,
+    /// z₋.
+    Previous,
+}
+
+/// Sums at the current z and its x.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Progress {
+    /// Σᵢ ½pᵢ(xᵢ − aᵢ)².
+    pub fit: f64,
+    /// Σₖ rₖ‖(Ax)ₖ‖.
+    pub penalty: f64,
+    /// The duality gap: the penalty less z'Ax.
+    pub gap: f64,
+    /// (w − z⁺)'(z⁺ − z) in the last iteration: positive if the step opposed the momentum.
+    pub opposition: f64,
+}
+
+impl Progress {
+    fn plus(self, other: Self) -> Self {
+        Self {
+            fit: self.fit + other.fit,
+            penalty: self.penalty + other.penalty,
+            gap: self.gap + other.gap,
+            opposition: self.opposition + other.opposition,
+        }
+    }
+}
+
+/// The iterates of one problem, in a layout of their own. Nothing allocates on one thread.
+pub trait Sweep: Send {
+    /// How many iterations one [`Sweep::advance`] may take; fewer cost more each.
+    fn depth(&self) -> usize;
+
+    /// Reads the data, and makes the steps `stretch` times the safe ones. Both iterates must be
+    /// set afterwards.
+    fn load(&mut self, data: &Denoising, stretch: f64) -> Result<()>;
+
+    /// Sets an iterate to `z`, or to 0.
+    fn set(&mut self, iterate: Iterate, z: Option<&[f64]>) -> Result<()>;
+
+    /// Writes an iterate to `z`.
+    fn get(&self, iterate: Iterate, z: &mut [f64]) -> Result<()>;
+
+    /// Takes one iteration for each β.
+    fn advance(&mut self, momenta: &[f64]) -> Result<Progress>;
+}
+
+/// What a sweep is made for.
+#[derive(Clone, Copy)]
+pub struct Plan<'a> {
+    /// A.
+    pub operator: &'a Operator,
+    /// The number of rows in each norm.
+    pub group_size: usize,
+    /// The format of the iterates.
+    pub precision: Precision,
+    /// The instruction sets to choose from, narrowest first.
+    pub instruction_sets: &'a [Arch],
+    /// The threads to spread over, if the problem is large enough.
+    pub threads: &'a Threads,
+}
+
+/// The sweep for a plan; `None` unless A is a gradient or an incidence matrix with some rows, and
+/// a group is one row or all the rows of one point or edge.
+pub fn sweep(plan: Plan) -> Result<Option<Box<dyn Sweep>>> {
+    for &arch in plan.instruction_sets.iter().rev() {
+        let sweep = match arch {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Arch::V4(simd) => with_instructions(simd, plan)?,
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Arch::V3(simd) => with_instructions(simd, plan)?,
+            #[cfg(target_arch = "aarch64")]
+            Arch::Neon(simd) => with_instructions(simd, plan)?,
+            _ => with_instructions(pulp::Scalar::new(), plan)?,
+        };
+        if sweep.is_some() {
+            return Ok(sweep);
+        }
+    }
+    Ok(None)
+}
+
+fn with_instructions(simd: impl Roots, plan: Plan) -> Result<Option<Box<dyn Sweep>>> {
+    match plan.precision {
+        Precision::Single => with_lanes(Single(simd), plan),
+        Precision::Double => with_lanes(Double(simd), plan),
+    }
+}
+
+/// Also `None` if more than half of the lanes would idle.
+fn with_lanes<L: Lanes>(lanes: L, plan: Plan) -> Result<Option<Box<dyn Sweep>>> {
+    let Plan { operator, group_size, threads, .. } = plan;
+    let suits = |components: usize, width: usize| {
+        operator.rows() > 0 && [1, components].contains(&group_size) && L::COUNT < 2 * width
+    };
+    let coupled = group_size > 1;
+    if let Some(gradient) = operator.downcast_ref::<Gradient>()
+        && let shape = gradient.shape()
+        && suits(shape.len(), shape[shape.len() - 1])
+    {
+        return Ok(Some(Box::new(grid::Grid::new(lanes, shape, coupled, threads)?)));
+    }
+    if let Some(graph) = operator.downcast_ref::<Incidence>()
+        && suits(graph.width(), graph.width())
+    {
+        return Ok(Some(Box::new(graph::Graph::new(lanes, graph, coupled, threads)?)));
+    }
+    Ok(None)
+}

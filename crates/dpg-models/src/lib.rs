@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod allocation;
+mod clustering;
 mod conic;
 mod correlation;
 mod coupled;
@@ -14,9 +15,11 @@ mod norm_approximation;
 mod polyhedron;
 mod qp;
 mod sum_of_norms;
+mod total_variation;
 mod trend_filter;
 
 pub use allocation::{Coupling, allocation, exchange};
+pub use clustering::{Clustering, ClusteringPath, cluster_labels, convex_clustering};
 pub use conic::conic;
 pub use correlation::{CorrelationConstraints, nearest_correlation};
 pub use coupled::{Inequalities, coupled_qp_lp};
@@ -26,4 +29,5 @@ pub use norm_approximation::{Norm, norm_approximation};
 pub use polyhedron::{polyhedron, project_on_polyhedron};
 pub use qp::qp;
 pub use sum_of_norms::sum_of_norms;
+pub use total_variation::{TvOptions, tv_denoise};
 pub use trend_filter::trend_filter;

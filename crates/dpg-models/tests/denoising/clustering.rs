@@ -1,0 +1,95 @@
+use crate::oracle::{Norm, assert_matches, distance, solved, tight};
+use dpg_core::Status;
+use dpg_linalg::{Random, Result};
+use dpg_models::{ClusteringPath, cluster_labels, convex_clustering};
+
+fn all_pairs(count: usize) -> Vec<[usize; 2]> {
+    (0..count).flat_map(|i| (0..i).map(move |j| [i, j])).collect()
+}
+
+#[test]
+fn matches_clarabel() -> Result<()> {
+    let mut random = Random::new(4);
+    for dimension in [1, 2, 5, 10, 19] {
+        let points = random.normals(15 * dimension);
+        let edges: Vec<_> = all_pairs(15).into_iter().filter(|_| random.below(3) == 0).collect();
+        let weights: Vec<f64> = edges.iter().map(|_| random.uniform(0.1, 1.0)).collect();
+        let gamma = 0.5 * (dimension as f64).sqrt();
+        let norm = |(edge, weight): (&[usize; 2], &f64)| Norm {
+            weight: gamma * weight,
+            pairs: (0..dimension).map(|k| edge.map(|node| node * dimension + k)).collect(),
+        };
+        let norms: Vec<Norm> = edges.iter().zip(&weights).map(norm).collect();
+        let problem = convex_clustering(&points, dimension, gamma, &edges, Some(&weights))?;
+        assert_matches(&problem, &points, &norms, [f64::NEG_INFINITY, f64::INFINITY])?;
+    }
+    Ok(())
+}
+
+#[test]
+fn a_path_passes_from_points_through_blobs_to_one_cluster() -> Result<()> {
+    let mut random = Random::new(5);
+    let centers = [[0.0, 0.0], [20.0, 0.0], [0.0, 20.0]];
+    let points: Vec<f64> = (0..60).map(|k| centers[k / 2 % 3][k % 2] + random.normal()).collect();
+    let edges = all_pairs(30);
+    let mut path = ClusteringPath::new(&points, 2, &edges, None, &tight())?;
+    for (gamma, count) in [(0.0, 30), (0.4, 3), (2.0, 1), (0.45, 3)] {
+        let allocations = allocation_counter::measure(|| {
+            let Ok(found) = path.solve(gamma) else { panic!("{gamma}") };
+            assert_eq!((found.solution.status(), found.count), (Status::Solved, count));
+            assert!(found.labels.iter().enumerate().all(|(point, &label)| label == point % count));
+        });
+        assert_eq!(allocations.count_total, 0);
+        let fresh = solved(&convex_clustering(&points, 2, gamma, &edges, None)?)?;
+        let (again, mut labels) = (path.solve(gamma)?, [usize::MAX; 30]);
+        assert_eq!(again.solution.report().iterations, 0, "{gamma}");
+        assert!(distance(again.solution.x(), fresh.solution()?.x()) < 1e-6);
+        assert_eq!(cluster_labels(fresh.solution()?.y(), &edges, &mut labels)?, count);
+        assert_eq!(labels, again.labels);
+    }
+    Ok(())
+}
+
+#[test]
+fn labels_follow_chains_of_fused_edges() -> Result<()> {
+    let (edges, mut labels) = ([[5, 4], [3, 1], [0, 2], [4, 3], [2, 2]], [9; 7]);
+    let y = [0.0, 0.0, 0.0, -0.0, 0.0, 1e-300, 0.0, 0.0, 0.0, 0.0];
+    assert_eq!(cluster_labels(&y, &edges, &mut labels)?, 4);
+    assert_eq!(labels, [0, 1, 2, 1, 1, 1, 3]);
+    assert_eq!(cluster_labels(&[], &[], &mut labels)?, 7);
+    Ok(())
+}
+
+#[test]
+fn points_without_edges_stay() -> Result<()> {
+    for points in [&[][..], &[1.0, 2.0]] {
+        assert_eq!(solved(&convex_clustering(points, 2, 1.0, &[], None)?)?.solution()?.x(), points);
+    }
+    Ok(())
+}
+
+#[test]
+fn invalid_input_is_named() -> Result<()> {
+    let (points, edge) = ([0.0, 1.0, 2.0, 3.0], [[0, 1]]);
+    let weighted =
+        |gamma, weights| convex_clustering(&points, 2, gamma, &edge, Some(weights)).err();
+    let mut path = ClusteringPath::new(&points, 2, &edge, None, &tight())?;
+    let refusals = [
+        (convex_clustering(&points, 3, 1.0, &edge, None).err(), "dimension is 3"),
+        (convex_clustering(&[], 0, 1.0, &[], None).err(), "dimension is 0"),
+        (convex_clustering(&[0.0, f64::NAN], 1, 1.0, &edge, None).err(), "points[1] is NaN"),
+        (convex_clustering(&points, 2, 1.0, &[[0, 2]], None).err(), "edges[0] is (0, 2)"),
+        (weighted(-1.0, &[1.0]), "gamma is -1.0"),
+        (weighted(1.0, &[-1.0]), "weights[0] is -1.0"),
+        (weighted(1.0, &[]), "weights has length 0; expected 1"),
+        (weighted(1e200, &[1e200]), "gamma * weights[0] is inf"),
+        (path.solve(f64::NAN).err(), "gamma is NaN"),
+        (cluster_labels(&[0.0], &edge, &mut [0]).err(), "edges[0] is (0, 1)"),
+        (cluster_labels(&[], &edge, &mut [0; 2]).err(), "y has length 0"),
+    ];
+    for (error, expected) in refusals {
+        let message = error.expect(expected).to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+    Ok(())
+}

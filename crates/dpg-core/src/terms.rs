@@ -21,6 +21,12 @@ pub(crate) struct Terms {
 impl Terms {
     /// Takes private copies of f and g, so that updating them allocates nothing.
     pub fn new(problem: &Problem, threads: &Threads) -> Result<Self> {
+        let (f, g) = (problem.f.private_copy()?, problem.g.private_copy()?);
+        Self::sharing(Problem { f, g, ..problem.clone() }, threads)
+    }
+
+    /// Takes f and g as they are, for a problem that nobody else holds.
+    pub fn sharing(problem: Problem, threads: &Threads) -> Result<Self> {
         let (n, m) = (problem.primal_size(), problem.dual_size());
         let mut a = problem.a.applicator(threads)?;
         let mut row_norms = memory::zeros(m)?;
@@ -31,11 +37,11 @@ impl Terms {
             |square, []| if square > 0.0 { square.sqrt() } else { 1.0 },
         );
         Ok(Self {
-            f: Evaluator::new(problem.f.private_copy()?, threads)?,
-            g: Evaluator::new(problem.g.private_copy()?, threads)?,
+            f: Evaluator::new(problem.f, threads)?,
+            g: Evaluator::new(problem.g, threads)?,
             a,
             smooth: problem.smooth.as_ref().map(|h| h.evaluator(threads)).transpose()?,
-            alternation: problem.alternation.clone(),
+            alternation: problem.alternation,
             threads: threads.clone(),
             row_norms,
         })

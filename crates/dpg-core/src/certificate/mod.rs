@@ -108,28 +108,34 @@ impl Certificate {
             vector::axpy(1.0, &self.spare_n, &mut self.atz);
         }
         let pull = vector::largest([&point.z, &terms.row_norms], |[z, norm]| z * norm);
-        let primal = self.primal_residual(terms, point, &scales, tol)?;
-        let dual = self.dual_residual(terms, point, &scales, pull, tol);
-        let mut verdict = Verdict {
-            primal_residual: primal.strict,
-            dual_residual: dual.strict,
-            error: primal.or_worse(dual),
-            ..Verdict::UNKNOWN
-        };
+        let mut verdict = Verdict { error: Error::NONE, ..Verdict::UNKNOWN };
         self.add_gap(terms, point, &scales, &mut verdict)?;
+        let primal = self.primal_residual(terms, point, &scales, (tol, !verdict.gap.is_nan()))?;
+        let dual = self.dual_residual(terms, point, &scales, pull, tol);
+        (verdict.primal_residual, verdict.dual_residual) = (primal.strict, dual.strict);
+        verdict.error = verdict.error.or_worse(primal).or_worse(dual);
         Ok(verdict)
     }
 
-    /// Row by row, so that a large row cannot hide a small one.
+    /// Row by row, so that a large row cannot hide a small one. Where g is finite no row is a
+    /// constraint, and the gap at Ax itself is a whole proof; the mean over the rows then serves.
     fn primal_residual(
         &mut self,
         terms: &mut Terms,
         point: &Point,
         scales: &Scales,
-        tol: f64,
+        (tol, gap_known): (f64, bool),
     ) -> Result<Error> {
         let scale = |ax: f64, y: f64, norm: f64| (norm * scales.x).min(1.0) + ax.abs().max(y.abs());
         let rows = [&self.ax[..], &point.y, &terms.row_norms];
+        if gap_known && terms.g_has(Abilities::FINITE) {
+            let x_size = scales.x_size;
+            let [total, rounding] = vector::sums(rows, |[ax, y, norm]| {
+                let inverse = scale(ax, y, norm).recip();
+                [(ax - y).abs() * inverse, ROUNDING * norm * x_size * inverse]
+            });
+            return Ok(Error::of(total, rounding, terms.m().max(1) as f64));
+        }
         let strict = vector::largest(rows, |[ax, y, norm]| (ax - y) / scale(ax, y, norm));
         let x_norm = vector::norm(&point.x);
         let most_forgiven =

@@ -5,6 +5,7 @@ use super::metric;
 use crate::Settings;
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory, vector};
+use dpg_prox::Abilities;
 
 /// Given x = argmin f(x) + w'Ax, decomposes Ax + σw = y + σz with z ∈ ∂g(y), where σᵢ = Dᵢ/t.
 /// That is z = w + (Ax − y)/σ.
@@ -104,10 +105,15 @@ impl DualMap {
         terms.a.apply_adjoint(image.z, image.atz)
     }
 
-    /// The worst row of Ax − y = σ(z − w), measured as the certificate does for an x of size 1.
+    /// Ax − y = σ(z − w), measured as the certificate does for an x of size 1.
     pub fn residual(&self, terms: &Terms, w: &[f64], y: &[f64], z: &[f64]) -> f64 {
-        vector::largest([&self.prox_steps, w, y, z, &terms.row_norms], |[step, w, y, z, norm]| {
-            step * (z - w) / (norm.min(1.0) + y.abs())
-        })
+        let rows = [&self.prox_steps[..], w, y, z, &terms.row_norms];
+        let relative =
+            |[step, w, y, z, norm]: [f64; 5]| (step * (z - w)).abs() / (norm.min(1.0) + y.abs());
+        if terms.g_has(Abilities::FINITE | Abilities::VALUE) && terms.f_has(Abilities::VALUE) {
+            vector::sum(rows, relative) / terms.m().max(1) as f64
+        } else {
+            vector::largest(rows, relative)
+        }
     }
 }

@@ -33,6 +33,13 @@ impl Rays {
         if terms.g_has(Abilities::FINITE) || !normalize(&mut self.dual) {
             return Ok(false);
         }
+        if terms.a.operator().is_identity() {
+            // Few directions are normal to a flat domain, such as an affine set. Without an
+            // operator in between, the nearest of them can be had exactly.
+            vector::map(&mut self.primal, [&self.dual], |_, [d]| -d);
+            support(&mut terms.f, &point.x, &self.primal, &mut self.spare_n)?;
+            vector::map(&mut self.dual, [&self.spare_n[0]], |_, [normal]| -normal);
+        }
         let g_side = support(&mut terms.g, &point.y, &self.dual, &mut self.spare_m)?;
         self.dual.copy_from_slice(&self.spare_m[0]);
         let pull = &mut self.primal;

@@ -1,0 +1,7 @@
+//! Each model against Clarabel or a closed form.
+
+mod control;
+mod norms;
+mod oracle;
+mod prices;
+mod sets;

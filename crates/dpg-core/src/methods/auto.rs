@@ -1,66 +1,175 @@
-//! The default method: a plan of stages, each taking over when the one before it stalls.
+//! The default method: the stages of a plan, each taking over when the one before it stalls.
+//! Progress is counted in iterations, never in seconds. A later stage is set up when it is first
+//! needed, which is the one time that a solve allocates.
 
-use super::{Counts, Goal, Iteration, Step, build_unchecked, needs};
+use super::kept_bounds::KeptBounds;
+use super::plan::{self, MOST_STAGES, Plan, Stage};
+use super::{Counts, Goal, Iteration, Step, build_unchecked};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
 use crate::{Method, Settings, Term};
-use dpg_linalg::Result;
+use dpg_linalg::{Error, Result};
 use dpg_prox::Update;
 
 pub(super) struct Auto {
-    iteration: Box<dyn Iteration>,
+    plan: Plan,
+    built: [Option<Box<dyn Iteration>>; MOST_STAGES],
+    settings: Settings,
+    current: usize,
+    /// The iterations of the current stage, and the events of the stages before it.
+    iterations: usize,
+    earlier: Counts,
+    /// The least shortfall of the current stage, and two older records of it with their iteration.
+    shortfall: f64,
+    records: [(usize, f64); 2],
 }
 
-/// The first method to try.
-fn first_choice(terms: &Terms) -> Method {
-    let applies = |method: &Method| needs::of(*method, terms).is_ok();
-    let work = terms.n() + terms.a.operator().entry_count().unwrap_or(0);
-    // L-BFGS saves evaluations, at the price of a few dozen passes over z in each.
-    let few_multipliers =
-        terms.a.operator().as_matrix().is_none_or(|a| matches!(a, dpg_linalg::Matrix::Sparse(_)))
-            && work >= 30 * terms.m();
-    let preferred = [
-        Method::AcceleratedAlternatingMinimization,
-        Method::QuasiNewton,
-        Method::AcceleratedDualProximalGradient,
-    ];
-    let preferred =
-        preferred.into_iter().filter(|&method| method != Method::QuasiNewton || few_multipliers);
-    preferred.chain(Method::ALL[1..].iter().copied()).find(applies).expect("some method applies")
+fn build(stage: Stage, terms: &mut Terms, settings: &Settings) -> Result<Box<dyn Iteration>> {
+    if stage.keeps_bounds {
+        return Ok(Box::new(KeptBounds::new(terms, settings, |inner| {
+            plan::dual_methods(inner)[0]
+        })?));
+    }
+    build_unchecked(stage.method, terms, settings)
 }
 
 impl Auto {
     pub fn new(terms: &mut Terms, settings: &Settings) -> Result<Self> {
-        Ok(Self { iteration: build_unchecked(first_choice(terms), terms, settings)? })
+        let (plan, mut built) = (plan::plan(terms)?, [const { None }; MOST_STAGES]);
+        built[0] = Some(build(plan[0].expect("some method applies"), terms, settings)?);
+        let (settings, earlier) = (settings.clone(), Counts::default());
+        Ok(Self {
+            plan,
+            built,
+            settings,
+            current: 0,
+            iterations: 0,
+            earlier,
+            shortfall: 0.0,
+            records: [(0, 0.0); 2],
+        })
+    }
+
+    fn active(&self) -> &dyn Iteration {
+        self.built[self.current].as_deref().expect("the current stage is built")
+    }
+
+    fn active_mut(&mut self) -> &mut dyn Iteration {
+        self.built[self.current].as_deref_mut().expect("the current stage is built")
+    }
+
+    fn enter(&mut self, stage: usize, terms: &mut Terms, start: Start) -> Result<()> {
+        (self.current, self.iterations) = (stage, 0);
+        (self.shortfall, self.records) = (f64::INFINITY, [(0, f64::INFINITY); 2]);
+        self.active_mut().start(terms, start)
+    }
+
+    fn patience(&self) -> usize {
+        self.plan[self.current].map_or(usize::MAX, |stage| stage.patience)
+    }
+
+    /// Whether, at its recent rate, the current stage needs longer than the next one would.
+    fn is_stalling(&mut self, shortfall: f64) -> bool {
+        self.shortfall = self.shortfall.min(shortfall);
+        if self.iterations >= 2 * self.records[1].0 {
+            self.records = [self.records[1], (self.iterations, self.shortfall)];
+        }
+        let (then, shortfall_then) = self.records[0];
+        let rate = (shortfall_then / self.shortfall).ln() / (self.iterations - then) as f64;
+        let (spent, remaining) = (self.iterations as f64, self.shortfall.ln() / rate);
+        let patience = self.patience() as f64;
+        spent >= 4.0 * patience
+            || (spent >= patience && remaining > 0.5 * patience)
+            || (spent >= 100.0f64.max(patience / 8.0) && remaining > 4.0 * patience)
     }
 }
 
 impl Iteration for Auto {
     fn method(&self) -> Method {
-        self.iteration.method()
+        self.active().method()
     }
 
+    /// A warm start goes back to an exact method that finished the previous solve.
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
-        self.iteration.start(terms, start)
+        let exact = matches!(self.method(), Method::ActiveSet | Method::InteriorPoint);
+        let first_exact = self
+            .plan
+            .iter()
+            .position(|stage| stage.is_some_and(|stage| stage.patience == usize::MAX));
+        self.earlier = Counts::default();
+        let stage =
+            first_exact.filter(|&stage| exact && start.is_warm() && self.built[stage].is_some());
+        self.enter(stage.unwrap_or(0), terms, start)
     }
 
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
-        self.iteration.step(terms, goal)
+        let step = self.active_mut().step(terms, goal)?;
+        self.iterations += step.iterations;
+        Ok(step)
     }
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
-        self.iteration.candidate(terms, point)
+        self.active_mut().candidate(terms, point)
     }
 
     fn counts(&self) -> Counts {
-        self.iteration.counts()
+        self.earlier + self.active().counts()
     }
 
     fn check_spacing(&self) -> usize {
-        self.iteration.check_spacing()
+        self.active().check_spacing()
+    }
+
+    fn dual_ray(&mut self, out: &mut [f64]) -> bool {
+        self.active_mut().dual_ray(out)
+    }
+
+    fn primal_ray(&mut self, out: &mut [f64]) -> bool {
+        self.active_mut().primal_ray(out)
+    }
+
+    fn move_on(
+        &mut self,
+        terms: &mut Terms,
+        start: Start,
+        best: Option<&Point>,
+        shortfall: f64,
+        exhausted: bool,
+    ) -> Result<bool> {
+        if !(self.is_stalling(shortfall) || exhausted) {
+            return Ok(false);
+        }
+        for next in self.current + 1..MOST_STAGES {
+            let Some(stage) = self.plan[next] else { continue };
+            if self.built[next].is_none() {
+                match build(stage, terms, &self.settings) {
+                    Ok(iteration) => self.built[next] = Some(iteration),
+                    // A factor that does not fit leaves the other stages to do their best.
+                    Err(Error::OutOfMemory(_) | Error::TooLarge(_) | Error::Numerical(_)) => {
+                        self.plan[next] = None;
+                        continue;
+                    }
+                    Err(error) => return Err(error),
+                }
+            }
+            self.earlier = self.counts();
+            let finite = |point: &&Point| {
+                dpg_linalg::vector::largest([&point.z], |[z]| z).is_finite()
+                    && shortfall.is_finite()
+            };
+            let start = best
+                .filter(finite)
+                .map_or(start, |best| Start { x: Some(&best.x), z: Some(&best.z) });
+            self.enter(next, terms, start)?;
+            return Ok(true);
+        }
+        Ok(false)
     }
 
     fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {
-        self.iteration.update(term, block, update)
+        self.built
+            .iter_mut()
+            .flatten()
+            .try_for_each(|iteration| iteration.update(term, block, update))
     }
 }

@@ -1,14 +1,18 @@
 //! The methods: their names, what each needs, and how each is built.
 
+mod active_set;
 mod alternating;
 mod auto;
 mod dense_pass;
 mod dual_gradient;
 mod dual_map;
 mod envelope;
+mod interior_point;
 mod iteration;
+mod kept_bounds;
 mod metric;
 mod needs;
+mod plan;
 mod quasi_newton;
 mod step_size;
 
@@ -57,6 +61,11 @@ methods! {
     AcceleratedAlternatingMinimization = "accelerated_alternating_minimization",
     /// L-BFGS on the dual, safeguarded by its envelope.
     QuasiNewton = "quasi_newton",
+    /// A dual active-set method with an updated dense factor, for a definite quadratic and a box.
+    ActiveSet = "active_set",
+    /// Newton steps along a barrier path inside the proximal method of multipliers, with an exact
+    /// finish, for piecewise linear-quadratic f and g.
+    InteriorPoint = "interior_point",
 }
 
 /// The iteration that the settings ask for, if the problem has what it needs.
@@ -83,6 +92,8 @@ fn build_unchecked(
         Method::AcceleratedAlternatingMinimization => {
             Box::new(alternating::Alternating::new(terms, settings, true)?)
         }
+        Method::ActiveSet => Box::new(active_set::ActiveSet::new(terms)?),
+        Method::InteriorPoint => Box::new(interior_point::InteriorPoint::new(terms)?),
         Method::QuasiNewton => Box::new(quasi_newton::new(terms, settings)?),
     })
 }

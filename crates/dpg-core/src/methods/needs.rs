@@ -25,7 +25,7 @@ impl std::fmt::Display for Lack {
 }
 
 fn function(subject: &'static str, function: &Function, abilities: Abilities) -> Needs {
-    const COMPLAINTS: [(Abilities, &str); 7] = [
+    const COMPLAINTS: &[(Abilities, &str)] = &[
         (Abilities::STRONGLY_CONVEX, "is not strongly convex"),
         (Abilities::ARGMIN, "has no argmin"),
         (Abilities::PROX, "has no prox"),
@@ -33,6 +33,8 @@ fn function(subject: &'static str, function: &Function, abilities: Abilities) ->
         (Abilities::VALUE, "has no value"),
         (Abilities::PIECEWISE, "is not piecewise linear-quadratic"),
         (Abilities::QUADRATIC, "is not quadratic"),
+        (Abilities::ENTRYWISE, "is not a sum over its entries"),
+        (Abilities::SET, "is not a set"),
     ];
     let missing = abilities - function.abilities();
     if missing.is_empty() {
@@ -54,6 +56,12 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
     let f = |abilities| function("f", terms.f.function(), abilities);
     let g = |abilities| function("g", terms.g.function(), abilities);
     let two_terms = || problem(terms.smooth.is_none(), "has a third, smooth term");
+    let entries = || {
+        problem(
+            terms.a.operator().entry_count().is_some(),
+            "has an A that does not give its entries",
+        )
+    };
     let dual = Abilities::STRONGLY_CONVEX | Abilities::ARGMIN;
     match method {
         Method::Auto => Ok(()),
@@ -66,6 +74,14 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
                 None => problem(false, "has no joint step"),
             }
         }
+        Method::ActiveSet => two_terms()
+            .and(f(dual | Abilities::QUADRATIC))
+            .and(g(Abilities::SET | Abilities::PIECEWISE))
+            .and(entries()),
+        Method::InteriorPoint => two_terms()
+            .and(f(Abilities::PIECEWISE))
+            .and(g(Abilities::PIECEWISE | Abilities::ENTRYWISE))
+            .and(entries()),
         Method::QuasiNewton => {
             two_terms().and(f(dual | Abilities::VALUE)).and(g(Abilities::PROX | Abilities::VALUE))
         }

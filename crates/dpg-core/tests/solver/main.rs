@@ -2,4 +2,6 @@
 
 mod alternating;
 mod dual_gradient;
+mod hard_qps;
 mod qp;
+mod second_order;

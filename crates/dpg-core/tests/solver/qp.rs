@@ -123,23 +123,20 @@ impl Qp {
             [SupportedConeT::NonnegativeConeT(b.len()), SupportedConeT::ZeroConeT(equations.len())];
         let (p, a) =
             (CscMatrix::from(&self.p).to_triu(), CscMatrix::from(&[rows, equations].concat()));
-        let tol = 1e-10;
-        let options = DefaultSettings {
-            verbose: false,
-            tol_gap_abs: tol,
-            tol_gap_rel: tol,
-            tol_feas: tol,
-            ..Default::default()
+        let b = [b, equation_b].concat();
+        let attempt = |tol| {
+            let options = DefaultSettings {
+                verbose: false,
+                tol_gap_abs: tol,
+                tol_gap_rel: tol,
+                tol_feas: tol,
+                ..Default::default()
+            };
+            let mut solver = DefaultSolver::new(&p, &self.q, &a, &b, &cones, options).unwrap();
+            solver.solve();
+            (solver.solution.status == SolverStatus::Solved).then_some(solver.solution.x)
         };
-        let mut solver =
-            DefaultSolver::new(&p, &self.q, &a, &[b, equation_b].concat(), &cones, options)
-                .unwrap();
-        solver.solve();
-        assert!(matches!(
-            solver.solution.status,
-            SolverStatus::Solved | SolverStatus::AlmostSolved
-        ));
-        solver.solution.x
+        [1e-10, 1e-8, 1e-7].into_iter().find_map(attempt).expect("Clarabel solves it")
     }
 
     /// The worst of row violation, stationarity and duality gap, each relative.

@@ -1,0 +1,322 @@
+//! The dual active-set method of Goldfarb and Idnani, for a definite quadratic and a box on Ax.
+//!
+//! z stays dual feasible, and x = argmin f(x) + z'Ax holds a working set of rows at their bounds.
+//! An iteration raises the multiplier of the most violated row, and drops the members whose
+//! multipliers reach 0 on the way. Rows are whitened only as they join, so set-up costs nothing.
+
+mod whitening;
+mod working_set;
+
+use super::{Counts, Goal, Iteration, Step};
+use crate::Method;
+use crate::point::{Point, Start};
+use crate::terms::Terms;
+use dpg_linalg::{Dense, Result, memory, vector};
+use dpg_prox::Ramp;
+use whitening::Whitening;
+use working_set::WorkingSet;
+
+/// A row whose squared sine to the members' span is below this depends on them.
+const DEPENDENT: f64 = 1e-22;
+/// A warm start admits only rows that are clearly independent.
+const WARM_DEPENDENT: f64 = 1e-10;
+/// From this many members on, a warm start factors them at once with BLAS 3.
+const MANY: usize = 48;
+/// The matrix entries that one batch of iterations may touch.
+const BATCH_ENTRIES: usize = 1 << 20;
+
+pub(super) struct ActiveSet {
+    a: Dense,
+    whitening: Whitening,
+    set: WorkingSet,
+    bounds: Vec<Ramp>,
+    z: Vec<f64>,
+    x: Vec<f64>,
+    ax: Vec<f64>,
+    /// The newcomer less its projection on the members.
+    remainder: Vec<f64>,
+    /// For each member: L⁻¹Wm, and the rate at which its multiplier changes.
+    solved: Vec<f64>,
+    rates: Vec<f64>,
+    order: Vec<usize>,
+    /// The row and sign of a violation that no step can reduce.
+    ray: Option<(usize, f64)>,
+    iterations: usize,
+    counts: Counts,
+}
+
+impl ActiveSet {
+    pub fn new(terms: &Terms) -> Result<Self> {
+        let (n, m) = (terms.n(), terms.m());
+        let ([z, ax], [x, remainder]) = (memory::vectors(m)?, memory::vectors(n)?);
+        let [solved, rates] = memory::vectors(n.min(m))?;
+        Ok(Self {
+            a: terms.a.operator().to_matrix()?.to_dense()?,
+            whitening: Whitening::new(terms)?,
+            set: WorkingSet::new(n.min(m), n)?,
+            bounds: memory::filled(m, Ramp::FREE)?,
+            z,
+            x,
+            ax,
+            remainder,
+            solved,
+            rates,
+            order: memory::reserved(m)?,
+            ray: None,
+            iterations: 0,
+            counts: Counts::default(),
+        })
+    }
+
+    /// The bound of `row` on the side of `sign`, and the sign that its multiplier must keep.
+    fn side(&self, row: usize, sign: f64) -> (usize, f64, f64) {
+        let Ramp { lo, hi, .. } = self.bounds[row];
+        (row, if sign > 0.0 { hi } else { lo }, if lo == hi { 0.0 } else { sign })
+    }
+
+    /// Makes `row` the newcomer, and returns its squared length.
+    fn introduce(&mut self, row: usize) -> f64 {
+        let newcomer = self.set.newcomer_mut();
+        newcomer.copy_from_slice(self.a.row_reader()(row));
+        self.whitening.whiten(newcomer);
+        vector::dot(newcomer, newcomer)
+    }
+
+    /// Projects the newcomer m on the members: remainder = m + W'·rates is orthogonal to them.
+    /// Returns ‖remainder‖², which has none of the cancellation of ‖m‖² − ‖solved‖².
+    fn project_newcomer(&mut self) -> f64 {
+        let k = self.set.len();
+        self.set.apply(self.set.newcomer(), &mut self.solved);
+        self.set.gram().solve_lower(&mut self.solved);
+        self.rates[..k].iter_mut().zip(&self.solved).for_each(|(rate, solved)| *rate = -solved);
+        self.set.gram().solve_upper(&mut self.rates);
+        self.remainder.copy_from_slice(self.set.newcomer());
+        self.set.add_rows(&self.rates, &mut self.remainder);
+        vector::dot(&self.remainder, &self.remainder)
+    }
+
+    /// The member whose multiplier first reaches 0 along sign·rates, if that is within `most`.
+    fn blocker(&self, sign: f64, most: f64) -> (Option<usize>, f64) {
+        let mut first = (None, most);
+        for (k, (member, rate)) in self.set.members.iter().zip(&self.rates).enumerate() {
+            let (fall, height) =
+                (-member.sign * sign * rate, (member.sign * self.z[member.row]).max(0.0));
+            if fall > 0.0 && height < first.1 * fall {
+                first = (Some(k), height / fall);
+            }
+        }
+        first
+    }
+
+    /// Moves the members' multipliers by length·rates, and x by −length·L⁻ᵀ·remainder.
+    fn advance(&mut self, length: f64, blocker: Option<usize>) {
+        for (member, rate) in self.set.members.iter().zip(&self.rates) {
+            self.z[member.row] += length * rate;
+        }
+        self.whitening.restore(&mut self.remainder);
+        vector::axpy(-length, &self.remainder, &mut self.x);
+        if let Some(k) = blocker {
+            self.z[self.set.members[k].row] = 0.0;
+            self.set.remove(k);
+        }
+    }
+
+    /// Raises the multiplier of a row until `violation` is gone. Returns false if it never goes.
+    fn enforce(&mut self, row: usize, mut violation: f64) -> bool {
+        let (sign, square) = (violation.signum(), self.introduce(row));
+        loop {
+            let pivot = self.project_newcomer();
+            let independent = pivot > DEPENDENT * square && !self.set.is_full();
+            let (blocker, length) = self
+                .blocker(sign, if independent { violation.abs() / pivot } else { f64::INFINITY });
+            if !length.is_finite() {
+                self.ray = Some((row, sign));
+                return false;
+            }
+            self.z[row] += sign * length;
+            self.advance(sign * length, blocker);
+            if blocker.is_none() {
+                self.set.admit(self.side(row, sign), &self.solved, pivot);
+                return true;
+            }
+            violation = sign * (violation.abs() - length * pivot).max(0.0);
+        }
+    }
+
+    /// Puts the members exactly on their bounds, dropping those whose multiplier would change sign.
+    fn settle(&mut self) {
+        let row = self.a.row_reader();
+        let members = &self.set.members;
+        dpg_linalg::row_kernels::dot_each(
+            |k| row(members[k].row),
+            &self.x,
+            &mut self.solved[..members.len()],
+        );
+        self.solved.iter_mut().zip(members).for_each(|(miss, member)| *miss -= member.bound);
+        // The misses shrink in proportion along the way, so x moves only once, at the end.
+        self.remainder.fill(0.0);
+        loop {
+            let k = self.set.len();
+            self.rates[..k].copy_from_slice(&self.solved[..k]);
+            self.set.gram().solve(&mut self.rates);
+            let (blocker, length) = self.blocker(1.0, 1.0);
+            vector::scale(length, &mut self.rates[..k]);
+            self.set.add_rows(&self.rates, &mut self.remainder);
+            let Some(gone) = blocker else { return self.advance(1.0, None) };
+            self.set
+                .members
+                .iter()
+                .zip(&self.rates)
+                .for_each(|(member, rate)| self.z[member.row] += rate);
+            self.z[self.set.members[gone].row] = 0.0;
+            self.set.remove(gone);
+            self.solved.copy_within(gone + 1..k, gone);
+            vector::scale(1.0 - length, &mut self.solved[..k - 1]);
+        }
+    }
+
+    /// The row outside the working set that is furthest beyond its bound, and by how much.
+    fn most_violated(&mut self, row_norms: &[f64], tol: f64) -> Option<(usize, f64)> {
+        self.a.apply(&self.x, &mut self.ax);
+        self.set.members.iter().for_each(|member| self.ax[member.row] = member.bound);
+        let x_size = vector::max_abs(&self.x);
+        let (mut worst, mut distance) = (None, 16.0 * f64::EPSILON * x_size);
+        for (i, ((&ax, bounds), &norm)) in
+            self.ax.iter().zip(&self.bounds).zip(row_norms).enumerate()
+        {
+            let violation = ax - vector::clamp(ax, bounds.lo, bounds.hi);
+            if violation.abs() > distance * norm
+                && violation.abs() > tol * (norm * x_size.min(1.0)).min(1.0)
+            {
+                (worst, distance) = (Some((i, violation)), violation.abs() / norm);
+            }
+        }
+        worst
+    }
+
+    /// Makes the rows with a multiplier in `z` the working set, as far as they are independent.
+    /// Members from the previous solve keep their place in the factor.
+    fn adopt(&mut self, z: &[f64], row_norms: &[f64]) {
+        let usable =
+            |this: &Self, i: usize| z[i] != 0.0 && this.side(i, z[i].signum()).1.is_finite();
+        for k in (0..self.set.len()).rev() {
+            let row = self.set.members[k].row;
+            if usable(self, row) {
+                let (side, member) = (self.side(row, z[row].signum()), &mut self.set.members[k]);
+                (_, member.bound, member.sign) = side;
+                self.z[row] = z[row];
+            } else {
+                self.set.remove(k);
+            }
+        }
+        let mut order = std::mem::take(&mut self.order);
+        order.clear();
+        order.extend((0..z.len()).filter(|&i| usable(self, i) && self.z[i] == 0.0));
+        order.sort_unstable_by(|&i, &j| {
+            (z[j].abs() * row_norms[j]).total_cmp(&(z[i].abs() * row_norms[i]))
+        });
+        if self.set.len() > 0 || order.len() < MANY || !self.adopt_at_once(z, &order) {
+            for &row in &order {
+                let square = self.introduce(row);
+                let pivot = self.project_newcomer();
+                if pivot > WARM_DEPENDENT * square && !self.set.is_full() {
+                    self.set.admit(self.side(row, z[row].signum()), &self.solved, pivot);
+                }
+            }
+        }
+        self.set.members.iter().for_each(|member| self.z[member.row] = z[member.row]);
+        self.order = order;
+    }
+
+    fn adopt_at_once(&mut self, z: &[f64], rows: &[usize]) -> bool {
+        self.set.clear();
+        for &row in rows.iter().take(self.solved.len()) {
+            self.set.newcomer_mut().copy_from_slice(self.a.row_reader()(row));
+            let (_, bound, sign) = self.side(row, z[row].signum());
+            self.set.admit_unfactored(row, bound, sign);
+        }
+        self.counts.factorizations += 1;
+        let factored = self.set.factor_all(|rows| self.whitening.whiten_rows(rows), WARM_DEPENDENT);
+        if !factored {
+            self.set.clear();
+        }
+        factored
+    }
+}
+
+impl Iteration for ActiveSet {
+    fn method(&self) -> Method {
+        Method::ActiveSet
+    }
+
+    fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
+        terms.g.function().write_ramps(0, &mut self.bounds);
+        (self.ray, self.iterations, self.counts) = (None, 0, Counts::default());
+        self.z.fill(0.0);
+        match start.z {
+            Some(z) => self.adopt(z, &terms.row_norms),
+            None => self.set.clear(),
+        }
+        self.a.apply_adjoint(&self.z, &mut self.remainder);
+        terms.f.argmin(&self.remainder, &mut self.x)?;
+        if self.set.len() > 0 {
+            self.settle();
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
+        let (n, m) = (terms.n(), terms.m());
+        let batch = (BATCH_ENTRIES / (n * m).max(1)).clamp(1, goal.budget);
+        for iterations in 1..=batch {
+            self.iterations += 1;
+            let violated = self.most_violated(&terms.row_norms, 1e-3 * goal.tol);
+            // Rounding can make a degenerate problem cycle.
+            let cycling = self.iterations > 100 + 10 * (n + m);
+            if cycling || !violated.is_some_and(|(row, violation)| self.enforce(row, violation)) {
+                if self.ray.is_none() && self.set.len() > 0 {
+                    self.settle();
+                }
+                return Ok(Step { iterations, ..Step::LAST });
+            }
+        }
+        Ok(Step { iterations: batch, estimate: f64::INFINITY, exhausted: false })
+    }
+
+    fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
+        point.x.copy_from_slice(&self.x);
+        point.z.copy_from_slice(&self.z);
+        terms.f.gradient(&self.x, &mut point.u)?;
+        self.a.apply(&self.x, &mut point.y);
+        for ((y, &z), bounds) in point.y.iter_mut().zip(&self.z).zip(&self.bounds) {
+            *y = vector::clamp(if z == 0.0 { *y } else { z * f64::INFINITY }, bounds.lo, bounds.hi);
+        }
+        // Rounding can leave a multiplier a hair on the wrong side of 0.
+        for member in
+            self.set.members.iter().filter(|member| member.sign * self.z[member.row] < 0.0)
+        {
+            (point.y[member.row], point.z[member.row]) = (member.bound, 0.0);
+        }
+        Ok(())
+    }
+
+    fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    fn check_spacing(&self) -> usize {
+        200
+    }
+
+    fn dual_ray(&mut self, out: &mut [f64]) -> bool {
+        let Some((row, sign)) = self.ray else { return false };
+        out.fill(0.0);
+        out[row] = sign;
+        self.set
+            .members
+            .iter()
+            .zip(&self.rates)
+            .for_each(|(member, rate)| out[member.row] = sign * rate);
+        true
+    }
+}

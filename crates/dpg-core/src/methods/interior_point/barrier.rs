@@ -1,0 +1,237 @@
+//! Mehrotra's predictor–corrector steps along the barrier path of the canonical problem.
+//!
+//! Each row splits as (Bx)ᵢ = pᵢ + softness·zᵢ + e₊ − e₋. The flat part p lies in [lo, hi] with
+//! multipliers that sum to z, and z lies between the slopes with multipliers e₊ and e₋.
+
+use super::canonical::Canonical;
+use super::kkt::{Kkt, Pair};
+use super::residuals::Residuals;
+use super::side::{Side, Target};
+use dpg_linalg::{Result, memory, vector};
+use dpg_prox::Ramp;
+
+/// D over the balance for a row whose multiplier is not to move.
+pub(super) const FROZEN: f64 = 1e25;
+
+pub(super) struct Barrier {
+    pub at: Pair,
+    pub direction: Pair,
+    /// The typical sizes of x and z in the data.
+    pub units: [f64; 2],
+    rhs: Pair,
+    flat: Vec<f64>,
+    d_flat: Vec<f64>,
+    /// 1 where lo < hi, and 0 where p cannot move.
+    loose: Vec<f64>,
+    softness: Vec<f64>,
+    /// dp/dz, and the z that p = const would lead to.
+    compliance: Vec<f64>,
+    offset: Vec<f64>,
+    bounds: [Side; 2],
+    slopes: [Side; 2],
+}
+
+fn used(sides: &[Side; 2]) -> impl Iterator<Item = &Side> {
+    sides.iter().filter(|side| side.count > 0)
+}
+
+fn used_mut(sides: &mut [Side; 2]) -> impl Iterator<Item = &mut Side> {
+    sides.iter_mut().filter(|side| side.count > 0)
+}
+
+fn root_mean_square(values: &[f64]) -> f64 {
+    vector::norm(values) / (values.len().max(1) as f64).sqrt()
+}
+
+fn first_normal(candidates: &[f64]) -> f64 {
+    candidates.iter().copied().find(|size| size.is_normal()).unwrap_or(1.0)
+}
+
+impl Barrier {
+    pub fn new(problem: &Canonical) -> Result<Self> {
+        let rows = problem.rows.count();
+        let [flat, d_flat, loose, softness, compliance, offset] = memory::vectors(rows)?;
+        let sides = || Ok([Side::new(-1.0, rows)?, Side::new(1.0, rows)?]);
+        let (at, direction, rhs) = (Pair::new(problem)?, Pair::new(problem)?, Pair::new(problem)?);
+        let (bounds, slopes) = (sides()?, sides()?);
+        Ok(Self {
+            at,
+            direction,
+            units: [1.0; 2],
+            rhs,
+            flat,
+            d_flat,
+            loose,
+            softness,
+            compliance,
+            offset,
+            bounds,
+            slopes,
+        })
+    }
+
+    /// Reads the typical sizes of x and z from the data.
+    pub fn measure(&mut self, problem: &Canonical) {
+        let (mut reach, mut nearest_wall, mut slope) = (0.0f64, f64::INFINITY, 0.0f64);
+        for (i, ramp) in problem.ramps.iter().enumerate() {
+            (self.flat[i], self.softness[i]) =
+                (vector::clamp(0.0, ramp.lo, ramp.hi), ramp.softness);
+            self.loose[i] = f64::from(u8::from(ramp.lo < ramp.hi));
+            reach = reach.max(self.flat[i].abs());
+            nearest_wall = [ramp.lo.abs(), ramp.hi.abs()]
+                .into_iter()
+                .filter(|&wall| wall > 0.0)
+                .fold(nearest_wall, f64::min);
+            slope = [-ramp.slope_below, ramp.slope_above]
+                .into_iter()
+                .filter(|slope| slope.is_finite())
+                .fold(slope, f64::max);
+        }
+        problem.p.write_diagonal(&mut self.rhs.x);
+        let (curvature, linear) = (vector::max_abs(&self.rhs.x), vector::max_abs(&problem.q));
+        let x = first_normal(&[reach, (linear / curvature).min(nearest_wall), nearest_wall]);
+        self.units = [
+            x,
+            first_normal(&[
+                linear.max(slope),
+                curvature * x,
+                vector::max_abs(&self.softness).recip() * x,
+            ]),
+        ];
+    }
+
+    /// The size of x over that of z.
+    pub fn balance(&self, at: &Pair) -> f64 {
+        let floor = 1e-3;
+        (root_mean_square(&at.x) + floor * self.units[0])
+            / (root_mean_square(&at.z) + floor * self.units[1])
+    }
+
+    /// Starts from the minimizer with every ramp replaced by a parabola, on the barrier path.
+    pub fn start(&mut self, problem: &Canonical, kkt: &mut Kkt, residuals: &mut Residuals) -> bool {
+        let (ramps, [x_unit, z_unit]) = (&problem.ramps, self.units);
+        let balance = x_unit / z_unit;
+        for (term, ramp) in kkt.row_terms.iter_mut().zip(ramps) {
+            let stiffness = if *ramp == Ramp::FREE {
+                FROZEN
+            } else if ramp.lo == ramp.hi && ramp.is_hard() {
+                1e-4
+            } else {
+                1.0
+            };
+            *term = ramp.softness + stiffness * balance;
+        }
+        vector::map(&mut self.rhs.x, [&problem.q], |_, [q]| -q);
+        self.rhs.z.copy_from_slice(&self.flat);
+        if !(kkt.factor(problem, balance) && kkt.solve(problem, &self.rhs, &mut self.at)) {
+            return false;
+        }
+        problem.rows.apply(&self.at.x, &mut residuals.bx);
+        let (mut violation, mut pull) = (0.0f64, 0.0f64);
+        for (i, ramp) in ramps.iter().enumerate() {
+            let (bx, z) = (residuals.bx[i], self.at.z[i]);
+            violation = violation.max((bx - vector::clamp(bx, ramp.lo, ramp.hi)).abs());
+            pull = pull.max(if ramp.lo < ramp.hi { z.abs() } else { 0.0 });
+            self.flat[i] = if ramp.lo < ramp.hi { bx } else { ramp.lo };
+            self.at.z[i] = vector::clamp(z, 0.5 * ramp.slope_below, 0.5 * ramp.slope_above);
+        }
+        let spread = 1e-2;
+        let slack =
+            first_normal(&[violation.max(spread * root_mean_square(&residuals.bx)), x_unit]);
+        let multiplier = pull.max(z_unit);
+        let product = slack * multiplier;
+        let inner =
+            |i: usize, bound: f64| if ramps[i].lo < ramps[i].hi { bound } else { f64::INFINITY };
+        self.bounds[0].start(|i| inner(i, ramps[i].lo), &self.flat, |_| slack, product);
+        self.bounds[1].start(|i| inner(i, ramps[i].hi), &self.flat, |_| slack, product);
+        self.slopes[0].start(|i| ramps[i].slope_below, &self.at.z, |_| 0.0, product);
+        self.slopes[1].start(|i| ramps[i].slope_above, &self.at.z, |_| 0.0, product);
+        vector::map(&mut self.at.z, [&self.loose], |z, [loose]| z * (1.0 - loose));
+        if self.slopes.iter().all(|side| side.count == 0) {
+            used(&self.bounds).for_each(|side| side.add_multiplier(&mut self.at.z));
+        }
+        residuals.evaluate(problem, &self.at);
+        true
+    }
+
+    fn sides(&self) -> impl Iterator<Item = &Side> {
+        used(&self.bounds).chain(used(&self.slopes))
+    }
+
+    /// One step, after which `residuals` describe the new point. Returns its length, 0 on breakdown.
+    pub fn step(&mut self, problem: &Canonical, kkt: &mut Kkt, residuals: &mut Residuals) -> f64 {
+        let balance = self.balance(&self.at);
+        kkt.row_terms.copy_from_slice(&self.softness);
+        used(&self.slopes).for_each(|side| side.add_weight(&mut kkt.row_terms));
+        self.compliance.fill((FROZEN * balance).recip());
+        used(&self.bounds).for_each(|side| side.add_weight(&mut self.compliance));
+        vector::map(&mut self.compliance, [&self.loose], |weight, [loose]| loose / weight);
+        vector::axpy(1.0, &self.compliance, &mut kkt.row_terms);
+        if !kkt.factor(problem, balance) {
+            return 0.0;
+        }
+        residuals.write_descent(problem, &mut self.rhs.x);
+        let Some(mut longest) =
+            self.direct(problem, kkt, residuals, Target { centre: 0.0, corrected: false })
+        else {
+            return 0.0;
+        };
+        let count: usize = self.sides().map(|side| side.count).sum();
+        if count > 0 {
+            let now: f64 = self.sides().map(Side::products).sum();
+            let predicted: f64 =
+                self.sides().map(|side| side.products_after(longest.min(1.0))).sum();
+            let centre = (predicted / now).clamp(0.0, 1.0).powi(3) * now / count as f64;
+            let Some(corrected) =
+                self.direct(problem, kkt, residuals, Target { centre, corrected: true })
+            else {
+                return 0.0;
+            };
+            longest = corrected;
+        }
+        let length = (0.99 * longest).min(1.0);
+        self.at.add(length, &self.direction);
+        vector::axpy(length, &self.d_flat, &mut self.flat);
+        used_mut(&mut self.bounds)
+            .chain(used_mut(&mut self.slopes))
+            .for_each(|side| side.advance(length));
+        residuals.evaluate(problem, &self.at);
+        length
+    }
+
+    /// Finds the Newton direction towards `target`, and returns the longest step along it.
+    fn direct(
+        &mut self,
+        problem: &Canonical,
+        kkt: &mut Kkt,
+        residuals: &Residuals,
+        target: Target,
+    ) -> Option<f64> {
+        let z = &self.at.z;
+        self.offset.fill(0.0);
+        used(&self.bounds).for_each(|side| side.add_offset(&self.flat, target, &mut self.offset));
+        let rows =
+            [&self.flat[..], &self.softness, z, &residuals.bx, &self.compliance, &self.offset];
+        vector::map(&mut self.rhs.z, rows, |_, [p, softness, z, bx, compliance, offset]| {
+            p + softness * z - bx + compliance * (z - offset)
+        });
+        used(&self.slopes).for_each(|side| side.add_offset(z, target, &mut self.rhs.z));
+        if !kkt.solve(problem, &self.rhs, &mut self.direction) {
+            return None;
+        }
+        let dz = &self.direction.z;
+        vector::map(
+            &mut self.d_flat,
+            [&self.compliance, z, dz, &self.offset],
+            |_, [compliance, z, dz, offset]| compliance * ((z - offset) + dz),
+        );
+        let on_flat =
+            used_mut(&mut self.bounds).map(|side| side.direct(&self.flat, &self.d_flat, target));
+        let steepest = on_flat
+            .chain(used_mut(&mut self.slopes).map(|side| side.direct(z, dz, target)))
+            .fold(0.0, vector::worst);
+        (steepest.is_finite()
+            && (vector::max_abs(dz) + vector::max_abs(&self.direction.x)).is_finite())
+        .then(|| steepest.recip())
+    }
+}

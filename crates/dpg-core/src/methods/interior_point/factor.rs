@@ -1,0 +1,206 @@
+//! Factorizations of [P + diag(h), G'; G, −diag(d)], for h ≥ 0 and d > 0: banded, dense or sparse.
+
+use super::canonical::Rows;
+use dpg_linalg::{
+    Banded, Cholesky, Matrix, Result, Sparse, SparseLdl, SparsePattern, Symmetric, blas, memory,
+    vector,
+};
+
+/// The rows of a dense G that are weighted at a time.
+const PANEL: usize = 256;
+
+pub(super) enum Factor {
+    /// x eliminated: G(P + h)⁻¹G' + d is a narrow band.
+    Banded { band: Banded, inverse: Vec<f64>, product: Vec<f64>, spare: Vec<f64> },
+    /// z eliminated: P + h + G'd⁻¹G.
+    Dense { cholesky: Cholesky, panel: Vec<f64>, inverse: Vec<f64>, spare: Vec<f64> },
+    /// The whole quasi-definite matrix.
+    Sparse {
+        ldl: SparseLdl,
+        values: Vec<f64>,
+        signs: Vec<i8>,
+        p_diagonal: Vec<f64>,
+        both: Vec<f64>,
+    },
+}
+
+/// The band width of GG', if it is narrow. Rows with one entry are passed over, as they join the
+/// diagonal of P. Rows whose columns interleave count as coupled.
+pub(in crate::methods) fn narrow_width(g: &Sparse) -> Option<usize> {
+    // The last column of each of the latest rows, and the furthest of all the rows before them.
+    let (mut recent, mut older) = ([-1; Banded::MAX_WIDTH], -1);
+    let mut width = 0;
+    for (count, columns) in
+        (0..g.rows()).map(|i| g.row(i).0).filter(|columns| columns.len() != 1).enumerate()
+    {
+        let (first, last) = (
+            columns.first().map_or(i64::MAX, |&j| j.into()),
+            columns.last().map_or(-1, |&j| j.into()),
+        );
+        if older >= first {
+            return None;
+        }
+        let coupled =
+            |back: &usize| recent[(count + Banded::MAX_WIDTH - back) % Banded::MAX_WIDTH] >= first;
+        width = (width + 1..=Banded::MAX_WIDTH).rev().find(coupled).unwrap_or(width);
+        older = older.max(std::mem::replace(&mut recent[count % Banded::MAX_WIDTH], last));
+    }
+    Some(width)
+}
+
+impl Factor {
+    pub fn new(p: &Symmetric, rows: &Rows) -> Result<Self> {
+        let (m, n) = (rows.general.rows(), p.order());
+        let Matrix::Sparse(g) = &rows.general else {
+            let (panel, inverse) = (memory::zeros(PANEL.min(m) * n)?, memory::zeros(m)?);
+            return Ok(Self::Dense {
+                cholesky: Cholesky::new(n)?,
+                panel,
+                inverse,
+                spare: memory::zeros(n.max(m))?,
+            });
+        };
+        if p.is_diagonal()
+            && (0..n).all(|j| p.diagonal_entry(j) > 0.0)
+            && let Some(width) = narrow_width(g)
+        {
+            let (inverse, product) = (memory::zeros(n)?, memory::zeros(m * (width + 1))?);
+            return Ok(Self::Banded {
+                band: Banded::new(m, width)?,
+                inverse,
+                product,
+                spare: memory::zeros(n.max(m))?,
+            });
+        }
+        let sparse_p = p.to_sparse()?;
+        let count = sparse_p.entry_count() / 2 + g.entry_count() + n + m;
+        let (mut starts, mut columns) = (memory::reserved(n + m + 1)?, memory::reserved(count)?);
+        let mut values = memory::reserved(count)?;
+        starts.push(0);
+        for i in 0..n + m {
+            let row = if i < n { sparse_p.row_entries(i) } else { g.row_entries(i - n) };
+            for (j, value) in row.take_while(|entry| entry.0 < i).chain([(i, 0.0)]) {
+                columns.push(j);
+                values.push(value);
+            }
+            starts.push(columns.len());
+        }
+        Ok(Self::Sparse {
+            ldl: SparseLdl::new(SparsePattern::new(starts, columns)?)?,
+            values,
+            signs: memory::collect((0..n + m).map(|i| if i < n { 1 } else { -1 }))?,
+            p_diagonal: memory::collect((0..n).map(|j| p.diagonal_entry(j)))?,
+            both: memory::zeros(n + m)?,
+        })
+    }
+
+    /// Whether solves are backward stable with no regularization and no refinement.
+    pub fn is_stable(&self) -> bool {
+        matches!(self, Self::Banded { .. })
+    }
+
+    /// Returns false on breakdown. `least` holds lower bounds on the pivots of x and of z.
+    pub fn factor(
+        &mut self,
+        p: &Symmetric,
+        rows: &Rows,
+        h: &[f64],
+        d: &[f64],
+        least: [f64; 2],
+    ) -> bool {
+        let (m, n) = (d.len(), h.len());
+        match (self, &rows.general, &rows.transposed) {
+            (Self::Banded { band, inverse, product, spare }, _, Matrix::Sparse(transposed)) => {
+                let (width, fresh) = (band.width(), &mut spare[..n]);
+                p.write_diagonal(fresh);
+                vector::map(fresh, [h], |p, [h]| (p + h).recip());
+                if fresh != inverse {
+                    inverse.copy_from_slice(fresh);
+                    band_product(transposed, inverse, width, product);
+                }
+                band.values_mut().copy_from_slice(product);
+                band.values_mut()
+                    .chunks_exact_mut(width + 1)
+                    .zip(d)
+                    .for_each(|(row, d)| row[width] += d);
+                band.factor(4.0 * f64::EPSILON);
+                true
+            }
+            (Self::Dense { cholesky, panel, inverse, .. }, Matrix::Dense(g), _) => {
+                vector::map(inverse, [d], |_, [d]| d.recip());
+                cholesky.fill(n, |i, row| {
+                    p.write_lower_row(i, row);
+                    row[i] += h[i];
+                });
+                for top in (0..m).step_by(PANEL) {
+                    let count = PANEL.min(m - top);
+                    for (out, i) in panel.chunks_exact_mut(n).zip(top..top + count) {
+                        let weight = inverse[i].sqrt();
+                        vector::map(out, [g.row_reader()(i)], |_, [entry]| weight * entry);
+                    }
+                    blas::syrk(
+                        1.0,
+                        blas::view(panel, count, n, n).t(),
+                        1.0,
+                        cholesky.matrix_mut(n),
+                    );
+                }
+                cholesky.factor()
+            }
+            (Self::Sparse { ldl, values, signs, p_diagonal, .. }, ..) => {
+                let diagonal =
+                    p_diagonal.iter().zip(h).map(|(p, h)| p + h).chain(d.iter().map(|d| -d));
+                diagonal
+                    .enumerate()
+                    .for_each(|(i, entry)| values[ldl.pattern().diagonal_position(i)] = entry);
+                // In exact arithmetic no pivot falls below its regularization. One that does is
+                // lost to rounding, and a huge value in its place leaves that unknown alone.
+                ldl.factor_quasi_definite(values, signs, 0.1 * least[0].min(least[1]), 1e40)
+            }
+            _ => unreachable!("the kind of factor follows the kind of matrix"),
+        }
+    }
+
+    /// Solves in place.
+    pub fn solve(&mut self, rows: &Rows, x: &mut [f64], z: &mut [f64]) {
+        let (m, n) = (z.len(), x.len());
+        match self {
+            Self::Banded { band, inverse, spare, .. } => {
+                vector::map(x, [inverse], |x, [inverse]| x * inverse);
+                rows.general.apply(x, &mut spare[..m]);
+                vector::map(z, [&spare[..m]], |z, [gx]| gx - z);
+                band.solve(z);
+                rows.transposed.apply(z, &mut spare[..n]);
+                vector::map(x, [&spare[..n], inverse], |x, [gtz, inverse]| x - gtz * inverse);
+            }
+            Self::Dense { cholesky, inverse, spare, .. } => {
+                vector::map(z, [inverse], |z, [inverse]| z * inverse);
+                rows.transposed.apply(z, &mut spare[..n]);
+                vector::axpy(1.0, &spare[..n], x);
+                cholesky.solve(x);
+                rows.general.apply(x, &mut spare[..m]);
+                vector::map(z, [&spare[..m], inverse], |z, [gx, inverse]| gx * inverse - z);
+            }
+            Self::Sparse { ldl, both, .. } => {
+                both[..n].copy_from_slice(x);
+                both[n..].copy_from_slice(z);
+                ldl.solve(both);
+                x.copy_from_slice(&both[..n]);
+                z.copy_from_slice(&both[n..]);
+            }
+        }
+    }
+}
+
+/// The band of G·diag(weights)·G', column by column of G.
+fn band_product(transposed: &Sparse, weights: &[f64], width: usize, band: &mut [f64]) {
+    band.fill(0.0);
+    for (j, weight) in weights.iter().enumerate() {
+        let column = transposed.row_entries(j);
+        for (count, (i, left)) in column.clone().enumerate() {
+            for (k, right) in column.clone().take(count + 1) {
+                band[i * width + width + k] += weight * left * right;
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Which methods `auto` tries, in which order and for how long. It reads only abilities and
+//! structure, so the same problem always gets the same plan.
+
+use super::interior_point::narrow_width;
+use super::{kept_bounds, needs};
+use crate::Method;
+use crate::terms::Terms;
+use dpg_linalg::{Banded, Matrix, Result};
+use dpg_prox::Abilities;
+
+/// Up to this many entries in A and P, held densely, the active-set method is quickest from cold.
+const SMALL: usize = 1 << 15;
+/// The patience of a method that is followed only by ones much like it.
+const LONG: usize = 20_000;
+
+/// One method of a plan.
+#[derive(Clone, Copy)]
+pub(super) struct Stage {
+    pub method: Method,
+    /// Whether bounds on x move from g into f; the method is then chosen for that problem.
+    pub keeps_bounds: bool,
+    /// About what the next stage costs, in iterations of this one.
+    pub patience: usize,
+}
+
+/// At most this many stages.
+pub(super) const MOST_STAGES: usize = 5;
+
+pub(super) type Plan = [Option<Stage>; MOST_STAGES];
+
+fn applies(method: Method, terms: &Terms) -> bool {
+    needs::of(method, terms).is_ok()
+}
+
+/// The entries that one product with A and one `argmin` touch, as far as is known.
+fn work(terms: &Terms) -> usize {
+    terms.n() + terms.a.operator().entry_count().unwrap_or(0)
+}
+
+fn is_dense(terms: &Terms) -> bool {
+    matches!(terms.a.operator().as_matrix(), Some(Matrix::Dense(_)))
+}
+
+/// The dual methods, the better one for this problem first. L-BFGS saves evaluations at the price
+/// of a few dozen passes over z in each, and of the single pass over a dense A.
+pub(super) fn dual_methods(terms: &Terms) -> [Method; 2] {
+    let (gradient, quasi_newton) = (Method::AcceleratedDualProximalGradient, Method::QuasiNewton);
+    if !is_dense(terms) && work(terms) >= 30 * terms.m() && applies(quasi_newton, terms) {
+        [quasi_newton, gradient]
+    } else {
+        [gradient, quasi_newton]
+    }
+}
+
+/// Whether the dual Hessian is a narrow band, as in smoothing a series. Such duals are badly
+/// conditioned, and factoring one costs no more than a few gradient steps.
+fn is_banded(terms: &Terms) -> Result<bool> {
+    let thin = work(terms) <= (Banded::MAX_WIDTH + 2) * terms.n() && terms.m() <= terms.n();
+    if !(thin && terms.f_has(Abilities::ENTRYWISE)) || is_dense(terms) {
+        return Ok(false);
+    }
+    Ok(narrow_width(&terms.a.operator().to_matrix()?.to_sparse()?).is_some())
+}
+
+pub(super) fn plan(terms: &Terms) -> Result<Plan> {
+    let mut plan: Plan = [None; MOST_STAGES];
+    let mut add = |method, keeps_bounds, patience| {
+        let repeated = plan
+            .iter()
+            .flatten()
+            .any(|stage| (stage.method, stage.keeps_bounds) == (method, keeps_bounds));
+        if let Some(slot) = plan
+            .iter_mut()
+            .find(|slot| slot.is_none())
+            .filter(|_| !repeated && applies(method, terms))
+        {
+            *slot = Some(Stage { method, keeps_bounds, patience });
+        }
+    };
+    let (n, m) = (terms.n(), terms.m());
+    add(Method::AcceleratedAlternatingMinimization, false, usize::MAX);
+    let [dual, other_dual] = dual_methods(terms);
+    if applies(Method::InteriorPoint, terms) {
+        if applies(Method::ActiveSet, terms) && (m + n).saturating_mul(n) <= SMALL {
+            add(Method::ActiveSet, false, usize::MAX);
+        } else if applies(Method::ActiveSet, terms) && is_dense(terms) {
+            // Gradient steps find most of the active rows for less than it costs to add them.
+            add(dual, false, 50 + n.min(m) / 8);
+            add(Method::ActiveSet, false, usize::MAX);
+        } else if work(terms) > SMALL / 16 && applies(dual, terms) && !is_banded(terms)? {
+            // Fill-in grows faster than the data, unless there are few rows to couple.
+            let general = kept_bounds::general_row_count(terms);
+            let few_rows = general.unwrap_or(m).saturating_pow(2) <= work(terms);
+            add(
+                dual,
+                general.is_some(),
+                if few_rows || is_dense(terms) { 100 } else { 100 + work(terms) / 100 },
+            );
+        }
+        add(Method::InteriorPoint, false, usize::MAX);
+    }
+    add(dual, false, LONG);
+    add(other_dual, false, LONG);
+    if plan[0].is_none() {
+        let method = Method::ALL[1..].iter().copied().find(|&method| applies(method, terms));
+        plan[0] = method.map(|method| Stage { method, keeps_bounds: false, patience: usize::MAX });
+    }
+    Ok(plan)
+}

@@ -152,6 +152,26 @@ enum {
     DPG_TRIANGLE_LOWER = 2,
 };
 
+// How the use of resources is tied to their supply.
+typedef int32_t dpg_coupling;
+enum {
+    // Ax = b.
+    DPG_COUPLING_EQUAL = 0,
+    // Ax <= b.
+    DPG_COUPLING_AT_MOST = 1,
+};
+
+// A vector norm.
+typedef int32_t dpg_norm;
+enum {
+    // The sum of the magnitudes.
+    DPG_NORM_L1 = 0,
+    // The Euclidean norm.
+    DPG_NORM_L2 = 1,
+    // The largest magnitude.
+    DPG_NORM_LINF = 2,
+};
+
 // The pieces of: minimize sum_j f_j(x_j) + sum_i g_i(sum_j A_ij x_j).
 typedef struct dpg_blocks dpg_blocks;
 
@@ -1044,6 +1064,15 @@ dpg_error dpg_set_cone_product(const dpg_function *const *cones,
                                size_t cones_len,
                                dpg_function **out);
 
+// x <= b, so that g(Ax) means Ax <= b. Updates: right_hand_side.
+dpg_error dpg_set_at_most(const double *b, size_t b_len, dpg_function **out);
+
+// The rows x cols matrices whose singular values add up to at most radius.
+dpg_error dpg_set_nuclear_ball(size_t rows,
+                               size_t cols,
+                               double radius,
+                               dpg_function **out);
+
 // sum parts[j](x_j), where x is the blocks x_j one after another. It can do what all its parts
 // can. An update names a part by its block number.
 dpg_error dpg_function_separable_sum(const dpg_function *const *parts,
@@ -1124,6 +1153,202 @@ dpg_error dpg_model_qp(const dpg_operator *P,
                        const double *hi,
                        size_t hi_len,
                        dpg_problem **out);
+
+// minimize c'x subject to Ax = b and x in the product of cones. At a solution c + A'z is in the
+// dual cone and c'x = -b'z. Updates: linear in f, right_hand_side in g.
+dpg_error dpg_model_conic(const double *c,
+                          size_t c_len,
+                          const dpg_operator *A,
+                          const double *b,
+                          size_t b_len,
+                          const dpg_function *const *cones,
+                          size_t cones_len,
+                          dpg_problem **out);
+
+// minimize |x - point|^2 / 2 subject to lo <= Ax <= hi. Updates: center in f, bounds in g.
+dpg_error dpg_model_project_on_polyhedron(const double *point,
+                                          size_t point_len,
+                                          const dpg_operator *A,
+                                          const double *lo,
+                                          size_t lo_len,
+                                          const double *hi,
+                                          size_t hi_len,
+                                          dpg_problem **out);
+
+// minimize |x - point|^2 / 2 subject to x in each of one or more sets. The first stays in f, so x
+// lies in it exactly, and sets[i] is block i - 1 of g. Updates: center in f.
+dpg_error dpg_model_project_on_intersection(const double *point,
+                                            size_t point_len,
+                                            const dpg_function *const *sets,
+                                            size_t sets_len,
+                                            dpg_problem **out);
+
+// minimize f(x) subject to x in each set. y and z have a block for each, and sets[i] is block i of
+// g.
+dpg_error dpg_model_minimize_over_intersection(const dpg_function *f,
+                                               const dpg_function *const *sets,
+                                               size_t sets_len,
+                                               dpg_problem **out);
+
+// minimize costs(x) subject to Ax = b or Ax <= b. Limits on x belong in costs, as in
+// dpg_function_bounded_quadratic. z holds the prices: one more unit of b[i] lowers the optimal
+// cost by z[i]. Updates: right_hand_side in g.
+dpg_error dpg_model_allocation(const dpg_function *costs,
+                               const dpg_operator *A,
+                               const double *b,
+                               size_t b_len,
+                               dpg_coupling coupling,
+                               dpg_problem **out);
+
+// minimize sum agents[i](x_i) subject to sum x_i = 0, where x_i is what agent i receives of each
+// good. z holds the prices, and agent i is block i of f. Updates: right_hand_side in g, for an
+// outside supply.
+dpg_error dpg_model_exchange(const dpg_function *const *agents,
+                             size_t agents_len,
+                             dpg_problem **out);
+
+// minimize x1'P x1 / 2 + q'x1 + c'x2 subject to lo1 <= G1 x1 <= hi1, lo2 <= G2 x2 <= hi2 and
+// A1 x1 + A2 x2 = b, by alternating minimization. P is positive definite, and each part's
+// inequalities have a solution. x is x1 followed by x2, and z is as long as b. Updates: linear in
+// block 0 of f.
+dpg_error dpg_model_coupled_qp_lp(const dpg_operator *P,
+                                  dpg_triangle triangle,
+                                  const double *q,
+                                  size_t q_len,
+                                  const dpg_operator *G1,
+                                  const double *lo1,
+                                  size_t lo1_len,
+                                  const double *hi1,
+                                  size_t hi1_len,
+                                  const double *c,
+                                  size_t c_len,
+                                  const dpg_operator *G2,
+                                  const double *lo2,
+                                  size_t lo2_len,
+                                  const double *hi2,
+                                  size_t hi2_len,
+                                  const dpg_operator *A1,
+                                  const dpg_operator *A2,
+                                  const double *b,
+                                  size_t b_len,
+                                  dpg_problem **out);
+
+// The set lo <= Ax <= hi, which must not be empty. Each projection is a warm-started solve to a
+// tolerance of 1e-10. Updates: bounds.
+dpg_error dpg_set_polyhedron(const dpg_operator *A,
+                             const double *lo,
+                             size_t lo_len,
+                             const double *hi,
+                             size_t hi_len,
+                             dpg_function **out);
+
+// minimize f(x) plus the norm of Ax - b. Updates: center in g, for b.
+dpg_error dpg_model_norm_approximation(const dpg_function *f,
+                                       const dpg_operator *A,
+                                       const double *b,
+                                       size_t b_len,
+                                       dpg_norm norm,
+                                       dpg_problem **out);
+
+// minimize f(x) + sum |B[i] x|. y holds the B[i] x one after another, with exact zeros. Updates:
+// weights in g, one for each norm.
+dpg_error dpg_model_sum_of_norms(const dpg_function *f,
+                                 const dpg_operator *const *B,
+                                 size_t B_len,
+                                 dpg_problem **out);
+
+// minimize |X - matrix|^2 / 2 over the n x n matrices X with a unit diagonal and no eigenvalue
+// below eigenvalue_floor, from 0 to 1. matrix is symmetric, and it and x hold all n^2 entries.
+// fixed has length 0 or n^2, and is not 0 where an entry keeps its value. Each bound has length 0,
+// 1 or n^2. What is said of entry (i, j) holds for (j, i). The rows of A are the diagonal, then
+// the constrained entries below it. Updates: center in f, bounds in g.
+dpg_error dpg_model_nearest_correlation(size_t n,
+                                        const double *matrix,
+                                        size_t matrix_len,
+                                        const uint8_t *fixed,
+                                        size_t fixed_len,
+                                        const double *off_diagonal_min,
+                                        size_t off_diagonal_min_len,
+                                        const double *off_diagonal_max,
+                                        size_t off_diagonal_max_len,
+                                        double eigenvalue_floor,
+                                        dpg_problem **out);
+
+// minimize |x - y|^2 / 2 + weight sum |(Dx)[i]|, where D takes differences of this order: 1 gives
+// a piecewise constant x, and 2 a piecewise linear one. dpg_solver_auxiliary gives Dx, which is
+// exactly 0 away from the knots. Updates: center in f, weights in g for each row of D.
+dpg_error dpg_model_trend_filter(const double *y,
+                                 size_t y_len,
+                                 double weight,
+                                 size_t order,
+                                 dpg_problem **out);
+
+// minimize |x - data|^2 / 2 + weight TV(x) subject to lo <= x <= hi, on the grid of
+// dpg_operator_gradient. A point costs the Euclidean norm of its differences if isotropic is 1,
+// and the sum of their magnitudes if it is 0. Updates: center in f, bounds in f if one is finite,
+// weights in g for each point if isotropic and otherwise for each row of A.
+dpg_error dpg_model_tv_denoise(const size_t *shape,
+                               size_t shape_len,
+                               const double *data,
+                               size_t data_len,
+                               double weight,
+                               int isotropic,
+                               double lo,
+                               double hi,
+                               dpg_problem **out);
+
+// minimize |U - points|^2 / 2 + gamma sum weights[e] |U_i - U_j| over the edges e from i = edges[2
+// e] to j = edges[2 e + 1]. points and x, which is U, hold one point of `dimension` numbers after
+// another. weights may have length 0, for ones. Updates: center in f, and weights in g with gamma
+// weights[e], which traces a warm-started path.
+dpg_error dpg_model_convex_clustering(size_t dimension,
+                                      const double *points,
+                                      size_t points_len,
+                                      double gamma,
+                                      const size_t *edges,
+                                      size_t edges_len,
+                                      const double *weights,
+                                      size_t weights_len,
+                                      dpg_problem **out);
+
+// Labels each point by the y of a solved dpg_model_convex_clustering, and counts the clusters. A
+// cluster is connected by edges whose part of y is exactly 0. Labels count from 0 in the order of
+// each cluster's first point.
+dpg_error dpg_cluster_labels(const double *y,
+                             size_t y_len,
+                             const size_t *edges,
+                             size_t edges_len,
+                             size_t *labels,
+                             size_t labels_len,
+                             size_t *count);
+
+// Steers x_{k+1} = A x_k + B u_k from x_0 = initial_state over N = horizon steps. The variable is
+// (u_0, x_1, u_1, ..., x_N). With du and dx its deviations from reference, the cost is half the
+// sum of each du'R du, of dx'Q dx for x_1 to x_{N-1}, and of dx'terminal dx for x_N. R is positive
+// definite, and triangle applies to all three. The bounds are those of one stage. reference may
+// have length 0, for zeros. x obeys the dynamics exactly, and y the bounds. An iteration is linear
+// in N. Updates: right_hand_side in f for the initial state, center in f for the reference, bounds
+// in g for the whole variable.
+dpg_error dpg_model_mpc(size_t horizon,
+                        const dpg_operator *A,
+                        const dpg_operator *B,
+                        const dpg_operator *Q,
+                        const dpg_operator *R,
+                        const dpg_operator *terminal,
+                        dpg_triangle triangle,
+                        const double *state_lo,
+                        size_t state_lo_len,
+                        const double *state_hi,
+                        size_t state_hi_len,
+                        const double *input_lo,
+                        size_t input_lo_len,
+                        const double *input_hi,
+                        size_t input_hi_len,
+                        const double *initial_state,
+                        size_t initial_state_len,
+                        const double *reference,
+                        size_t reference_len,
+                        dpg_problem **out);
 
 #ifdef __cplusplus
 }  // extern "C"

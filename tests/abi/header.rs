@@ -98,7 +98,7 @@ fn every_signature_follows_the_rules() {
         assert!(name.starts_with("dpg_"), "{name} lacks the prefix");
         for (k, parameter) in parameters.iter().enumerate() {
             let (word, next) = (last_word(parameter), parameters.get(k + 1));
-            let is_array = ["const double *", "const size_t *", "const int"]
+            let is_array = ["const double *", "const size_t *", "const int", "const uint"]
                 .iter()
                 .any(|kind| parameter.starts_with(kind) && parameter.contains('*'))
                 || parameter.contains("*const *");

@@ -30,3 +30,6 @@ mod custom;
 mod catalogue;
 
 mod models;
+
+#[cfg(all(test, target_pointer_width = "64"))]
+mod tests;

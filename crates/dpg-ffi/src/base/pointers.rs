@@ -57,6 +57,11 @@ pub unsafe fn slice_mut<'a, T>(name: &str, pointer: *mut T, len: usize) -> Resul
     check(name, pointer, len).map(|()| std::slice::from_raw_parts_mut(pointer, len))
 }
 
+/// An array that is left out by giving it length 0.
+pub fn optional<T>(array: &[T]) -> Option<&[T]> {
+    (!array.is_empty()).then_some(array)
+}
+
 /// The body of an exported function that has one result.
 pub unsafe fn answer<T>(name: &str, out: *mut T, body: impl FnOnce() -> Result<T>) -> dpg_error {
     attempt(|| {

@@ -3,9 +3,9 @@
 pub mod matrices;
 pub mod operators;
 
-mod functions;
-mod losses;
+pub mod functions;
+pub mod losses;
 
-mod sets;
+pub mod sets;
 
-mod rules;
+pub mod rules;

@@ -242,3 +242,24 @@ pub unsafe extern "C" fn dpg_set_cone_product(
 ) -> dpg_error {
     build(out, |with| sets::cone_product(&with.list("cones", cones, cones_len)?))
 }
+
+/// x <= b, so that g(Ax) means Ax <= b. Updates: right_hand_side.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_set_at_most(
+    b: *const f64,
+    b_len: usize,
+    out: *mut *mut dpg_function,
+) -> dpg_error {
+    build(out, |_| sets::at_most(array!(b, b_len)?))
+}
+
+/// The rows x cols matrices whose singular values add up to at most radius.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_set_nuclear_ball(
+    rows: usize,
+    cols: usize,
+    radius: f64,
+    out: *mut *mut dpg_function,
+) -> dpg_error {
+    build(out, |_| sets::nuclear_ball(rows, cols, radius))
+}

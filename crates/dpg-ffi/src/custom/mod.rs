@@ -1,6 +1,6 @@
 //! Functions and operators that the user gives as callbacks.
 
-mod function;
+pub mod function;
 mod joint_step;
 mod operator;
 mod verify;

@@ -2,16 +2,16 @@
 
 mod access;
 
-mod results;
+pub mod results;
 
 mod report;
 
 mod monitor;
-mod updates;
+pub mod updates;
 
 use crate::base::handles::Handle;
-use crate::base::pointers::{reference, slice};
-use crate::base::{Choice, answer, dpg_error};
+use crate::base::pointers::{optional, reference};
+use crate::base::{Choice, answer, array, dpg_error};
 use crate::problem::dpg_problem;
 use crate::settings::{self, dpg_settings};
 pub use access::dpg_solver;
@@ -68,8 +68,9 @@ pub unsafe extern "C" fn dpg_solver_warm_start(
     z: *const f64,
     z_len: usize,
 ) -> dpg_error {
-    let given = |name, values, len| (len > 0).then(|| slice(name, values, len)).transpose();
-    with_session(solver, |s| s.solver.warm_start(given("x", x, x_len)?, given("z", z, z_len)?))
+    with_session(solver, |session| {
+        session.solver.warm_start(optional(array!(x, x_len)?), optional(array!(z, z_len)?))
+    })
 }
 
 /// Starts the next solve from 0.

@@ -1,0 +1,54 @@
+//! Model predictive control.
+
+use crate::base::pointers::optional;
+use crate::base::{array, build, dpg_error};
+use crate::catalogue::matrices::dpg_triangle;
+use crate::operator::dpg_operator;
+use crate::problem::dpg_problem;
+use dpg_models as models;
+use std::mem::MaybeUninit;
+
+/// Steers x_{k+1} = A x_k + B u_k from x_0 = initial_state over N = horizon steps. The variable is
+/// (u_0, x_1, u_1, ..., x_N). With du and dx its deviations from reference, the cost is half the
+/// sum of each du'R du, of dx'Q dx for x_1 to x_{N-1}, and of dx'terminal dx for x_N. R is positive
+/// definite, and triangle applies to all three. The bounds are those of one stage. reference may
+/// have length 0, for zeros. x obeys the dynamics exactly, and y the bounds. An iteration is linear
+/// in N. Updates: right_hand_side in f for the initial state, center in f for the reference, bounds
+/// in g for the whole variable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_model_mpc(
+    horizon: usize,
+    A: *const dpg_operator,
+    B: *const dpg_operator,
+    Q: *const dpg_operator,
+    R: *const dpg_operator,
+    terminal: *const dpg_operator,
+    triangle: MaybeUninit<dpg_triangle>,
+    state_lo: *const f64,
+    state_lo_len: usize,
+    state_hi: *const f64,
+    state_hi_len: usize,
+    input_lo: *const f64,
+    input_lo_len: usize,
+    input_hi: *const f64,
+    input_hi_len: usize,
+    initial_state: *const f64,
+    initial_state_len: usize,
+    reference: *const f64,
+    reference_len: usize,
+    out: *mut *mut dpg_problem,
+) -> dpg_error {
+    build(out, |with| {
+        let dynamics = (with.matrix("A", A)?, with.matrix("B", B)?);
+        let mut cost = |name, matrix| with.symmetric(name, matrix, triangle);
+        models::mpc(
+            horizon,
+            dynamics,
+            (cost("Q", Q)?, cost("R", R)?, cost("terminal", terminal)?),
+            (array!(state_lo, state_lo_len)?, array!(state_hi, state_hi_len)?),
+            (array!(input_lo, input_lo_len)?, array!(input_hi, input_hi_len)?),
+            array!(initial_state, initial_state_len)?,
+            optional(array!(reference, reference_len)?),
+        )
+    })
+}

@@ -1,0 +1,10 @@
+foreach(name coupled_qp_lp mpc nearest_correlation polyhedron sum_of_norms two_callbacks z_matrix)
+  dpg_add_program(${name} ${name}.c)
+  # An example exits with 0 only if its problem was solved.
+  add_test(NAME example_${name} COMMAND ${name})
+endforeach()
+target_sources(nearest_correlation PRIVATE csv.c)
+
+# Dykstra's alternating projections give this distance for the default matrix.
+add_test(NAME example_distance COMMAND nearest_correlation)
+set_tests_properties(example_distance PROPERTIES PASS_REGULAR_EXPRESSION "distance +0\\.51636332")

@@ -1,0 +1,15 @@
+foreach(name blocks callbacks catalogue errors matrices models monitor resolve solve threads)
+  dpg_add_test(c_${name} ${name}.c)
+  target_link_libraries(c_${name} PRIVATE Threads::Threads)
+  # These programs print only when a check fails, and the library never does.
+  set_tests_properties(c_${name} PROPERTIES FAIL_REGULAR_EXPRESSION ".")
+endforeach()
+
+dpg_add_test(c_csv csv.c ${PROJECT_SOURCE_DIR}/examples/c/csv.c)
+target_include_directories(c_csv PRIVATE ${PROJECT_SOURCE_DIR}/examples/c)
+
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  add_test(NAME exported_symbols
+           COMMAND ${PROJECT_SOURCE_DIR}/tests/abi/exported_symbols.sh
+                   $<TARGET_FILE:dpg::dpg> libdpg.so.${PROJECT_VERSION_MAJOR})
+endif()

@@ -1,0 +1,51 @@
+// The examples' CSV reader: the same matrix from every spelling, or the line and the cause.
+#include "csv.h"
+#include "check.h"
+
+static csv_matrix matrix;
+
+static int read_bytes(const char *bytes, size_t size) {
+    FILE *file = fopen("matrix.csv", "wb");
+    CHECK(file && fwrite(bytes, 1, size, file) == size && !fclose(file));
+    return csv_read_matrix("matrix.csv", &matrix);
+}
+
+static void reads(const char *bytes, size_t size) {
+    check_at(__FILE__, __LINE__, bytes, !read_bytes(bytes, size), matrix.error);
+    check_at(__FILE__, __LINE__, bytes, matrix.order == 2, "has the wrong order");
+    check_all(__FILE__, __LINE__, bytes, 0, matrix.entries, VECTOR(1, -0.25, -0.25, 1));
+    free(matrix.entries);
+}
+#define READS(bytes) reads(bytes, sizeof bytes - 1)
+
+static void refuses(const char *text, const char *cause) {
+    check_at(__FILE__, __LINE__, text, read_bytes(text, strlen(text)), "was read");
+    check_at(__FILE__, __LINE__, text, strstr(matrix.error, cause) != NULL, matrix.error);
+}
+
+int main(void) {
+    READS("1,-0.25\n-0.25,1");
+    READS("\xEF\xBB\xBF" "1.0,-0.25\r\n-0.25,1.0\r\n\r\n");
+    READS("1,-0.25\r-0.25,1\r");
+    READS("sep=;\n1,0;-0,25\n-0,25;1,0\n");
+    READS("\"1,0\",\"-0,25\"\n\"-0,25\",\"1,0\"\n");
+    READS("  1.0   -2.5E-01\n -.25  +1\n");
+    READS("100%\t-25%\n(0.25)\t1\n");
+    READS("1,\xE2\x88\x92" "0.25\n-0.25,\xC2\xA0" "1\n");
+    READS("Risk report,,\n,,\n,\"Bonds,\nlong\",Caf\xE9\n\"A \"\"B\"\", C\",1,-0.25,\nD,-0.25,1,\n");
+    READS(",0,1\n0,1,-0.25\n1,-0.25,1\n");
+    READS("2023,2024\n1,-0.25\n-0.25,1\n");
+    READS(",a,b\na,1,\nb,-0.25,1\nSource: a survey\n");
+    READS("\xFF\xFE" "1\0\n\0-\0.\0" "2\0" "5\0\t\0" "1\0");
+    READS("\xFE\xFF\0" "1\0\n\x22\x12\0.\0" "2\0" "5\0\t\0" "1");
+
+    refuses("", "no line holds numbers");
+    refuses("a,b\n1,0.5\n0.5,n/a\n", "line 3, column 2 is \"n/a\"; expected a number");
+    refuses("1,nan\n0.5,1\n", "line 1, column 2 is \"nan\"");
+    refuses(",0.5,0.2\n0.5,1,0.3\n0.2,0.3,1\n", "line 1, column 1 is \"\"");
+    refuses("1,0.5\r\n\r\n0.5\r\n", "line 3 has 1 numbers; expected 2");
+    refuses("1,0.5,0.2\n0.5,1,0.3\n", "line 1 has 3 numbers; expected 2");
+    refuses("1.0;1,234\n1,234;1.0\n", "line 1, column 2 is \"1,234\"; expected the decimal mark");
+    refuses("PK\3\4", "save the sheet as CSV");
+    CHECK(csv_read_matrix("no such file", &matrix) && strstr(matrix.error, "No such file"));
+}

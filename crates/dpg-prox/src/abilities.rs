@@ -31,6 +31,10 @@ bitflags::bitflags! {
         const THREAD_SAFE = 1 << 11;
         /// A [`Self::SET`] that is a cone, whatever updates it gets.
         const CONE = 1 << 12;
+        /// Offers `prox_derivative`.
+        const PROX_DERIVATIVE = 1 << 16;
+        /// Offers `argmin_derivative`.
+        const ARGMIN_DERIVATIVE = 1 << 17;
     }
 }
 

@@ -1,7 +1,7 @@
 //! The trait behind every f and g.
 
-use crate::{Abilities, Function, Ramp, Update, far_field};
-use dpg_linalg::{Result, Symmetric, SymmetricFactor, Threads, Workspace, fail, vector};
+use crate::{Abilities, Function, Ramp, Steps, Update, far_field};
+use dpg_linalg::{Result, Symmetric, SymmetricFactor, Tangent, Threads, Workspace, fail, vector};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -92,6 +92,31 @@ pub trait Convex: Any + Send + Sync {
     /// x = argmin f(x) + c'x.
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         missing(self.name(), "argmin")
+    }
+
+    /// The derivative of the prox at v along `tangent`, read at its places; at a kink, the limit
+    /// from any one side. It may rely on the workspace: apart from values and derivatives, the
+    /// latest operation there must be the prox or decomposition of all of v with these steps.
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        missing(self.name(), "derivative of its prox")
+    }
+
+    /// The same as [`Convex::prox_derivative`], for the latest `argmin`, which was at c.
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        missing(self.name(), "derivative of its argmin")
     }
 
     /// out = ∇f(x).

@@ -2,9 +2,9 @@
 //! this file makes the vectorized loops.
 
 use crate::convex::missing;
-use crate::{Abilities, Convex, Function, Ramp, Update};
+use crate::{Abilities, Convex, Function, Ramp, Steps, Update};
 use dpg_linalg::simd::vectorized;
-use dpg_linalg::{Result, Symmetric, Workspace, memory};
+use dpg_linalg::{Result, Symmetric, Tangent, Workspace, memory};
 
 /// φ, with `K` parameters for each entry. Its methods mirror those of [`Convex`]; mark the ones
 /// that an iteration calls `#[inline(always)]`.
@@ -176,7 +176,11 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities::STANDARD | Abilities::ENTRYWISE | self.formula.abilities()
+        let own = self.formula.abilities();
+        let curved = own.contains(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX);
+        let derivatives = Abilities::PROX_DERIVATIVE | Abilities::ARGMIN_DERIVATIVE.when(curved);
+        let derivatives = derivatives.when(own.contains(Abilities::PIECEWISE));
+        Abilities::STANDARD | Abilities::ENTRYWISE | own | derivatives
     }
 
     fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
@@ -235,6 +239,43 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
     fn argmin(&self, c: &[f64], x: &mut [f64], _: &mut Workspace) -> Result<()> {
         self.require(Abilities::ARGMIN, "argmin")?;
         self.map(0, c, x, |p, c| self.formula.argmin(p, c));
+        Ok(())
+    }
+
+    /// The quadratic merges with the square of the prox, which leaves a prox of the ramp.
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        tangent: Tangent,
+        out: &mut [f64],
+        _: &mut Workspace,
+    ) -> Result<()> {
+        self.require(Abilities::PIECEWISE, "derivative of its prox")?;
+        let (formula, parameters) = (&self.formula, self.reader(0, self.n));
+        for ((i, direction), out) in tangent.entries().zip(out) {
+            let (p, step) = (parameters(i), steps.at(i));
+            let kept = 1.0 / (1.0 + step * formula.curvature(p));
+            let merged = kept * (v[i] - step * formula.linear(p));
+            *out = kept * formula.ramp(p).prox_slope(merged, kept * step) * direction;
+        }
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        tangent: Tangent,
+        out: &mut [f64],
+        _: &mut Workspace,
+    ) -> Result<()> {
+        self.require(Abilities::PIECEWISE | Abilities::ARGMIN, "derivative of its argmin")?;
+        let (formula, parameters) = (&self.formula, self.reader(0, self.n));
+        for ((i, direction), out) in tangent.entries().zip(out) {
+            let (p, step) = (parameters(i), formula.curvature(parameters(i)).recip());
+            let free = -step * (c[i] + formula.linear(p));
+            *out = -step * formula.ramp(p).prox_slope(free, step) * direction;
+        }
         Ok(())
     }
 

@@ -1,19 +1,21 @@
 //! A function paired with its workspace.
 
-use crate::{Function, Update};
-use dpg_linalg::{Result, Threads, Workspace};
+use crate::{Function, Steps, Update};
+use dpg_linalg::{Result, Tangent, Threads, Workspace};
 
 /// A [`Function`] with a workspace, ready to evaluate. Its methods are those of
 /// [`Convex`](crate::Convex), without that argument.
 pub struct Evaluator {
     function: Function,
     work: Workspace,
+    revision: u64,
 }
 
 macro_rules! forward {
-    ($($name:ident($($argument:ident: $kind:ty),*) -> $output:ty;)*) => {$(
+    (revises: $revises:literal; $($name:ident($($argument:ident: $kind:ty),*) -> $output:ty;)*) => {$(
         #[doc = concat!("See [`Convex::", stringify!($name), "`](crate::Convex::", stringify!($name), ").")]
         pub fn $name(&mut self, $($argument: $kind),*) -> Result<$output> {
+            self.revision += u64::from($revises);
             self.function.$name($($argument,)* &mut self.work)
         }
     )*};
@@ -22,7 +24,7 @@ macro_rules! forward {
 impl Evaluator {
     /// Makes the workspace of `function`.
     pub fn new(function: Function, threads: &Threads) -> Result<Self> {
-        Ok(Self { work: function.workspace(threads)?, function })
+        Ok(Self { work: function.workspace(threads)?, function, revision: 0 })
     }
 
     /// The function.
@@ -33,6 +35,12 @@ impl Evaluator {
     /// The workspace, for the owner of the function to read what an operation left there.
     pub fn workspace_mut(&mut self) -> &mut Workspace {
         &mut self.work
+    }
+
+    /// A number that changes with every operation but values and derivatives. A derivative is
+    /// valid while it is what it was after the prox or `argmin`.
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
     /// See [`Function::update_block`].
@@ -51,7 +59,14 @@ impl Evaluator {
     }
 
     forward! {
+        revises: false;
         value(x: &[f64]) -> f64;
+        prox_derivative(v: &[f64], steps: Steps, tangent: Tangent, out: &mut [f64]) -> ();
+        argmin_derivative(c: &[f64], tangent: Tangent, out: &mut [f64]) -> ();
+    }
+
+    forward! {
+        revises: true;
         contains(x: &[f64]) -> bool;
         conjugate_value(z: &[f64]) -> f64;
         conjugate_contains(z: &[f64]) -> bool;

@@ -96,6 +96,18 @@ impl Ramp {
         (if z == unlimited { flat + self.softness * z } else { v - step * z }, z)
     }
 
+    /// The derivative of the prox at v.
+    #[inline(always)]
+    pub fn prox_slope(&self, v: f64, step: f64) -> f64 {
+        let unlimited = (v - clamp(v, self.lo, self.hi)) / (step + self.softness);
+        let straight = unlimited < self.slope_below || unlimited > self.slope_above;
+        if straight || (self.lo < v && v < self.hi) {
+            1.0
+        } else {
+            self.softness / (step + self.softness)
+        }
+    }
+
     /// The growth per unit of a long step along `direction`.
     pub fn recession(&self, direction: f64) -> f64 {
         let (below, above) = self.slopes();

@@ -2,8 +2,8 @@
 
 use super::hessian;
 use super::wrapper::{STRUCTURE, Scratch, inherit, pass_on, require};
-use crate::{Abilities, Convex, Function, Update, update};
-use dpg_linalg::{Result, Symmetric, Workspace, check, memory, vector};
+use crate::{Abilities, Convex, Function, Steps, Update, update};
+use dpg_linalg::{Result, Symmetric, Tangent, Workspace, check, memory, vector};
 
 /// f(x) + (weight/2)·‖x − center‖², for a weight > 0. It is strongly convex, and its `argmin` is
 /// one prox of f, so it can be the f of a dual method. Accepts [`Update::Center`].
@@ -69,6 +69,8 @@ impl Convex for AddQuadratic {
     fn abilities(&self) -> Abilities {
         (self.inner.abilities() & (STRUCTURE - Abilities::CONJUGATE_VALUE))
             | Abilities::CONJUGATE_VALUE.when(self.inner.has(Abilities::VALUE))
+            | (Abilities::PROX_DERIVATIVE | Abilities::ARGMIN_DERIVATIVE)
+                .when(self.inner.has(Abilities::PROX_DERIVATIVE))
             | Abilities::ARGMIN
             | Abilities::STRONGLY_CONVEX
     }
@@ -128,6 +130,35 @@ impl Convex for AddQuadratic {
         let step = self.w.recip();
         vector::map(point, [&self.a, c], |_, [a, c]| a - step * c);
         self.inner.prox(point, step, x, inner)
+    }
+
+    /// Here and in `argmin_derivative`, the scratch still holds the argument of the inner prox.
+    fn prox_derivative(
+        &self,
+        _: &[f64],
+        steps: Steps,
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, spare, inner } = work.get();
+        (0..spare.len()).for_each(|i| spare[i] = self.merge(0.0, 0.0, steps.at(i)).1);
+        self.inner.prox_derivative(point, Steps::Each(spare), tangent, out, inner)?;
+        tangent.entries().zip(out).for_each(|((i, _), out)| *out /= 1.0 + steps.at(i) * self.w);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        _: &[f64],
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let (Scratch { point, inner, .. }, step) = (work.get(), self.w.recip());
+        self.inner.prox_derivative(point, Steps::Uniform(step), tangent, out, inner)?;
+        vector::scale(-step, out);
+        Ok(())
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {

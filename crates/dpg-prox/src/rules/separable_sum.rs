@@ -1,7 +1,9 @@
 //! Σⱼ fⱼ(xⱼ) over consecutive blocks of x.
 
-use crate::{Abilities, Convex, Function, Ramp, Update};
-use dpg_linalg::{Partition, Result, SparseBuilder, Symmetric, Threads, Workspace, fail, memory};
+use crate::{Abilities, Convex, Function, Ramp, Steps, Update};
+use dpg_linalg::{
+    Partition, Result, SparseBuilder, Symmetric, Tangent, Threads, Workspace, fail, memory,
+};
 use std::ops::Range;
 
 /// Σⱼ partsⱼ(xⱼ), where x is the blocks xⱼ one after another. It can do what all its parts can.
@@ -143,6 +145,34 @@ impl Convex for SeparableSum {
 
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         self.map((c, x, work), |part, c, x, work| part.argmin(c, x, work))
+    }
+
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.each(work).try_for_each(|(part, range, work)| {
+            let ((tangent, kept), steps) =
+                (tangent.within(range.clone()), steps.within(range.clone()));
+            part.prox_derivative(&v[range], steps, tangent, &mut out[kept], work)
+        })
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.each(work).try_for_each(|(part, range, work)| {
+            let (tangent, kept) = tangent.within(range.clone());
+            part.argmin_derivative(&c[range], tangent, &mut out[kept], work)
+        })
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {

@@ -22,7 +22,7 @@ mod shape;
 mod simplex;
 mod slab;
 
-pub use crate::spectral::{nuclear_ball, psd_cone, spectral_ball};
+pub use crate::spectral::{nuclear_ball, psd_cone, spectral_ball, spectraplex};
 pub use affine_set::affine_set;
 pub use at_most::at_most;
 pub use box_hyperplane::box_hyperplane;

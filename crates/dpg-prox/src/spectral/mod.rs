@@ -7,5 +7,5 @@ mod singular_values;
 mod square;
 
 pub use negative_log_det::negative_log_det;
-pub use psd_cone::psd_cone;
+pub use psd_cone::{psd_cone, spectraplex};
 pub use singular_values::{nuclear_ball, nuclear_norm, spectral_ball};

@@ -1,24 +1,42 @@
-//! {X : X = X', X ⪰ floor·I}.
+//! {X : X = X', X ⪰ floor·I}, and its slice by trace X = total.
 
 use super::square;
-use crate::{Abilities, Convex, Function};
-use dpg_linalg::{Result, SymmetricEigen, Threads, Workspace, check};
+use crate::{Abilities, Convex, Function, Steps};
+use dpg_linalg::{Level, Result, SpectralSplit, Tangent, Threads, Workspace, check, fail};
 
 /// The symmetric matrices of this order whose eigenvalues are at least `floor`, as vectors of all
 /// order² entries. A floor of 0 gives the positive semidefinite cone.
 pub fn psd_cone(order: usize, floor: f64) -> Result<Function> {
     square::entries(order)?;
-    Function::new(PsdCone { n: order, floor: check::finite_scalar("floor", floor)? })
+    let floor = check::finite_scalar("floor", floor)?;
+    Function::new(PsdCone { n: order, floor, level: Level::At(floor) })
 }
 
+/// The members of [`psd_cone`] with this trace, which is at least order·floor.
+pub fn spectraplex(order: usize, floor: f64, trace: f64) -> Result<Function> {
+    square::entries(order)?;
+    let least = order as f64 * check::finite_scalar("floor", floor)?;
+    let total = check::finite_scalar("trace", trace)? - least;
+    if !(total >= 0.0 && total.is_finite()) || (order == 0 && trace != 0.0) {
+        let bound = if order == 0 { "exactly" } else { "at least" };
+        fail!(InvalidArgument, "trace is {trace:?}; expected {bound} order * floor = {least:?}");
+    }
+    Function::new(PsdCone { n: order, floor, level: Level::Leaving(total) })
+}
+
+/// The projection is floor·I plus the part of the matrix above `level`.
 struct PsdCone {
     n: usize,
     floor: f64,
+    level: Level,
 }
 
 impl Convex for PsdCone {
     fn name(&self) -> &'static str {
-        "psd_cone"
+        match self.level {
+            Level::At(_) => "psd_cone",
+            Level::Leaving(_) => "spectraplex",
+        }
     }
 
     fn dimension(&self) -> usize {
@@ -26,35 +44,42 @@ impl Convex for PsdCone {
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities::STANDARD | Abilities::SET | Abilities::CONE.when(self.floor == 0.0)
+        let cone = Abilities::CONE.when(self.level == Level::At(0.0));
+        Abilities::STANDARD | Abilities::SET | Abilities::PROX_DERIVATIVE | cone
     }
 
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
-        SymmetricEigen::new(self.n).map(Workspace::new)
+        SpectralSplit::new(self.n).map(Workspace::new)
     }
 
     fn contains(&self, x: &[f64], work: &mut Workspace) -> Result<bool> {
-        let slack = square::slack(x);
-        let values = work.get::<SymmetricEigen>().eigenvalues(x)?;
-        Ok(square::is_symmetric(x, self.n, slack)
-            && values.iter().all(|&v| v >= self.floor - slack))
+        let (n, slack) = (self.n, square::slack(x));
+        if let Level::Leaving(total) = self.level
+            && !((square::trace(x, n) - n as f64 * self.floor - total).abs() <= slack * n as f64)
+        {
+            return Ok(false);
+        }
+        Ok(square::is_symmetric(x, n, slack)
+            && work.get::<SpectralSplit>().extreme_eigenvalues(x)?[0] >= self.floor - slack)
     }
 
-    fn conjugate_value(&self, z: &[f64], _: &mut Workspace) -> Result<f64> {
-        Ok(self.floor * square::trace(z, self.n))
+    fn conjugate_value(&self, z: &[f64], work: &mut Workspace) -> Result<f64> {
+        let spread = match self.level {
+            Level::Leaving(total) if total > 0.0 => {
+                total * work.get::<SpectralSplit>().extreme_eigenvalues(z)?[1]
+            }
+            _ => 0.0,
+        };
+        Ok(self.floor * square::trace(z, self.n) + spread)
     }
 
     fn conjugate_contains(&self, z: &[f64], work: &mut Workspace) -> Result<bool> {
-        let slack = square::slack(z);
-        Ok(work.get::<SymmetricEigen>().eigenvalues(z)?.iter().all(|&value| value <= slack))
+        Ok(matches!(self.level, Level::Leaving(_))
+            || work.get::<SpectralSplit>().extreme_eigenvalues(z)?[1] <= square::slack(z))
     }
 
     fn prox(&self, v: &[f64], _: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
-        let eigen = work.get::<SymmetricEigen>();
-        eigen.decompose(v)?;
-        eigen.compose(|value| (value - self.floor).max(0.0), y);
-        y.iter_mut().step_by(self.n + 1).for_each(|y| *y += self.floor);
-        Ok(())
+        work.get::<SpectralSplit>().upper_part(v, self.level, self.floor, y)
     }
 
     fn decompose(
@@ -66,8 +91,19 @@ impl Convex for PsdCone {
         work: &mut Workspace,
     ) -> Result<()> {
         self.prox(v, step, y, work)?;
-        work.get::<SymmetricEigen>().compose(|value| (self.floor - value).max(0.0) / step, z);
-        square::subtract_from_skew(v, self.n, step, z);
+        work.get::<SpectralSplit>().remainder([v, y], self.floor, step, z);
+        Ok(())
+    }
+
+    fn prox_derivative(
+        &self,
+        _: &[f64],
+        _: Steps,
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        work.get::<SpectralSplit>().derivative(tangent, out);
         Ok(())
     }
 }

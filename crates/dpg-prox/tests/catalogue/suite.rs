@@ -4,8 +4,8 @@
 use crate::allocations::counted;
 use crate::table::{Draw, Row, Updatable};
 use dpg_linalg::vector::{dot, max_abs, norm};
-use dpg_linalg::{Random, Threads};
-use dpg_prox::{Abilities, Evaluator, Function, verify_function};
+use dpg_linalg::{Random, Tangent, Threads};
+use dpg_prox::{Abilities, Evaluator, Function, Steps, verify_function};
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -40,6 +40,7 @@ fn check(row: &Row, n: usize, seed: u64) -> Outcome {
     let original = fingerprint(&mut evaluator(&function)?)?;
     check_domain(&function, &mut draw.random)?;
     check_recession(&function, &mut draw.random)?;
+    check_derivatives(&function, &mut draw.random)?;
     for index in 0..draw.updatables.len() {
         let mut altered = Draw::new(n, seed, Some(index));
         let fresh = (row.build)(&mut altered)?;
@@ -184,6 +185,41 @@ fn check_recession(function: &Function, random: &mut Random) -> Outcome {
                 }
             }
             direction = difference(&direction, &excess);
+        }
+    }
+    Ok(())
+}
+
+/// The derivatives of the prox and of `argmin` match central differences, on all places and on few.
+fn check_derivatives(function: &Function, random: &mut Random) -> Outcome {
+    const STEP: f64 = 0.7;
+    const SHIFT: f64 = 1e-6;
+    let (mut f, n) = (evaluator(function)?, function.dimension());
+    let abilities = [Abilities::PROX_DERIVATIVE, Abilities::ARGMIN_DERIVATIVE];
+    for ability in abilities.into_iter().filter(|&ability| function.has(ability)) {
+        let of_prox = ability == Abilities::PROX_DERIVATIVE;
+        for rarity in [1, 2, 25] {
+            let places: Vec<_> = (0..n as u32).filter(|_| random.below(rarity) == 0).collect();
+            let (v, direction) = (random.normals(n), random.normals(places.len()));
+            let tangent = Tangent::new(&places, &direction);
+            let mut at = |shift: f64| {
+                let (mut moved, mut y) = (v.clone(), v.clone());
+                tangent.entries().for_each(|(i, d)| moved[i] += shift * d);
+                if of_prox { f.prox(&moved, STEP, &mut y) } else { f.argmin(&moved, &mut y) }
+                    .map(|()| y)
+            };
+            let (ahead, behind, _) = (at(SHIFT)?, at(-SHIFT)?, at(0.0)?);
+            let mut out = vec![f64::NAN; places.len()];
+            let (outcome, allocations) = counted(|| match of_prox {
+                true => f.prox_derivative(&v, Steps::Uniform(STEP), tangent, &mut out),
+                false => f.argmin_derivative(&v, tangent, &mut out),
+            });
+            outcome?;
+            ensure!(allocations == 0, "{allocations} allocations in {ability:?}");
+            for ((i, _), slope) in tangent.entries().zip(out) {
+                let secant = (ahead[i] - behind[i]) / (2.0 * SHIFT);
+                ensure!((slope - secant).abs() < 1e-5, "{ability:?} is {slope}, not {secant}");
+            }
         }
     }
     Ok(())

@@ -61,7 +61,9 @@ pub fn nearest_correlation(
         hi.push(most);
     })?;
 
-    let cone = sets::psd_cone(n, constraints.eigenvalue_floor)?;
+    // The unit diagonal implies this trace. It costs the projection nothing, and spares the dual
+    // the search for a common shift of the eigenvalues.
+    let cone = sets::spectraplex(n, constraints.eigenvalue_floor, n as f64)?;
     let f = rules::add_quadratic(cone, matrix, 1.0)?;
     Problem::new(f, sets::box_set(&lo, &hi)?, dpg_operator::sparse(rows.finish())?)
 }

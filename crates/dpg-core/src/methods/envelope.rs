@@ -37,26 +37,31 @@ pub(super) struct Evaluation {
     rounding: f64,
     /// Σ rᵢ²/σᵢ: twice what a gradient step gains on the dual objective.
     pub length: f64,
+    /// The revisions of f and g that this evaluation left.
+    revisions: [u64; 2],
 }
 
 /// A source of directions d, for which w + d should be near the solution.
 pub(super) trait Direction: Send {
     const METHOD: Method;
+    /// Whether it needs the derivatives of f and g at the current point.
+    const DIFFERENTIATES: bool = false;
 
     /// Forgets everything: a solve begins, or σ has changed.
     fn reset(&mut self);
 
-    /// Writes d. `here` is the point where f's `argmin` and the map were last evaluated.
+    /// Writes d. The solve is expected to end when the residual of the map is `tol`.
     fn propose(
         &mut self,
         terms: &mut Terms,
         map: &DualMap,
         here: &Evaluation,
+        tol: f64,
         d: &mut [f64],
     ) -> Result<()>;
 
-    /// Learns from an accepted step.
-    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation);
+    /// Learns from an accepted step, which went this `share` τ of the way.
+    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation, share: f64);
 }
 
 pub(super) struct EnvelopeDescent<D> {
@@ -77,7 +82,19 @@ pub(super) struct EnvelopeDescent<D> {
 impl Evaluation {
     fn new(terms: &Terms) -> Result<Self> {
         let ([w, y, z, r], [atw, x]) = (memory::vectors(terms.m())?, memory::vectors(terms.n())?);
-        Ok(Self { w, atw, x, y, z, r, f_value: 0.0, envelope: 0.0, rounding: 0.0, length: 0.0 })
+        Ok(Self {
+            w,
+            atw,
+            x,
+            y,
+            z,
+            r,
+            f_value: 0.0,
+            envelope: 0.0,
+            rounding: 0.0,
+            length: 0.0,
+            revisions: [0; 2],
+        })
     }
 
     /// Evaluates everything at `self.w`; NaN in `envelope` if w has diverged.
@@ -93,6 +110,7 @@ impl Evaluation {
         }
         terms.a.apply_adjoint(&self.w, &mut self.atw)?;
         terms.f.argmin(&self.atw, &mut self.x)?;
+        self.revisions[0] = terms.f.revision();
         self.f_value = match linear {
             // Px = −(q + A'w).
             Some(q) => 0.5 * vector::sum([q, &self.atw, &self.x], |[q, atw, x]| (q - atw) * x),
@@ -104,6 +122,7 @@ impl Evaluation {
     /// The part of [`Self::evaluate`] that depends on t.
     fn apply_map(&mut self, terms: &mut Terms, map: &mut DualMap) -> Result<()> {
         map.apply(terms, &self.x, &self.w, &mut self.y, &mut self.z)?;
+        self.revisions[1] = terms.g.revision();
         vector::map(&mut self.r, [&map.prox_steps, &self.z, &self.w], |_, [step, z, w]| {
             step * (z - w)
         });
@@ -139,9 +158,13 @@ impl<D: Direction> EnvelopeDescent<D> {
     }
 
     /// Leaves an acceptable point in `trial`, or returns the factor by which t must shrink.
-    fn search(&mut self, terms: &mut Terms) -> Result<Option<f64>> {
+    fn search(&mut self, terms: &mut Terms, tol: f64) -> Result<Option<f64>> {
+        if D::DIFFERENTIATES && self.here.revisions != [terms.f.revision(), terms.g.revision()] {
+            // A rejected trial or the certificate has used the workspaces since.
+            self.here.evaluate(terms, &mut self.map, self.linear.as_deref())?;
+        }
         let (here, trial) = (&self.here, &mut self.trial);
-        self.direction.propose(terms, &self.map, here, &mut self.d)?;
+        self.direction.propose(terms, &self.map, here, tol, &mut self.d)?;
         for tau in TRIALS {
             let towards =
                 |_, [w, z, d]: [f64; 3]| if tau > 0.0 { z + tau * (w + d - z) } else { z };
@@ -159,6 +182,7 @@ impl<D: Direction> EnvelopeDescent<D> {
             // Once the values drown in rounding, the residual decides.
             let drowned = gain.abs() <= here.rounding && (trial.length < here.length || tau == 0.0);
             if gain >= SUFFICIENT * here.length + here.rounding || drowned {
+                self.direction.record(&self.map, here, trial, tau);
                 return Ok(None);
             }
             self.counts.backtracks += 1;
@@ -197,18 +221,17 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
         self.here.evaluate(terms, &mut self.map, self.linear.as_deref())
     }
 
-    fn step(&mut self, terms: &mut Terms, _: Goal) -> Result<Step> {
+    fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
         for _ in 0..MOST_STEP_CHANGES {
             if !self.here.envelope.is_finite() {
                 break;
             }
-            if let Some(factor) = self.search(terms)? {
+            if let Some(factor) = self.search(terms, goal.tol)? {
                 self.searching = false;
                 self.counts.restarts += 1;
                 self.scale_step(terms, factor)?;
                 continue;
             }
-            self.direction.record(&self.map, &self.here, &self.trial);
             std::mem::swap(&mut self.here, &mut self.trial);
             if self.searching {
                 let load = load(&self.map, &self.trial, &self.here).max(1e-3);

@@ -5,6 +5,7 @@ mod alternating;
 mod auto;
 mod dense_pass;
 mod dual_gradient;
+mod dual_hessian;
 mod dual_map;
 mod envelope;
 mod interior_point;
@@ -13,6 +14,7 @@ mod kept_bounds;
 mod metric;
 mod needs;
 mod plan;
+mod newton_cg;
 mod quasi_newton;
 mod step_size;
 
@@ -66,6 +68,8 @@ methods! {
     /// Newton steps along a barrier path inside the proximal method of multipliers, with an exact
     /// finish, for piecewise linear-quadratic f and g.
     InteriorPoint = "interior_point",
+    /// Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
+    NewtonCg = "newton_cg",
 }
 
 /// The iteration that the settings ask for, if the problem has what it needs.
@@ -95,5 +99,6 @@ fn build_unchecked(
         Method::ActiveSet => Box::new(active_set::ActiveSet::new(terms)?),
         Method::InteriorPoint => Box::new(interior_point::InteriorPoint::new(terms)?),
         Method::QuasiNewton => Box::new(quasi_newton::new(terms, settings)?),
+        Method::NewtonCg => Box::new(newton_cg::new(terms, settings)?),
     })
 }

@@ -35,6 +35,8 @@ fn function(subject: &'static str, function: &Function, abilities: Abilities) ->
         (Abilities::QUADRATIC, "is not quadratic"),
         (Abilities::ENTRYWISE, "is not a sum over its entries"),
         (Abilities::SET, "is not a set"),
+        (Abilities::ARGMIN_DERIVATIVE, "has no derivative of its argmin"),
+        (Abilities::PROX_DERIVATIVE, "has no derivative of its prox"),
     ];
     let missing = abilities - function.abilities();
     if missing.is_empty() {
@@ -85,6 +87,9 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
         Method::QuasiNewton => {
             two_terms().and(f(dual | Abilities::VALUE)).and(g(Abilities::PROX | Abilities::VALUE))
         }
+        Method::NewtonCg => of(Method::QuasiNewton, terms)
+            .and(f(Abilities::ARGMIN_DERIVATIVE))
+            .and(g(Abilities::PROX_DERIVATIVE)),
     }
 }
 

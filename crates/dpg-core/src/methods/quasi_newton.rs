@@ -50,6 +50,7 @@ impl Direction for Lbfgs {
         _: &mut Terms,
         map: &DualMap,
         here: &Evaluation,
+        _: f64,
         d: &mut [f64],
     ) -> Result<()> {
         d.copy_from_slice(&here.r);
@@ -68,7 +69,7 @@ impl Direction for Lbfgs {
         Ok(())
     }
 
-    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation) {
+    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation, _: f64) {
         let [curvature, step_size, change_size] = vector::sums(
             [&from.w, &to.w, &from.r, &to.r, &map.prox_steps],
             |[w0, w1, r0, r1, step]| {

@@ -75,6 +75,8 @@ enum {
     DPG_METHOD_ACCELERATED_ALTERNATING_MINIMIZATION = 4,
     // L-BFGS on the dual, safeguarded by its envelope.
     DPG_METHOD_QUASI_NEWTON = 5,
+    // Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
+    DPG_METHOD_NEWTON_CG = 6,
 };
 
 // How a gradient method finds its step when none is given.

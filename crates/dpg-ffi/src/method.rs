@@ -23,6 +23,8 @@ pub enum dpg_method {
     DPG_METHOD_ACCELERATED_ALTERNATING_MINIMIZATION = 4,
     /// L-BFGS on the dual, safeguarded by its envelope.
     DPG_METHOD_QUASI_NEWTON = 5,
+    /// Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
+    DPG_METHOD_NEWTON_CG = 6,
 }
 use dpg_method::*;
 
@@ -38,6 +40,7 @@ impl Choice for dpg_method {
             Method::AcceleratedAlternatingMinimization,
         ),
         (DPG_METHOD_QUASI_NEWTON, Method::QuasiNewton),
+        (DPG_METHOD_NEWTON_CG, Method::NewtonCg),
     ];
 }
 

@@ -21,6 +21,8 @@ const TRIALS: [f64; 5] = [1.0, 0.5, 0.15, 0.03, 0.0];
 /// The share of a gradient step's decrease that any step must reach.
 const SUFFICIENT: f64 = 1e-4;
 const MOST_STEP_CHANGES: usize = 60;
+/// How many times the size of Ax a multiplier must move it by, to suggest that there is no solution.
+const FAR_OFF: f64 = 1e4;
 
 /// The dual map at one point w.
 pub(super) struct Evaluation {
@@ -256,6 +258,14 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
         point.y.copy_from_slice(&self.here.y);
         point.z.copy_from_slice(&self.here.z);
         Ok(())
+    }
+
+    /// Long steps take w far off between two checks if there is no solution, and then w is the ray.
+    fn dual_ray(&mut self, out: &mut [f64]) -> bool {
+        let Evaluation { w, y, r, .. } = &self.here;
+        out.copy_from_slice(w);
+        let pull = vector::largest([w, &self.map.diagonal], |[w, diagonal]| w * diagonal);
+        pull > FAR_OFF * (vector::max_abs(y) + vector::max_abs(r))
     }
 
     fn counts(&self) -> Counts {

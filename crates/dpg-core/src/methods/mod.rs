@@ -13,8 +13,8 @@ mod iteration;
 mod kept_bounds;
 mod metric;
 mod needs;
-mod plan;
 mod newton_cg;
+mod plan;
 mod quasi_newton;
 mod step_size;
 

@@ -3,5 +3,6 @@
 mod alternating;
 mod dual_gradient;
 mod hard_qps;
+mod newton_cg;
 mod qp;
 mod second_order;

@@ -1,6 +1,7 @@
 //! Each model against Clarabel or a closed form.
 
 mod control;
+mod correlation;
 mod norms;
 mod oracle;
 mod prices;

@@ -77,6 +77,7 @@ want_build_tools() {
 }
 
 # configure [CMAKE OPTION...]: prepares $DPG_BUILD.
+# shellcheck disable=SC2120 # The options are optional.
 configure() {
     quietly cmake -S "$DPG_ROOT" -B "$DPG_BUILD" -DDPG_CARGO_TARGET_DIR="$CARGO_TARGET_DIR" \
         -DCMAKE_INSTALL_PREFIX="$DPG_PREFIX" -DCMAKE_INSTALL_LIBDIR=lib "$@"
@@ -119,7 +120,7 @@ source_files() {
 # snapshot_repository FOLDER: a git repository, on branch main, of the working tree as it is now.
 snapshot_repository() {
     mkdir -p "$1"
-    source_files | tar -C "$DPG_ROOT" -cf - -T - | tar -C "$1" -xf -
+    source_files . | tar -C "$DPG_ROOT" -cf - -T - | tar -C "$1" -xf -
     git -C "$1" init --quiet --initial-branch=main
     git -C "$1" add --all
     git -C "$1" -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false \

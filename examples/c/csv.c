@@ -96,9 +96,25 @@ static cell parse_cell(const char *start, const char *end) {
     return result;
 }
 
-// Splits the first `limit` rows. Lines without a number are titles, headers or notes.
+static int same_text(cell a, cell b) {
+    return a.length && a.length == b.length && !memcmp(a.text, b.text, (size_t)a.length);
+}
+
+// Whether a line without numbers still belongs to the matrix, as for a variable with no data: it
+// repeats one word, such as NaN, or its label is in the header.
+static int is_missing_row(const cell *cells, row line, row header) {
+    const cell *first = cells + line.first;
+    for (size_t j = 1; j < header.count; j++) {
+        if (same_text(*first, cells[header.first + j])) return 1;
+    }
+    if (line.count < 2 || !same_text(first[line.count - 1], first[line.count - 2])) return 0;
+    return strchr("#Nn", *first[line.count - 1].text) != NULL;
+}
+
+// Splits the first `limit` rows. Other lines without a number are titles, headers or notes.
 static table split(const char *text, char separator, size_t limit) {
     table t = {0};
+    row header = {0};
     for (size_t line = 1; *text && t.row_count < limit; line++) {
         row current = {line, t.cell_count, 0};
         size_t numbers = 0;
@@ -116,7 +132,12 @@ static table split(const char *text, char separator, size_t limit) {
             numbers += !isnan(parsed.value);
             more = *text == separator;
         }
-        if (!numbers || *t.cells[current.first].text == '#') continue;
+        if (!strncmp(t.cells[current.first].text, "# ", 2)) continue;
+        if (!numbers && !is_missing_row(t.cells, current, header)) {
+            if (!t.row_count && current.count > 1) header = current;
+            continue;
+        }
+        if (!numbers) current.count = t.cell_count - current.first;
         t.rows = grown(t.rows, t.row_count, sizeof(row));
         t.rows[t.row_count++] = current;
         t.number_count += numbers;
@@ -164,15 +185,27 @@ static int is_label_column(const cell *cells, const row *rows, size_t n, size_t 
         text &= isnan(current.value) != 0;
         numbered &= counts_on(current, i ? cells[rows[i - 1].first + j].value : -1);
     }
-    return text || (numbered && rows[n - 1].count > j + n);
+    return (text || numbered) && rows[n - 1].count > j + n;
+}
+
+// Whether every row ends with text, beyond the n numbers that it should hold.
+static int ends_with_notes(const cell *cells, const row *rows, size_t n, size_t labels) {
+    for (size_t i = 0; i < n; i++) {
+        const row *r = rows + i;
+        if (r->count <= labels + n || !isnan(cells[r->first + r->count - 1].value)) return 0;
+    }
+    return 1;
 }
 
 static int extract(table t, csv_matrix *matrix) {
     if (!t.row_count) return FAIL(matrix, "no line holds numbers; expected a matrix as CSV text");
     size_t header = is_numbered_header(t.cells + t.rows->first, t.rows->count, t.row_count - 1);
-    const row *rows = t.rows + header;
+    row *rows = t.rows + header;
     size_t n = t.row_count - header, labels = 0;
     while (is_label_column(t.cells, rows, n, labels)) labels++;
+    while (ends_with_notes(t.cells, rows, n, labels)) {
+        for (size_t i = 0; i < n; i++) rows[i].count--;
+    }
     int triangle = rows->count == labels + 1 && rows[n - 1].count > labels + 1;
     char mark = 0;
 

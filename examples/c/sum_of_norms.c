@@ -6,8 +6,8 @@ enum { SAMPLES = 2000, N = 1000, NORMS = 500, ROWS = 10, M = NORMS * ROWS };
 
 int main(void) {
     dpg_operator *C = random_matrix(SAMPLES, N, 1), *B = random_matrix(M, N, 0.35);
-    double *d = normals(SAMPLES, 1), weights[NORMS], y[M];
-    size_t group_size = ROWS, vanished = 0;
+    double *d = normals(SAMPLES, 1), weights[NORMS], x[N], Bx[M];
+    size_t group_size = ROWS;
     for (size_t k = 0; k < NORMS; k++) weights[k] = 1;
 
     dpg_function *f, *g;
@@ -19,14 +19,12 @@ int main(void) {
     must(dpg_solver_new(problem, NULL, &solver));
     solve(solver);
 
-    // y stands for Bx, and has exact zeros.
-    must(dpg_solver_auxiliary(solver, y, M));
-    for (size_t k = 0; k < NORMS; k++) {
-        int is_zero = 1;
-        for (size_t i = 0; i < ROWS; i++) is_zero &= y[k * ROWS + i] == 0;
-        vanished += is_zero;
-    }
-    printf("%zu of the %d norms are zero\n", vanished, NORMS);
+    double misfit, penalty;
+    must(dpg_solver_primal(solver, x, N));
+    must(dpg_operator_apply(B, x, N, Bx, M));
+    must(dpg_function_value(f, x, N, &misfit));
+    must(dpg_function_value(g, Bx, M, &penalty));
+    printf("the least squares cost %.4f, and the norms %.4f\n", misfit, penalty);
 
     dpg_solver_free(solver);
     dpg_problem_free(problem);

@@ -36,6 +36,7 @@ int main(void) {
     READS(",0,1\n0,1,-0.25\n1,-0.25,1\n");
     READS("2023,2024\n1,-0.25\n-0.25,1\n");
     READS(",a,b\na,1,\nb,-0.25,1\nSource: a survey\n");
+    READS("# 2, by 2\n1,-0.25,first\n-0.25,1,second\n");
     READS("\xFF\xFE" "1\0\n\0-\0.\0" "2\0" "5\0\t\0" "1\0");
     READS("\xFE\xFF\0" "1\0\n\x22\x12\0.\0" "2\0" "5\0\t\0" "1");
 
@@ -46,6 +47,10 @@ int main(void) {
     refuses("1,0.5\r\n\r\n0.5\r\n", "line 3 has 1 numbers; expected 2");
     refuses("1,0.5,0.2\n0.5,1,0.3\n", "line 1 has 3 numbers; expected 2");
     refuses("1.0;1,234\n1,234;1.0\n", "line 1, column 2 is \"1,234\"; expected the decimal mark");
+    refuses("#DIV/0!,0.5\n0.5,1\n", "line 1, column 1 is \"#DIV/0!\"");
+    refuses("1,0.5,NaN\n0.5,1,NaN\nNaN,NaN,NaN\n", "line 1, column 3 is \"NaN\"");
+    refuses(",a,b,c\na,,,\nb,,1,0.5\nc,,0.5,1\n", "line 2, column 2 is \"\"");
+    refuses(",a,b,c\na,1,0.5,\nb,0.5,1,\nc,,,\n", "line 2 has 2 numbers; expected 3");
     refuses("PK\3\4", "save the sheet as CSV");
     CHECK(csv_read_matrix("no such file", &matrix) && strstr(matrix.error, "No such file"));
 }

@@ -11,6 +11,34 @@ pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
     Arch::new().dispatch(kernel)
 }
 
+/// [`vectorized`] for a kernel that writes `out`. As an argument of the recompiled function, `out`
+/// is known to overlap nothing. As a capture it could overlap a captured number, which would then
+/// be read again after every store, one entry at a time.
+#[inline(always)]
+pub fn vectorized_into(out: &mut [f64], kernel: impl FnOnce(&mut [f64])) {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
+        #[target_feature(enable = "avx2,fma,avx512f,avx512bw,avx512cd,avx512dq,avx512vl")]
+        fn v4(out: &mut [f64], kernel: impl FnOnce(&mut [f64])) {
+            kernel(out);
+        }
+
+        #[target_feature(enable = "avx2,fma")]
+        fn v3(out: &mut [f64], kernel: impl FnOnce(&mut [f64])) {
+            kernel(out);
+        }
+
+        match Arch::new() {
+            // SAFETY: the token proves that the processor has these features.
+            Arch::V4(_) => return unsafe { v4(out, kernel) },
+            // SAFETY: likewise.
+            Arch::V3(_) => return unsafe { v3(out, kernel) },
+            _ => {}
+        }
+    }
+    kernel(out);
+}
+
 /// Every instruction set that this processor runs, the plain one first.
 pub fn available() -> Vec<Arch> {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]

@@ -4,7 +4,7 @@
 //! [`sum`], [`sums`], [`largest`] and [`map`] take a closure over one entry of each input, and are
 //! the way to write a fused, vectorized loop.
 
-use crate::simd::vectorized;
+use crate::simd::{vectorized, vectorized_into};
 
 const LANES: usize = 8;
 
@@ -119,9 +119,10 @@ pub fn map<const K: usize>(
     inputs: [&[f64]; K],
     entry: impl Fn(f64, [f64; K]) -> f64,
 ) {
-    vectorized(
+    vectorized_into(
+        out,
         #[inline(always)]
-        || {
+        |out| {
             let inputs = cut(inputs, out.len());
             for i in 0..out.len() {
                 out[i] = entry(out[i], entries(&inputs, i));

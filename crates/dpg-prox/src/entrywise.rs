@@ -3,7 +3,7 @@
 
 use crate::convex::missing;
 use crate::{Abilities, Convex, Function, Ramp, Steps, Update};
-use dpg_linalg::simd::vectorized;
+use dpg_linalg::simd::{vectorized, vectorized_into};
 use dpg_linalg::{Result, Symmetric, Tangent, Workspace, memory};
 
 /// φ, with `K` parameters for each entry. Its methods mirror those of [`Convex`]; mark the ones
@@ -114,9 +114,10 @@ impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
         out: &mut [f64],
         entry: impl Fn([f64; K], f64) -> f64,
     ) {
-        vectorized(
+        vectorized_into(
+            out,
             #[inline(always)]
-            || {
+            |out| {
                 let (p, input) = (self.reader(start, out.len()), &input[..out.len()]);
                 for i in 0..out.len() {
                     out[i] = entry(p(i), input[i]);

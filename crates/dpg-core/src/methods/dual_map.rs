@@ -68,6 +68,17 @@ impl DualMap {
         z: &mut [f64],
     ) -> Result<()> {
         terms.a.apply(x, &mut self.shifted)?;
+        self.apply_to_image(terms, w, y, z)
+    }
+
+    /// [`DualMap::apply`] when `shifted` holds Ax.
+    pub fn apply_to_image(
+        &mut self,
+        terms: &mut Terms,
+        w: &[f64],
+        y: &mut [f64],
+        z: &mut [f64],
+    ) -> Result<()> {
         vector::map(&mut self.shifted, [&self.prox_steps, w], |ax, [step, w]| ax + step * w);
         if !vector::max_abs(&self.shifted).is_finite() {
             // The iterates have diverged. A user's prox is spared the sight.

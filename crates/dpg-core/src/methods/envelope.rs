@@ -27,8 +27,7 @@ const FAR_OFF: f64 = 1e4;
 /// The dual map at one point w.
 pub(super) struct Evaluation {
     pub w: Vec<f64>,
-    pub atw: Vec<f64>,
-    pub x: Vec<f64>,
+    ax: Vec<f64>,
     pub y: Vec<f64>,
     pub z: Vec<f64>,
     /// Ax − y, which is σ(z − w) and points downhill.
@@ -43,6 +42,30 @@ pub(super) struct Evaluation {
     revisions: [u64; 2],
 }
 
+/// x = argmin f(x) + w'Ax, for the latest w only: x can be far longer than w.
+struct Minimizer {
+    atw: Vec<f64>,
+    x: Vec<f64>,
+    /// The revision of f that it left.
+    revision: u64,
+    /// The linear term of a quadratic f, whose value then costs no product.
+    linear: Option<Vec<f64>>,
+}
+
+impl Minimizer {
+    /// Returns f(x), up to a constant.
+    fn find(&mut self, terms: &mut Terms, w: &[f64]) -> Result<f64> {
+        terms.a.apply_adjoint(w, &mut self.atw)?;
+        terms.f.argmin(&self.atw, &mut self.x)?;
+        self.revision = terms.f.revision();
+        match &self.linear {
+            // Px = −(q + A'w).
+            Some(q) => Ok(0.5 * vector::sum([q, &self.atw, &self.x], |[q, atw, x]| (q - atw) * x)),
+            None => terms.f.value(&self.x),
+        }
+    }
+}
+
 /// A source of directions d, for which w + d should be near the solution.
 pub(super) trait Direction: Send {
     const METHOD: Method;
@@ -52,12 +75,13 @@ pub(super) trait Direction: Send {
     /// Forgets everything: a solve begins, or σ has changed.
     fn reset(&mut self);
 
-    /// Writes d. The solve is expected to end when the residual of the map is `tol`.
+    /// Writes d, given the point with its A'w. The solve is expected to end when the residual of
+    /// the map is `tol`.
     fn propose(
         &mut self,
         terms: &mut Terms,
         map: &DualMap,
-        here: &Evaluation,
+        here: (&Evaluation, &[f64]),
         tol: f64,
         d: &mut [f64],
     ) -> Result<()>;
@@ -76,18 +100,16 @@ pub(super) struct EnvelopeDescent<D> {
     here: Evaluation,
     trial: Evaluation,
     d: Vec<f64>,
-    /// The linear term of a quadratic f, whose value then costs no product.
-    linear: Option<Vec<f64>>,
+    minimizer: Minimizer,
     counts: Counts,
 }
 
 impl Evaluation {
     fn new(terms: &Terms) -> Result<Self> {
-        let ([w, y, z, r], [atw, x]) = (memory::vectors(terms.m())?, memory::vectors(terms.n())?);
+        let [w, ax, y, z, r] = memory::vectors(terms.m())?;
         Ok(Self {
             w,
-            atw,
-            x,
+            ax,
             y,
             z,
             r,
@@ -104,26 +126,22 @@ impl Evaluation {
         &mut self,
         terms: &mut Terms,
         map: &mut DualMap,
-        linear: Option<&[f64]>,
+        minimizer: &mut Minimizer,
     ) -> Result<()> {
         if !(vector::max_abs(&self.w) < 1e150) {
             self.envelope = f64::NAN;
             return Ok(());
         }
-        terms.a.apply_adjoint(&self.w, &mut self.atw)?;
-        terms.f.argmin(&self.atw, &mut self.x)?;
-        self.revisions[0] = terms.f.revision();
-        self.f_value = match linear {
-            // Px = −(q + A'w).
-            Some(q) => 0.5 * vector::sum([q, &self.atw, &self.x], |[q, atw, x]| (q - atw) * x),
-            None => terms.f.value(&self.x)?,
-        };
+        self.f_value = minimizer.find(terms, &self.w)?;
+        self.revisions[0] = minimizer.revision;
+        terms.a.apply(&minimizer.x, &mut self.ax)?;
         self.apply_map(terms, map)
     }
 
     /// The part of [`Self::evaluate`] that depends on t.
     fn apply_map(&mut self, terms: &mut Terms, map: &mut DualMap) -> Result<()> {
-        map.apply(terms, &self.x, &self.w, &mut self.y, &mut self.z)?;
+        map.shifted.copy_from_slice(&self.ax);
+        map.apply_to_image(terms, &self.w, &mut self.y, &mut self.z)?;
         self.revisions[1] = terms.g.revision();
         vector::map(&mut self.r, [&map.prox_steps, &self.z, &self.w], |_, [step, z, w]| {
             step * (z - w)
@@ -142,6 +160,9 @@ impl Evaluation {
 
 impl<D: Direction> EnvelopeDescent<D> {
     pub fn new(terms: &mut Terms, settings: &Settings, direction: D) -> Result<Self> {
+        let [atw, x] = memory::vectors(terms.n())?;
+        let linear =
+            terms.f_has(Abilities::QUADRATIC).then(|| memory::zeros(terms.n())).transpose()?;
         Ok(Self {
             direction,
             map: DualMap::new(terms, settings)?,
@@ -151,10 +172,7 @@ impl<D: Direction> EnvelopeDescent<D> {
             here: Evaluation::new(terms)?,
             trial: Evaluation::new(terms)?,
             d: memory::zeros(terms.m())?,
-            linear: terms
-                .f_has(Abilities::QUADRATIC)
-                .then(|| memory::zeros(terms.n()))
-                .transpose()?,
+            minimizer: Minimizer { atw, x, revision: 0, linear },
             counts: Counts::default(),
         })
     }
@@ -163,15 +181,15 @@ impl<D: Direction> EnvelopeDescent<D> {
     fn search(&mut self, terms: &mut Terms, tol: f64) -> Result<Option<f64>> {
         if D::DIFFERENTIATES && self.here.revisions != [terms.f.revision(), terms.g.revision()] {
             // A rejected trial or the certificate has used the workspaces since.
-            self.here.evaluate(terms, &mut self.map, self.linear.as_deref())?;
+            self.here.evaluate(terms, &mut self.map, &mut self.minimizer)?;
         }
         let (here, trial) = (&self.here, &mut self.trial);
-        self.direction.propose(terms, &self.map, here, tol, &mut self.d)?;
+        self.direction.propose(terms, &self.map, (here, &self.minimizer.atw), tol, &mut self.d)?;
         for tau in TRIALS {
             let towards =
                 |_, [w, z, d]: [f64; 3]| if tau > 0.0 { z + tau * (w + d - z) } else { z };
             vector::map(&mut trial.w, [&here.w, &here.z, &self.d], towards);
-            trial.evaluate(terms, &mut self.map, self.linear.as_deref())?;
+            trial.evaluate(terms, &mut self.map, &mut self.minimizer)?;
             if trial.envelope.is_nan() {
                 continue;
             }
@@ -201,11 +219,12 @@ impl<D: Direction> EnvelopeDescent<D> {
 
 /// t times the curvature of the dual between two points.
 fn load(map: &DualMap, from: &Evaluation, to: &Evaluation) -> f64 {
-    let curvature =
-        vector::sum([&from.x, &to.x, &from.atw, &to.atw], |[x0, x1, c0, c1]| (x0 - x1) * (c1 - c0));
-    let [length, size] = vector::sums([&map.prox_steps, &from.w, &to.w], |[step, w0, w1]| {
-        [step * (w1 - w0) * (w1 - w0), step * w1 * w1]
-    });
+    let [curvature, length, size] = vector::sums(
+        [&map.prox_steps, &from.w, &to.w, &from.ax, &to.ax],
+        |[step, w0, w1, ax0, ax1]| {
+            [(ax0 - ax1) * (w1 - w0), step * (w1 - w0) * (w1 - w0), step * w1 * w1]
+        },
+    );
     if length > 1e-27 * size { curvature / length } else { 0.5 }
 }
 
@@ -215,12 +234,12 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
     }
 
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
-        self.linear.iter_mut().for_each(|q| terms.f.function().write_linear(q));
+        self.minimizer.linear.iter_mut().for_each(|q| terms.f.function().write_linear(q));
         copy_or_zero(start.z, &mut self.here.w);
         self.map.set_step(self.first_step);
         self.direction.reset();
         (self.searching, self.counts) = (self.guessed, Counts::default());
-        self.here.evaluate(terms, &mut self.map, self.linear.as_deref())
+        self.here.evaluate(terms, &mut self.map, &mut self.minimizer)
     }
 
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
@@ -252,9 +271,13 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
         Ok(Step::LAST)
     }
 
-    fn candidate(&mut self, _: &mut Terms, point: &mut Point) -> Result<()> {
-        point.x.copy_from_slice(&self.here.x);
-        vector::map(&mut point.u, [&self.here.atw], |_, [atw]| -atw);
+    fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
+        if self.minimizer.revision != self.here.revisions[0] {
+            // The search has ended on a rejected trial.
+            self.minimizer.find(terms, &self.here.w)?;
+        }
+        point.x.copy_from_slice(&self.minimizer.x);
+        vector::map(&mut point.u, [&self.minimizer.atw], |_, [atw]| -atw);
         point.y.copy_from_slice(&self.here.y);
         point.z.copy_from_slice(&self.here.z);
         Ok(())

@@ -100,7 +100,7 @@ impl NewtonCg {
         &mut self,
         terms: &mut Terms,
         map: &DualMap,
-        here: &Evaluation,
+        (here, atw): (&Evaluation, &[f64]),
         d: &mut [f64],
     ) -> Result<()> {
         self.kink.linearize(terms, map, &mut self.image)?;
@@ -109,7 +109,7 @@ impl NewtonCg {
         if vector::max_abs(d) == 0.0 {
             self.image.fill(0.0);
         } else {
-            self.hessian.apply(terms, &here.atw, d, &mut self.image)?;
+            self.hessian.apply(terms, atw, d, &mut self.image)?;
         }
         vector::map(&mut self.image, [&here.r, &self.kept], |hd, [r, kr]| 2.0 * r - kr - hd);
         self.kink.apply(terms, map, &self.image, &mut self.residual)
@@ -129,7 +129,7 @@ impl Direction for NewtonCg {
         &mut self,
         terms: &mut Terms,
         map: &DualMap,
-        here: &Evaluation,
+        (here, atw): (&Evaluation, &[f64]),
         tol: f64,
         d: &mut [f64],
     ) -> Result<()> {
@@ -140,7 +140,7 @@ impl Direction for NewtonCg {
         let needed = 0.3 * tol / map.residual(terms, &here.w, &here.y, &here.z);
         let enough = (FORCING * progress).max(needed.min(FORCING)).powi(2) * here.length;
 
-        self.begin(terms, map, here, d)?;
+        self.begin(terms, map, (here, atw), d)?;
         self.search.fill(0.0);
         let mut previous = f64::INFINITY;
         for _ in 0..MOST_PRODUCTS {
@@ -153,7 +153,7 @@ impl Direction for NewtonCg {
                 r / step + beta * p
             });
             self.kink.apply(terms, map, &self.search, &mut self.kept)?;
-            self.hessian.apply(terms, &here.atw, &self.kept, &mut self.image)?;
+            self.hessian.apply(terms, atw, &self.kept, &mut self.image)?;
             vector::map(
                 &mut self.image,
                 [&self.search, &self.kept, steps],

@@ -49,7 +49,7 @@ impl Direction for Lbfgs {
         &mut self,
         _: &mut Terms,
         map: &DualMap,
-        here: &Evaluation,
+        (here, _): (&Evaluation, &[f64]),
         _: f64,
         d: &mut [f64],
     ) -> Result<()> {

@@ -107,25 +107,29 @@ impl Side {
         self.set(upper, t.eigenvalues(if upper { below..n } else { 0..below }), level, 0.0);
     }
 
-    /// The level grows with every eigenvalue, so their brackets bound it and the size of each side.
+    /// The level grows with every eigenvalue, so their lower brackets bound it from below. So does
+    /// the level that any lowest eigenvalues give, which rises to the true one as they are added.
     fn set_smaller_leaving(&mut self, t: &mut Tridiagonal, total: f64) {
         let n = t.order();
-        let [least, most] = [&t.lo, &t.hi].map(|ends| ends[n - 1] - cut_from_above(ends, total).1);
-        let mut above = t.hi.iter().filter(|&&hi| hi >= least).count().max(1);
-        let mut below = t.lo.iter().filter(|&&lo| lo <= most).count();
         let trace = t.norm * t.diagonal.iter().sum::<f64>();
         let faint = total < FAINT * t.norm * n as f64;
-        if faint || above <= below {
-            self.set_upper(t.eigenvalues(n - above..n), total);
-            below = n - self.rank();
-            if faint || self.rank() <= below {
+        let mut least = t.lo[n - 1] - cut_from_above(&t.lo, total).1;
+        if !faint {
+            least = least.max((trace - total) / n as f64);
+        }
+        let mut known = None;
+        loop {
+            let [below] = t.count_below([least]);
+            if faint || 2 * below >= n {
+                // A level within rounding of an eigenvalue may be counted on its far side.
+                let [below] = t.count_below([least - 16.0 * f64::EPSILON * t.norm]);
+                return self.set_upper(t.eigenvalues(below.min(n - 1)..n), total);
+            }
+            if known.is_some_and(|known| below <= known) {
                 return;
             }
-        }
-        self.set_lower(t.eigenvalues(0..below), Level::Leaving(total), n, trace);
-        above = n - self.rank();
-        if above < self.rank() {
-            self.set_upper(t.eigenvalues(n - above..n), total);
+            self.set_lower(t.eigenvalues(0..below), Level::Leaving(total), n, trace);
+            (least, known) = (self.level, Some(below));
         }
     }
 }

@@ -6,6 +6,9 @@ use dpg_linalg::{Random, SymmetricEigen};
 use dpg_models::{CorrelationConstraints, nearest_correlation};
 use dpg_prox::Update;
 
+/// The bounds on the entry at each place.
+type Interval<'a> = &'a dyn Fn(usize) -> (f64, f64);
+
 fn square(n: usize, mut lower: impl FnMut(usize, usize) -> f64) -> Vec<f64> {
     let mut matrix = vec![0.0; n * n];
     for (i, j) in (0..n).flat_map(|i| (0..=i).map(move |j| (i, j))) {
@@ -92,7 +95,7 @@ fn every_kind_of_constraint_matches_dykstra() {
         let fixed: Vec<_> = (0..n * n).map(|k| k / n < k % n && k % n < 3).collect();
         let is_fixed = |k: usize| k / n < 3 && k % n < 3;
         let least = square(n, |_, _| [-INF, -0.2, 0.01][random.below(3)]);
-        let cases: [(_, &dyn Fn(usize) -> (f64, f64)); 4] = [
+        let cases: [(_, Interval); 4] = [
             (with(|_| ()), &|_| (-INF, INF)),
             (with(|c| c.off_diagonal_max = &[0.0]), &|_| (-INF, 0.0)),
             (with(|c| (c.fixed, c.eigenvalue_floor) = (&fixed, 0.05)), &|k| {

@@ -77,6 +77,10 @@ enum {
     DPG_METHOD_QUASI_NEWTON = 5,
     // Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
     DPG_METHOD_NEWTON_CG = 6,
+    // A dual active-set method with an updated dense factor, for a definite quadratic and a box.
+    DPG_METHOD_ACTIVE_SET = 7,
+    // Newton steps along a barrier path with an exact finish, for piecewise linear-quadratic f, g.
+    DPG_METHOD_INTERIOR_POINT = 8,
 };
 
 // How a gradient method finds its step when none is given.
@@ -1074,6 +1078,9 @@ dpg_error dpg_set_nuclear_ball(size_t rows,
                                size_t cols,
                                double radius,
                                dpg_function **out);
+
+// The members of dpg_set_psd_cone with this trace, which is at least n floor.
+dpg_error dpg_set_spectraplex(size_t n, double floor, double trace, dpg_function **out);
 
 // sum parts[j](x_j), where x is the blocks x_j one after another. It can do what all its parts
 // can. An update names a part by its block number.

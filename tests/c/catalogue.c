@@ -116,6 +116,7 @@ static void sets(void) {
     SET(dpg_set_dual_exponential_cone(&f), VECTOR(-1, -1, 1), VECTOR(-1, -1, 0.5));
     SET(dpg_set_power_cone(0.25, &f), VECTOR(1, 16, 7), VECTOR(16, 1, 7));
     SET(dpg_set_psd_cone(2, 0.5, &f), VECTOR(2, 1, 1, 2), VECTOR(1, 1, 1, 1));
+    SET(dpg_set_spectraplex(2, 0.5, 4, &f), VECTOR(2, 1, 1, 2), VECTOR(2, 2, 2, 2));
     SET(dpg_set_nuclear_ball(2, 2, 1.5, &f), VECTOR(1, 1, 0, 0), VECTOR(1, 0, 0, -1));
     SET(dpg_set_spectral_ball(2, 2, 1, &f), VECTOR(1, 0, 0, -1), VECTOR(1, 1, 0, 0));
     dpg_operator_free(row);

@@ -25,6 +25,10 @@ pub enum dpg_method {
     DPG_METHOD_QUASI_NEWTON = 5,
     /// Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
     DPG_METHOD_NEWTON_CG = 6,
+    /// A dual active-set method with an updated dense factor, for a definite quadratic and a box.
+    DPG_METHOD_ACTIVE_SET = 7,
+    /// Newton steps along a barrier path with an exact finish, for piecewise linear-quadratic f, g.
+    DPG_METHOD_INTERIOR_POINT = 8,
 }
 use dpg_method::*;
 
@@ -41,6 +45,8 @@ impl Choice for dpg_method {
         ),
         (DPG_METHOD_QUASI_NEWTON, Method::QuasiNewton),
         (DPG_METHOD_NEWTON_CG, Method::NewtonCg),
+        (DPG_METHOD_ACTIVE_SET, Method::ActiveSet),
+        (DPG_METHOD_INTERIOR_POINT, Method::InteriorPoint),
     ];
 }
 

@@ -263,3 +263,14 @@ pub unsafe extern "C" fn dpg_set_nuclear_ball(
 ) -> dpg_error {
     build(out, |_| sets::nuclear_ball(rows, cols, radius))
 }
+
+/// The members of dpg_set_psd_cone with this trace, which is at least n floor.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_set_spectraplex(
+    n: usize,
+    floor: f64,
+    trace: f64,
+    out: *mut *mut dpg_function,
+) -> dpg_error {
+    build(out, |_| sets::spectraplex(n, floor, trace))
+}

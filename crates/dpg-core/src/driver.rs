@@ -4,6 +4,7 @@ use crate::certificate::{Certificate, Rays, Verdict};
 use crate::methods::{Goal, Iteration, Step};
 use crate::monitor::log;
 use crate::point::{Point, Start};
+use crate::ranks::{Limits, Side};
 use crate::terms::Terms;
 use crate::{Control, Method, Monitor, Report, Settings, Status};
 use dpg_linalg::{Result, memory, vector};
@@ -92,7 +93,7 @@ impl Driver {
 
 impl Run<'_> {
     fn iterate(&mut self) -> Result<Status> {
-        let (n, m, tol) = (self.job.terms.n(), self.job.terms.m(), self.job.settings.tol);
+        let (n, m, tol) = (self.job.terms.whole.n, self.job.terms.whole.m, self.job.settings.tol);
         self.log(format_args!("libdpg: {n} variables, {m} rows, tol {tol:e}"));
         self.log(format_args!("iteration         objective    primal      dual       gap  method"));
         let Driver { certificate, trial, .. } = self.driver;
@@ -170,12 +171,14 @@ impl Run<'_> {
             let report = self.report_at(self.latest, now);
             self.stop_requested |= self.job.monitor.progress(&report) == Control::Stop;
         }
-        if self.stop_requested {
+        let own = Limits { stopped: self.stop_requested, late: now >= time_limit };
+        let Limits { stopped, late } = self.job.terms.ranks.limits(own);
+        if stopped {
             Some(Status::Stopped)
         } else if self.iterations >= max_iterations {
             Some(Status::IterationLimit)
         } else {
-            (now >= time_limit).then_some(Status::TimeLimit)
+            late.then_some(Status::TimeLimit)
         }
     }
 
@@ -223,7 +226,7 @@ impl Run<'_> {
         // Before its first iteration a method knows only the previous solve.
         let begun = self.iterations > 0;
         if begun
-            && self.job.iteration.dual_ray(&mut rays.dual)
+            && terms.ranks.any(Side::Rows, self.job.iteration.dual_ray(&mut rays.dual))?
             && rays.proves_infeasible(terms, trial)?
         {
             return Ok(Some(Status::Infeasible));

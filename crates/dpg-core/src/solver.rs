@@ -3,10 +3,12 @@
 use crate::driver::{Driver, Job};
 use crate::methods::{self, Iteration};
 use crate::point::{Point, Start};
+use crate::ranks::{Call, Ranks};
 use crate::terms::Terms;
-use crate::{Monitor, Problem, Report, Settings, Solution, Status, Term};
-use dpg_linalg::{Result, Threads, check, fail, memory};
+use crate::{Communicator, Layout, Monitor, Problem, Report, Settings, Solution, Status, Term};
+use dpg_linalg::{Error, Result, Threads, check, fail, memory};
 use dpg_prox::Update;
+use std::sync::Arc;
 use std::time::Instant;
 
 /// A problem set up for solving. A call that fails leaves it as it was.
@@ -42,10 +44,30 @@ const COLD: Origin = Origin::Given { x: false, z: false };
 impl Solver {
     /// Validates the settings, chooses the method and makes all its buffers.
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
+        Self::on_ranks(problem, settings, &Ranks::default())
+    }
+
+    /// Sets up this rank's `part` of a problem. A rank that could not build it gives its error.
+    ///
+    /// All ranks make this call, and then the same calls that change the solver, in the same
+    /// order. Each has the same outcome on all of them.
+    pub fn distributed(
+        communicator: Arc<dyn Communicator>,
+        layout: Layout,
+        part: Result<(&Problem, &Settings)>,
+    ) -> Result<Self> {
+        let ranks = Ranks::new(layout, communicator)?;
+        ranks.together(Call::SetUp, || {
+            part.and_then(|(problem, settings)| Self::on_ranks(problem, settings, &ranks))
+        })
+    }
+
+    fn on_ranks(problem: &Problem, settings: &Settings, ranks: &Ranks) -> Result<Self> {
         let clock = Instant::now();
         settings.validate()?;
+        ranks.compare_settings(settings)?;
         let (n, m) = (problem.primal_size(), problem.dual_size());
-        let mut terms = Terms::new(problem, &Threads::new(settings.threads)?)?;
+        let mut terms = Terms::of_rank(problem, &Threads::new(settings.threads)?, ranks)?;
         Ok(Self {
             iteration: methods::build(&mut terms, settings)?,
             driver: Driver::new(&terms)?,
@@ -80,6 +102,17 @@ impl Solver {
     /// Changes the tolerance, the limits and the reporting. The other settings shape the set-up,
     /// and must stay as they are.
     pub fn set_settings(&mut self, settings: &Settings) -> Result<()> {
+        let ranks = &self.terms.ranks;
+        ranks.together(Call::SetSettings, || {
+            self.check_change(settings)?;
+            ranks.compare_settings(settings)
+        })?;
+        self.certified &= settings.tol >= self.settings.tol;
+        self.settings = settings.clone();
+        Ok(())
+    }
+
+    fn check_change(&self, settings: &Settings) -> Result<()> {
         settings.validate()?;
         let Settings { tol, max_iterations, time_limit, check_interval, progress_period, .. } =
             *settings;
@@ -97,18 +130,20 @@ impl Solver {
                 "only tol, max_iterations, time_limit, check_interval and progress_period can change after set-up"
             );
         }
-        self.certified &= tol >= self.settings.tol;
-        self.settings = allowed;
         Ok(())
     }
 
     /// Starts the next solve from these points. Dual methods need only z.
     pub fn warm_start(&mut self, x: Option<&[f64]>, z: Option<&[f64]>) -> Result<()> {
-        x.map_or(Ok(()), |x| check::finite_of_length("x", x, self.given_x.len()))?;
-        z.map_or(Ok(()), |z| check::finite_of_length("z", z, self.given_z.len()))?;
+        let (ranks, n, m) = (&self.terms.ranks, self.given_x.len(), self.given_z.len());
+        let given = ranks.together(Call::WarmStart, || {
+            x.map_or(Ok(()), |x| check::finite_of_length("x", x, n))?;
+            z.map_or(Ok(()), |z| check::finite_of_length("z", z, m))?;
+            ranks.compare_starts(Start { x, z }, [n, m])
+        })?;
         x.inspect(|x| self.given_x.copy_from_slice(x));
         z.inspect(|z| self.given_z.copy_from_slice(z));
-        self.origin = Origin::Given { x: x.is_some(), z: z.is_some() };
+        self.origin = Origin::Given { x: given[0], z: given[1] };
         Ok(())
     }
 
@@ -118,24 +153,52 @@ impl Solver {
     }
 
     /// Changes data of f or g, or of one `block` of it, with no new set-up and no allocation. A
-    /// function that is no separable sum is its own block 0.
+    /// function that is no separable sum is its own block 0. A distributed solver first tries the
+    /// change on a copy, which does allocate.
     pub fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {
-        let clock = Instant::now();
-        self.iteration.update(term, block, update)?;
-        match term {
-            Term::F => self.terms.f.update_block(block, update)?,
-            Term::G => self.terms.g.update_block(block, update)?,
-        }
-        self.driver.certificate.refresh(&self.terms);
+        self.change(Some((term, block, update)))
+    }
+
+    /// Takes the place of [`Solver::update`] on a rank whose own data stay while others' change.
+    pub fn skip_update(&mut self) -> Result<()> {
+        self.change(None)
+    }
+
+    fn change(&mut self, change: Option<(Term, usize, Update)>) -> Result<()> {
+        let (clock, ranks) = (Instant::now(), self.terms.ranks.clone());
+        ranks.together(Call::Update, || {
+            if let Some((term, block, update)) = ranks.rehearse(&self.terms, change)? {
+                self.iteration.update(term, block, update)?;
+                match term {
+                    Term::F => self.terms.f.update_block(block, update)?,
+                    Term::G => self.terms.g.update_block(block, update)?,
+                }
+            }
+            self.driver.certificate.refresh(&self.terms)
+        })?;
         self.certified = false;
         self.setup_time += clock.elapsed().as_secs_f64();
         Ok(())
     }
 
+    /// Takes the place of any call that this rank cannot make, and fails it on all ranks. Returns
+    /// the error that they share.
+    pub fn withdraw(&mut self, error: Error) -> Error {
+        self.terms.ranks.withdraw(error)
+    }
+
     /// Sets up another problem of the same sizes, such as one with new matrix values, and keeps
     /// the warm start.
     pub fn replace_problem(&mut self, problem: &Problem) -> Result<()> {
-        let clock = Instant::now();
+        let (clock, ranks) = (Instant::now(), &self.terms.ranks);
+        (self.iteration, self.driver, self.terms) =
+            ranks.together(Call::SetUp, || self.set_up_again(problem))?;
+        self.certified = false;
+        self.setup_time += clock.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    fn set_up_again(&self, problem: &Problem) -> Result<(Box<dyn Iteration>, Driver, Terms)> {
         let (new, old) =
             ((problem.primal_size(), problem.dual_size()), (self.terms.n(), self.terms.m()));
         if new != old {
@@ -144,12 +207,8 @@ impl Solver {
                 "the new problem has (variables, rows) = {new:?}; expected {old:?}"
             );
         }
-        let mut terms = Terms::new(problem, &self.terms.threads)?;
-        (self.iteration, self.driver) =
-            (methods::build(&mut terms, &self.settings)?, Driver::new(&terms)?);
-        (self.terms, self.certified) = (terms, false);
-        self.setup_time += clock.elapsed().as_secs_f64();
-        Ok(())
+        let mut terms = Terms::of_rank(problem, &self.terms.threads, &self.terms.ranks)?;
+        Ok((methods::build(&mut terms, &self.settings)?, Driver::new(&terms)?, terms))
     }
 
     /// Solves. An error is a failed call, such as a callback's; how the solve went is the status.
@@ -167,6 +226,7 @@ impl Solver {
         };
         let certified =
             (self.certified && self.origin == Origin::PreviousResult).then_some(&self.point);
+        let (ranks, warm) = (self.terms.ranks.clone(), start.is_warm());
         let (terms, iteration, settings) = (&mut self.terms, &mut *self.iteration, &self.settings);
         let job = Job {
             terms,
@@ -177,7 +237,8 @@ impl Solver {
             certified,
             setup_time: self.setup_time,
         };
-        let (status, report) = self.driver.solve(job)?;
+        let (status, report) = ranks
+            .together(if warm { Call::Resume } else { Call::Solve }, || self.driver.solve(job))?;
 
         std::mem::swap(&mut self.point, &mut self.driver.best);
         self.ray.clear();

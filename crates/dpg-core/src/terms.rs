@@ -2,6 +2,7 @@
 
 use crate::Problem;
 use crate::problem::Alternation;
+use crate::ranks::{Ranks, Side, Whole};
 use dpg_linalg::{Result, Threads, memory, vector};
 use dpg_operator::Applicator;
 use dpg_prox::{Abilities, Evaluator};
@@ -9,6 +10,7 @@ use dpg_prox::{Abilities, Evaluator};
 pub(crate) struct Terms {
     pub f: Evaluator,
     pub g: Evaluator,
+    /// This rank's block of A.
     pub a: Applicator,
     /// The h of f(x) + h(x) + g(Ax).
     pub smooth: Option<Evaluator>,
@@ -16,21 +18,34 @@ pub(crate) struct Terms {
     pub threads: Threads,
     /// The Euclidean norm of each row of A, estimated if A hides its entries; 1 for a zero row.
     pub row_norms: Vec<f64>,
+    pub ranks: Ranks,
+    pub whole: Whole,
 }
 
 impl Terms {
     /// Takes private copies of f and g, so that updating them allocates nothing.
     pub fn new(problem: &Problem, threads: &Threads) -> Result<Self> {
+        Self::of_rank(problem, threads, &Ranks::default())
+    }
+
+    /// [`Terms::new`] for this rank's part of a problem.
+    pub fn of_rank(problem: &Problem, threads: &Threads, ranks: &Ranks) -> Result<Self> {
         let (f, g) = (problem.f.private_copy()?, problem.g.private_copy()?);
-        Self::sharing(Problem { f, g, ..problem.clone() }, threads)
+        Self::prepare(Problem { f, g, ..problem.clone() }, threads, ranks.clone())
     }
 
     /// Takes f and g as they are, for a problem that nobody else holds.
     pub fn sharing(problem: Problem, threads: &Threads) -> Result<Self> {
+        Self::prepare(problem, threads, Ranks::default())
+    }
+
+    fn prepare(mut problem: Problem, threads: &Threads, ranks: Ranks) -> Result<Self> {
+        let whole = ranks.survey(&mut problem)?;
         let (n, m) = (problem.primal_size(), problem.dual_size());
         let mut a = problem.a.applicator(threads)?;
         let mut row_norms = memory::zeros(m)?;
         a.row_squares(&memory::filled(n, 1.0)?, &mut row_norms)?;
+        ranks.add(Side::Columns, [&mut row_norms])?;
         vector::map(
             &mut row_norms,
             [],
@@ -44,7 +59,27 @@ impl Terms {
             alternation: problem.alternation,
             threads: threads.clone(),
             row_norms,
+            ranks,
+            whole,
         })
+    }
+
+    /// Whether this is one rank's part of a problem. Only code that passes its sums and maxima
+    /// through `ranks` may then work on it.
+    pub fn is_distributed(&self) -> bool {
+        self.ranks.is_distributed()
+    }
+
+    /// out = Ax, for the whole A.
+    pub fn apply(&mut self, x: &[f64], out: &mut [f64]) -> Result<()> {
+        self.a.apply(x, out)?;
+        self.ranks.add(Side::Columns, [out])
+    }
+
+    /// out = A'z, for the whole A.
+    pub fn apply_adjoint(&mut self, z: &[f64], out: &mut [f64]) -> Result<()> {
+        self.a.apply_adjoint(z, out)?;
+        self.ranks.add(Side::Rows, [out])
     }
 
     /// The length of x.
@@ -63,10 +98,10 @@ impl Terms {
     }
 
     pub fn f_has(&self, abilities: Abilities) -> bool {
-        self.f.function().has(abilities)
+        self.f.function().has(abilities) && self.whole.f.contains(abilities)
     }
 
     pub fn g_has(&self, abilities: Abilities) -> bool {
-        self.g.function().has(abilities)
+        self.g.function().has(abilities) && self.whole.g.contains(abilities)
     }
 }

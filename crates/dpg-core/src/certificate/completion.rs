@@ -3,6 +3,7 @@
 
 use super::Certificate;
 use crate::point::{Point, Start};
+use crate::ranks::Side::{Columns, Rows};
 use crate::terms::Terms;
 use dpg_linalg::{Result, vector};
 use dpg_prox::Abilities;
@@ -20,7 +21,7 @@ impl Certificate {
             _ if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX)
                 && terms.smooth.is_none() =>
             {
-                terms.a.apply_adjoint(z, atz)?;
+                terms.apply_adjoint(z, atz)?;
                 terms.f.argmin(atz, &mut point.x)?;
                 vector::map(&mut point.u, [atz], |_, [atz]| -atz);
             }
@@ -39,12 +40,12 @@ impl Certificate {
         }
         // A step that makes Ax and z equally large spreads the error evenly over y and z.
         let norms = &terms.row_norms;
-        let step =
-            ratio(vector::max_abs(&point.x), vector::largest([z, norms], |[z, norm]| z * norm));
+        let pull = terms.ranks.max(Rows, vector::largest([z, norms], |[z, norm]| z * norm))?;
+        let step = ratio(terms.ranks.max(Columns, vector::max_abs(&point.x))?, pull);
         let steps = &mut self.spare_m;
         vector::map(steps, [norms], |_, [norm]| step * norm * norm);
         crate::methods::equalize_groups(terms.g.function(), steps);
-        terms.a.apply(&point.x, &mut self.ax)?;
+        terms.apply(&point.x, &mut self.ax)?;
         vector::map(&mut self.ax, [steps, z], |ax, [step, z]| ax + step * z);
         terms.g.decompose_groups(0, &self.ax, steps, (&mut point.y, &mut point.z))?;
         point.defect = 0.0;

@@ -12,6 +12,7 @@ mod units;
 pub(crate) use rays::Rays;
 
 use crate::point::Point;
+use crate::ranks::Side::{Columns, Rows};
 use crate::terms::Terms;
 use dpg_linalg::vector::{self, worst};
 use dpg_linalg::{Result, memory};
@@ -84,8 +85,8 @@ impl Certificate {
     }
 
     /// Reads again the data that updates can change.
-    pub fn refresh(&mut self, terms: &Terms) {
-        self.units.refresh(terms);
+    pub fn refresh(&mut self, terms: &Terms) -> Result<()> {
+        self.units.refresh(terms)
     }
 
     /// The largest entry of the linear term of f.
@@ -94,24 +95,28 @@ impl Certificate {
     }
 
     pub fn judge(&mut self, terms: &mut Terms, point: &Point, tol: f64) -> Result<Verdict> {
-        let x_size = vector::max_abs(&point.x);
-        if !(x_size + vector::max_abs(&point.z) + vector::max_abs(&point.y)).is_finite() {
+        terms.ranks.expect_same(Columns, [&point.x, &point.u]);
+        terms.ranks.expect_same(Rows, [&point.y, &point.z]);
+        let x_size = terms.ranks.max(Columns, vector::max_abs(&point.x))?;
+        let pull = vector::largest([&point.z, &terms.row_norms], |[z, norm]| z * norm);
+        let dual_size = vector::max_abs(&point.z) + vector::max_abs(&point.y);
+        let [dual_size, pull] = terms.ranks.maxima(Rows, [dual_size, pull])?;
+        if !(x_size + dual_size).is_finite() {
             return Ok(Verdict::UNKNOWN);
         }
         let spare = [&mut self.atz, &mut self.spare_n, &mut self.ax, &mut self.spare_m];
         let scales = self.units.scales(terms, x_size, spare.map(Vec::as_mut_slice))?;
-        terms.a.apply(&point.x, &mut self.ax)?;
-        terms.a.apply_adjoint(&point.z, &mut self.atz)?;
+        terms.apply(&point.x, &mut self.ax)?;
+        terms.apply_adjoint(&point.z, &mut self.atz)?;
         if let Some(h) = &mut terms.smooth {
             // From here on `atz` is all that u has to cancel.
             h.gradient(&point.x, &mut self.spare_n)?;
             vector::axpy(1.0, &self.spare_n, &mut self.atz);
         }
-        let pull = vector::largest([&point.z, &terms.row_norms], |[z, norm]| z * norm);
         let mut verdict = Verdict { error: Error::NONE, ..Verdict::UNKNOWN };
         self.add_gap(terms, point, &scales, &mut verdict)?;
         let primal = self.primal_residual(terms, point, &scales, (tol, !verdict.gap.is_nan()))?;
-        let dual = self.dual_residual(terms, point, &scales, pull, tol);
+        let dual = self.dual_residual(terms, point, &scales, pull, tol)?;
         (verdict.primal_residual, verdict.dual_residual) = (primal.strict, dual.strict);
         verdict.error = verdict.error.or_worse(primal).or_worse(dual);
         Ok(verdict)
@@ -130,23 +135,28 @@ impl Certificate {
         let rows = [&self.ax[..], &point.y, &terms.row_norms];
         if gap_known && terms.g_has(Abilities::FINITE) {
             let x_size = scales.x_size;
-            let [total, rounding] = vector::sums(rows, |[ax, y, norm]| {
+            let partial = vector::sums(rows, |[ax, y, norm]| {
                 let inverse = scale(ax, y, norm).recip();
                 [(ax - y).abs() * inverse, ROUNDING * norm * x_size * inverse]
             });
-            return Ok(Error::of(total, rounding, terms.m().max(1) as f64));
+            let [total, rounding] = terms.ranks.sums(Rows, partial)?;
+            return Ok(Error::of(total, rounding, terms.whole.m.max(1) as f64));
         }
         let strict = vector::largest(rows, |[ax, y, norm]| (ax - y) / scale(ax, y, norm));
-        let x_norm = vector::norm(&point.x);
-        let most_forgiven =
-            2.0 * ROUNDING * x_norm * vector::max_abs(&terms.row_norms).max(scales.x.recip());
+        let [strict, largest_norm] =
+            terms.ranks.maxima(Rows, [strict, vector::max_abs(&terms.row_norms)])?;
+        let x_norm = terms.ranks.norm(Columns, vector::norm(&point.x))?;
+        let most_forgiven = 2.0 * ROUNDING * x_norm * largest_norm.max(scales.x.recip());
         if strict <= tol || strict - most_forgiven > tol {
             return Ok(Error { strict, beyond_rounding: strict });
         }
         // The magnitudes in row i are (|A||x|)ᵢ, and entries of x near 0 inherit the rounding of
         // the others.
         vector::map(&mut self.spare_n, [&point.x], |_, [x]| x.abs());
-        if !terms.a.row_sums(Power::Absolute, &self.spare_n, &mut self.spare_m)? {
+        let known = terms.a.row_sums(Power::Absolute, &self.spare_n, &mut self.spare_m)?;
+        let mut unknown = [f64::from(!known)];
+        terms.ranks.add(Columns, [&mut self.spare_m, &mut unknown])?;
+        if unknown[0] > 0.0 {
             vector::map(&mut self.spare_m, [&terms.row_norms], |_, [norm]| norm * scales.x_size);
         }
         let beyond_rounding = vector::largest(
@@ -155,7 +165,7 @@ impl Certificate {
                 worst((ax - y).abs() - ROUNDING * (sum + norm * scales.x), 0.0) / scale(ax, y, norm)
             },
         );
-        Ok(Error { strict, beyond_rounding })
+        Ok(Error { strict, beyond_rounding: terms.ranks.max(Rows, beyond_rounding)? })
     }
 
     /// Over all entries, and again entry by entry against the curvature there: where that is
@@ -167,33 +177,35 @@ impl Certificate {
         scales: &Scales,
         pull: f64,
         tol: f64,
-    ) -> Error {
+    ) -> Result<Error> {
         let (u, atz) = (&point.u[..], &self.atz[..]);
         let residual = vector::largest([u, atz], |[u, atz]| u + atz);
+        let residual = terms.ranks.max(Columns, residual)?;
         if residual == 0.0 {
-            return Error::NONE;
+            return Ok(Error::NONE);
         }
-        let mut size = vector::largest([u, atz], |[u, atz]| u.abs().max(atz.abs()))
-            .max(self.units.largest_linear);
+        let size = vector::largest([u, atz], |[u, atz]| u.abs().max(atz.abs()));
+        let mut size = terms.ranks.max(Columns, size)?.max(self.units.largest_linear);
         if terms.g_has(Abilities::FINITE) {
             size = size.max(pull);
         }
         let rounding = ROUNDING * (size + pull + self.units.largest_curvature * scales.x_size);
         let overall = Error::of(residual, rounding, scales.slope.min(1.0) + size);
         let by_entry = |forgiven: f64| {
-            vector::largest(
+            let error = vector::largest(
                 [u, atz, &self.units.curvature, &self.units.linear, &point.x],
                 |[u, atz, p, q, x]| {
                     let scale = q.abs().max(p * x.abs().max(scales.x)) + u.abs().max(atz.abs());
                     if p > 0.0 { worst((u + atz).abs() - forgiven, 0.0) / scale } else { 0.0 }
                 },
-            )
+            );
+            terms.ranks.max(Columns, error)
         };
-        let strict = by_entry(0.0);
-        overall.or_worse(Error {
+        let strict = by_entry(0.0)?;
+        Ok(overall.or_worse(Error {
             strict,
-            beyond_rounding: if strict <= tol { strict } else { by_entry(rounding) },
-        })
+            beyond_rounding: if strict <= tol { strict } else { by_entry(rounding)? },
+        }))
     }
 
     fn add_gap(
@@ -215,10 +227,6 @@ impl Certificate {
         // Where g is finite, x itself is feasible and has to answer for its own objective.
         let g_value =
             if terms.g_has(Abilities::FINITE) { terms.g.value(&self.ax)? } else { g_at_y };
-        if (f_value + g_value + g_at_y).is_infinite() {
-            // A user's value can put its own prox outside the domain by rounding.
-            return Ok(());
-        }
         let [sx, x_terms] =
             vector::sums([&point.u, &self.atz, &point.x, &self.units.linear], |[u, atz, x, q]| {
                 [(u + atz) * x, (u.abs() + q.abs()) * x.abs()]
@@ -226,9 +234,16 @@ impl Certificate {
         let [zr, y_terms] = vector::sums([&point.z, &self.ax, &point.y], |[z, ax, y]| {
             [z * (ax - y), (z * y).abs()]
         });
+        let pulls = vector::sum([&point.z, &terms.row_norms], |[z, norm]| z.abs() * norm);
+        let [f_value, sx, x_terms] = terms.ranks.sums(Columns, [f_value, sx, x_terms])?;
+        let [g_value, g_at_y, zr, y_terms, pulls] =
+            terms.ranks.sums(Rows, [g_value, g_at_y, zr, y_terms, pulls])?;
+        if (f_value + g_value + g_at_y).is_infinite() {
+            // A user's value can put its own prox outside the domain by rounding.
+            return Ok(());
+        }
         let gap = sx - zr + point.defect + (g_value - g_at_y);
         let scale = (scales.slope * scales.x).min(1.0) + f_value.abs().max(g_value.abs());
-        let pulls = vector::sum([&point.z, &terms.row_norms], |[z, norm]| z.abs() * norm);
         let error = Error::of(gap.abs(), ROUNDING * (x_terms + y_terms + pulls * scales.x), scale);
         (verdict.objective, verdict.gap) = (f_value + g_value, error.strict);
         verdict.dual_objective = verdict.objective - gap;

@@ -3,6 +3,7 @@
 
 use super::ROUNDING;
 use crate::point::Point;
+use crate::ranks::Side::{self, Columns, Rows};
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory, vector};
 use dpg_prox::{Abilities, Evaluator};
@@ -30,10 +31,10 @@ impl Rays {
     /// a domain and e is normal to that of f. So if the supports sum to −margin, no feasible x has
     /// ‖x‖∞ < margin/‖e + A'd‖₁.
     pub fn proves_infeasible(&mut self, terms: &mut Terms, point: &Point) -> Result<bool> {
-        if terms.g_has(Abilities::FINITE) || !normalize(&mut self.dual) {
+        if terms.g_has(Abilities::FINITE) || !normalize(terms, Rows, &mut self.dual)? {
             return Ok(false);
         }
-        if terms.a.operator().is_identity() {
+        if terms.a.operator().is_identity() && !terms.is_distributed() {
             // Few directions are normal to a flat domain, such as an affine set. Without an
             // operator in between, the nearest of them can be had exactly.
             vector::map(&mut self.primal, [&self.dual], |_, [d]| -d);
@@ -43,19 +44,25 @@ impl Rays {
         let g_side = support(&mut terms.g, &point.y, &self.dual, &mut self.spare_m)?;
         self.dual.copy_from_slice(&self.spare_m[0]);
         let pull = &mut self.primal;
-        terms.a.apply_adjoint(&self.dual, pull)?;
+        terms.apply_adjoint(&self.dual, pull)?;
         vector::scale(-1.0, pull);
         let f_side = support(&mut terms.f, &point.x, pull, &mut self.spare_n)?;
 
-        let margin = -(g_side.value + f_side.value) - g_side.rounding - f_side.rounding;
         let miss = vector::sum([pull, &self.spare_n[0]], |[pull, normal]| (pull - normal).abs());
         let pulls = vector::sum([&self.dual, &terms.row_norms], |[d, norm]| d.abs() * norm);
+        let [f_value, f_rounding, miss] =
+            terms.ranks.sums(Columns, [f_side.value, f_side.rounding, miss])?;
+        let [g_value, g_rounding, pulls] =
+            terms.ranks.sums(Rows, [g_side.value, g_side.rounding, pulls])?;
+        let margin = -(g_value + f_value) - g_rounding - f_rounding;
         let rows = [&point.y[..], &terms.row_norms, &self.dual];
         let size = vector::largest(rows, |[y, norm, d]| if d == 0.0 { 0.0 } else { y / norm })
             .max(vector::max_abs(&point.x));
+        let size = terms.ranks.max_anywhere(size)?;
         // A miss that is all rounding cannot shrink further; the margin must then dwarf it.
         let reach = if miss <= ROUNDING * pulls { REACH.sqrt() } else { REACH };
-        Ok(margin > reach * size * miss.max(f64::EPSILON * pulls) && normalize(&mut self.dual))
+        Ok(margin > reach * size * miss.max(f64::EPSILON * pulls)
+            && normalize(terms, Rows, &mut self.dual)?)
     }
 
     /// Whether the objective falls without end along `self.primal`: the direction lies in both
@@ -66,7 +73,8 @@ impl Rays {
         point: &Point,
         slope_unit: f64,
     ) -> Result<bool> {
-        if terms.f_has(Abilities::STRONGLY_CONVEX) || !normalize(&mut self.primal) {
+        if terms.f_has(Abilities::STRONGLY_CONVEX) || !normalize(terms, Columns, &mut self.primal)?
+        {
             return Ok(false);
         }
         let ([image, row_excess, _], [excess, ..]) = (&mut self.spare_m, &mut self.spare_n);
@@ -90,12 +98,12 @@ impl Rays {
 }
 
 /// Scales the largest entry to ±1, if there is one.
-fn normalize(direction: &mut [f64]) -> bool {
-    let largest = vector::max_abs(direction);
+fn normalize(terms: &Terms, side: Side, direction: &mut [f64]) -> Result<bool> {
+    let largest = terms.ranks.max(side, vector::max_abs(direction))?;
     if largest.is_normal() {
         vector::map(direction, [], |d, []| d / largest);
     }
-    largest.is_normal()
+    Ok(largest.is_normal())
 }
 
 struct Support {

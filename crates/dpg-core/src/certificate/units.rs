@@ -1,5 +1,6 @@
 //! The natural sizes of x and of the cost, read from the data.
 
+use crate::ranks::Side::Columns;
 use crate::terms::Terms;
 use dpg_linalg::{Random, Result, memory, vector};
 use dpg_prox::{Abilities, Evaluator};
@@ -32,7 +33,7 @@ impl Units {
     pub fn new(terms: &Terms) -> Result<Self> {
         let [mut curvature, linear] = memory::vectors(terms.n())?;
         terms.f.function().write_curvature(&mut curvature);
-        let largest_curvature = vector::max_abs(&curvature);
+        let largest_curvature = terms.ranks.max(Columns, vector::max_abs(&curvature))?;
         let mut units = Self {
             curvature,
             linear,
@@ -41,16 +42,17 @@ impl Units {
             data_size: None,
             probed_slope: None,
         };
-        units.refresh(terms);
+        units.refresh(terms)?;
         Ok(units)
     }
 
-    pub fn refresh(&mut self, terms: &Terms) {
+    pub fn refresh(&mut self, terms: &Terms) -> Result<()> {
         if terms.f_has(Abilities::PIECEWISE) {
             terms.f.function().write_linear(&mut self.linear);
-            self.largest_linear = vector::max_abs(&self.linear);
+            self.largest_linear = terms.ranks.max(Columns, vector::max_abs(&self.linear))?;
         }
         (self.data_size, self.probed_slope) = (None, None);
+        Ok(())
     }
 
     /// `spare` is two vectors as long as x and two as long as y.
@@ -88,6 +90,7 @@ fn data_size(terms: &mut Terms, [zero_n, x, zero_m, y]: &mut [&mut [f64]; 4]) ->
     }
     terms.g.project_on_domain(zero_m, y)?;
     let size = vector::largest([y, &terms.row_norms], |[y, norm]| y / norm).max(vector::max_abs(x));
+    let size = terms.ranks.max_anywhere(size)?;
     Ok(if size > 0.0 { size } else { 1.0 })
 }
 
@@ -114,6 +117,7 @@ fn probed_slope(
     if slopes_near(&mut terms.g, x * vector::max_abs(norms).powi(2), v_m, out_m)? {
         slope = slope.max(vector::largest([out_m, norms], |[z, norm]| z * norm));
     }
+    let slope = terms.ranks.max_anywhere(slope)?;
     Ok(if slope > 0.0 { slope } else { 1.0 })
 }
 

@@ -145,7 +145,9 @@ impl Iteration for Auto {
                 match build(stage, terms, &self.settings) {
                     Ok(iteration) => self.built[next] = Some(iteration),
                     // A factor that does not fit leaves the other stages to do their best.
-                    Err(Error::OutOfMemory(_) | Error::TooLarge(_) | Error::Numerical(_)) => {
+                    Err(Error::OutOfMemory(_) | Error::TooLarge(_) | Error::Numerical(_))
+                        if !terms.is_distributed() =>
+                    {
                         self.plan[next] = None;
                         continue;
                     }

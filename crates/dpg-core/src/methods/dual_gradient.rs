@@ -8,6 +8,7 @@
 //! ```
 
 use super::dual_map::{DualMap, Image};
+use super::lookahead::Lookahead;
 use super::step_size::StepSize;
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start, copy_or_zero};
@@ -21,14 +22,14 @@ const FULL_PASS_EVERY: usize = 10;
 const MOST_BACKTRACKS: usize = 60;
 
 /// A dual point with A'z and x = argmin f(x) + z'Ax.
-struct Iterate {
+pub(super) struct Iterate {
     z: Vec<f64>,
     atz: Vec<f64>,
-    x: Vec<f64>,
+    pub x: Vec<f64>,
 }
 
 impl Iterate {
-    fn new(terms: &Terms) -> Result<Self> {
+    pub fn new(terms: &Terms) -> Result<Self> {
         let [atz, x] = memory::vectors(terms.n())?;
         Ok(Self { z: memory::zeros(terms.m())?, atz, x })
     }
@@ -45,6 +46,30 @@ impl Iterate {
         }
         terms.f.argmin(&self.atz, &mut self.x)
     }
+
+    /// [`Iterate::extrapolate`] that keeps `before`.
+    pub fn extrapolate_from(
+        &mut self,
+        before: &Self,
+        now: &Self,
+        beta: f64,
+        terms: &mut Terms,
+    ) -> Result<()> {
+        let beyond = |_, [before, now]: [f64; 2]| now + beta * (now - before);
+        vector::map(&mut self.z, [&before.z, &now.z], beyond);
+        vector::map(&mut self.atz, [&before.atz, &now.atz], beyond);
+        if terms.f_has(Abilities::QUADRATIC) {
+            vector::map(&mut self.x, [&before.x, &now.x], beyond);
+            return Ok(());
+        }
+        terms.f.argmin(&self.atz, &mut self.x)
+    }
+}
+
+/// The θ that follows `theta`, and the momentum β between the two.
+fn momentum(theta: f64, accelerated: bool) -> (f64, f64) {
+    let next = 0.5 + (0.25 + theta * theta).sqrt();
+    (next, if accelerated { (theta - 1.0).max(0.0) / next } else { 0.0 })
 }
 
 pub(super) struct DualGradient {
@@ -56,6 +81,7 @@ pub(super) struct DualGradient {
     /// z₋, and during a step w.
     previous: Iterate,
     next: Iterate,
+    lookahead: Option<Lookahead>,
     /// The partner of `now.z`, once a step has been taken.
     y: Vec<f64>,
     stepped: bool,
@@ -74,6 +100,7 @@ impl DualGradient {
             now: Iterate::new(terms)?,
             previous: Iterate::new(terms)?,
             next: Iterate::new(terms)?,
+            lookahead: Lookahead::new(terms)?,
             y: memory::zeros(terms.m())?,
             stepped: false,
             theta: 0.0,
@@ -83,16 +110,22 @@ impl DualGradient {
 
     /// One iteration; returns its estimate of the error.
     fn iterate(&mut self, terms: &mut Terms, complete: bool) -> Result<f64> {
-        let theta = 0.5 + (0.25 + self.theta * self.theta).sqrt();
-        let beta = if self.accelerated { (self.theta - 1.0).max(0.0) / theta } else { 0.0 };
-        if beta > 0.0 {
+        let (theta, beta) = momentum(self.theta, self.accelerated);
+        if let Some(ahead) = &mut self.lookahead {
+            ahead.arrive(terms, &mut self.previous, &self.now, beta)?;
+        } else if beta > 0.0 {
             self.previous.extrapolate(&self.now, beta, terms)?;
         }
         let (w, next) = (if beta > 0.0 { &self.previous } else { &self.now }, &mut self.next);
         for _ in 0..MOST_BACKTRACKS {
             let image = Image { y: &mut self.y, z: &mut next.z, atz: &mut next.atz };
-            self.map.apply_with_adjoint(terms, &w.x, &w.z, image, complete)?;
-            let [length, size, against] = vector::sums(
+            if let Some(ahead) = &self.lookahead {
+                self.map.shifted.copy_from_slice(&ahead.ax);
+                self.map.apply_to_image_with_adjoint(terms, &w.z, image)?;
+            } else {
+                self.map.apply_with_adjoint(terms, &w.x, &w.z, image, complete)?;
+            }
+            let mut sums = vector::sums(
                 [&self.map.prox_steps, &w.z, &next.z, &self.now.z],
                 |[step, w, next, now]| {
                     [
@@ -102,14 +135,29 @@ impl DualGradient {
                     ]
                 },
             );
+            let estimate = self.map.residual(terms, &w.z, &self.y, &next.z);
+            let estimate = terms.ranks.add_with_estimate([&mut next.atz, &mut sums], estimate)?;
+            let [length, size, against] = sums;
+            let restart = self.restart && beta > 0.0 && against > 0.0;
             if !(length + vector::max_abs(&next.atz)).is_finite() {
-                return Ok(f64::NAN);
+                // A'z may have overflowed on this rank alone, and the others have to hear of it.
+                let ahead = self.lookahead.as_mut();
+                ahead.map(|ahead| ahead.prepare(terms, w, w, 0.0, f64::NAN)).transpose()?;
+                break;
             }
             terms.f.argmin(&next.atz, &mut next.x)?;
-            let curvature =
+            let mut curvature =
                 vector::sum([&next.x, &w.x, &next.atz, &w.atz], |[x, wx, atz, watz]| {
                     (wx - x) * (atz - watz)
                 });
+            if let Some(ahead) = &mut self.lookahead {
+                let resting = restart || self.step_size.is_searching();
+                let (_, beta) = momentum(if resting { 1.0 } else { theta }, self.accelerated);
+                curvature = ahead.prepare(terms, &self.now, next, beta, curvature)?;
+                if curvature.is_nan() {
+                    break;
+                }
+            }
             // A step at the level of rounding says nothing about the curvature.
             let load = if length > 1e-27 * size { curvature / length } else { 0.4 };
             let t = self.map.step();
@@ -118,9 +166,7 @@ impl DualGradient {
                 self.counts.backtracks += 1;
                 continue;
             }
-            let estimate = self.map.residual(terms, &w.z, &self.y, &next.z);
             self.map.set_step(self.step_size.next(t, load));
-            let restart = self.restart && beta > 0.0 && against > 0.0;
             self.counts.restarts += usize::from(restart);
             self.theta = if restart || self.step_size.is_searching() { 1.0 } else { theta };
             std::mem::swap(&mut self.previous, &mut self.now);
@@ -128,6 +174,7 @@ impl DualGradient {
             self.stepped = true;
             return Ok(estimate);
         }
+        self.lookahead.iter_mut().for_each(Lookahead::forget);
         Ok(f64::NAN)
     }
 }
@@ -144,11 +191,12 @@ impl Iteration for DualGradient {
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
         copy_or_zero(start.z, &mut self.now.z);
         match start.z {
-            Some(z) => terms.a.apply_adjoint(z, &mut self.now.atz)?,
+            Some(z) => terms.apply_adjoint(z, &mut self.now.atz)?,
             None => self.now.atz.fill(0.0),
         }
         self.map.set_step(self.step_size.begin());
         self.map.wake_all();
+        self.lookahead.iter_mut().for_each(Lookahead::forget);
         (self.theta, self.stepped, self.counts) = (0.0, false, Counts::default());
         terms.f.argmin(&self.now.atz, &mut self.now.x)
     }
@@ -158,6 +206,7 @@ impl Iteration for DualGradient {
         // A fixed step promises the textbook's iterates.
         while self.map.can_skip_rows()
             && !self.step_size.is_fixed()
+            && !terms.is_distributed()
             && iterations < FULL_PASS_EVERY.min(goal.budget)
         {
             iterations += 1;

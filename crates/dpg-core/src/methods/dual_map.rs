@@ -67,7 +67,7 @@ impl DualMap {
         y: &mut [f64],
         z: &mut [f64],
     ) -> Result<()> {
-        terms.a.apply(x, &mut self.shifted)?;
+        terms.apply(x, &mut self.shifted)?;
         self.apply_to_image(terms, w, y, z)
     }
 
@@ -89,7 +89,7 @@ impl DualMap {
     }
 
     /// [`DualMap::apply`] and A'z. Unless `complete`, rows whose multiplier has long been 0 may be
-    /// skipped, and their y is then stale.
+    /// skipped, and their y is then stale. A'z is the share of this rank's rows.
     pub fn apply_with_adjoint(
         &mut self,
         terms: &mut Terms,
@@ -108,7 +108,18 @@ impl DualMap {
                 complete,
             );
         }
-        self.apply(terms, x, w, image.y, image.z)?;
+        terms.apply(x, &mut self.shifted)?;
+        self.apply_to_image_with_adjoint(terms, w, image)
+    }
+
+    /// [`DualMap::apply_with_adjoint`] when `shifted` holds Ax.
+    pub fn apply_to_image_with_adjoint(
+        &mut self,
+        terms: &mut Terms,
+        w: &[f64],
+        image: Image,
+    ) -> Result<()> {
+        self.apply_to_image(terms, w, image.y, image.z)?;
         if image.z.first().is_some_and(|z| z.is_nan()) {
             image.atz.fill(f64::NAN);
             return Ok(());

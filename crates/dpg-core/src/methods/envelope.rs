@@ -12,6 +12,7 @@
 use super::dual_map::DualMap;
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start, copy_or_zero};
+use crate::ranks::Side::{Columns, Rows};
 use crate::terms::Terms;
 use crate::{Method, Settings};
 use dpg_linalg::{Result, memory, vector};
@@ -34,10 +35,13 @@ pub(super) struct Evaluation {
     pub r: Vec<f64>,
     /// f(x), up to a constant.
     f_value: f64,
+    /// t times the curvature of the dual along the step that led here.
+    load: f64,
     envelope: f64,
     rounding: f64,
     /// Σ rᵢ²/σᵢ: twice what a gradient step gains on the dual objective.
     pub length: f64,
+    residual: f64,
     /// The revisions of f and g that this evaluation left.
     revisions: [u64; 2],
 }
@@ -53,16 +57,23 @@ struct Minimizer {
 }
 
 impl Minimizer {
-    /// Returns f(x), up to a constant.
-    fn find(&mut self, terms: &mut Terms, w: &[f64]) -> Result<f64> {
-        terms.a.apply_adjoint(w, &mut self.atw)?;
+    /// Returns f(x), up to a constant; `None` if w has diverged.
+    fn find(&mut self, terms: &mut Terms, w: &[f64]) -> Result<Option<f64>> {
+        let mut diverged = [f64::from(!(vector::max_abs(w) < 1e150))];
+        if diverged[0] == 0.0 {
+            terms.a.apply_adjoint(w, &mut self.atw)?;
+        }
+        terms.ranks.add(Rows, [&mut self.atw, &mut diverged])?;
+        if diverged[0] > 0.0 {
+            return Ok(None);
+        }
         terms.f.argmin(&self.atw, &mut self.x)?;
         self.revision = terms.f.revision();
-        match &self.linear {
+        Ok(Some(match &self.linear {
             // Px = −(q + A'w).
-            Some(q) => Ok(0.5 * vector::sum([q, &self.atw, &self.x], |[q, atw, x]| (q - atw) * x)),
-            None => terms.f.value(&self.x),
-        }
+            Some(q) => 0.5 * vector::sum([q, &self.atw, &self.x], |[q, atw, x]| (q - atw) * x),
+            None => terms.f.value(&self.x)?,
+        }))
     }
 }
 
@@ -85,6 +96,11 @@ pub(super) trait Direction: Send {
         tol: f64,
         d: &mut [f64],
     ) -> Result<()>;
+
+    /// Sums over this rank's rows that [`Direction::record`] will need in full.
+    fn partial_sums(&mut self, _: &DualMap, _from: &Evaluation, _to: &Evaluation) -> &mut [f64] {
+        &mut []
+    }
 
     /// Learns from an accepted step, which went this `share` τ of the way.
     fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation, share: f64);
@@ -114,9 +130,11 @@ impl Evaluation {
             z,
             r,
             f_value: 0.0,
+            load: 0.0,
             envelope: 0.0,
             rounding: 0.0,
             length: 0.0,
+            residual: 0.0,
             revisions: [0; 2],
         })
     }
@@ -128,17 +146,32 @@ impl Evaluation {
         map: &mut DualMap,
         minimizer: &mut Minimizer,
     ) -> Result<()> {
-        if !(vector::max_abs(&self.w) < 1e150) {
-            self.envelope = f64::NAN;
-            return Ok(());
+        if self.find_vectors(terms, map, minimizer)? {
+            self.find_values(terms, map, None, &mut [])?;
         }
-        self.f_value = minimizer.find(terms, &self.w)?;
-        self.revisions[0] = minimizer.revision;
-        terms.a.apply(&minimizer.x, &mut self.ax)?;
-        self.apply_map(terms, map)
+        Ok(())
     }
 
-    /// The part of [`Self::evaluate`] that depends on t.
+    /// The first half of [`Self::evaluate`]. Returns false if w has diverged.
+    fn find_vectors(
+        &mut self,
+        terms: &mut Terms,
+        map: &mut DualMap,
+        minimizer: &mut Minimizer,
+    ) -> Result<bool> {
+        let Some(mut f_value) = minimizer.find(terms, &self.w)? else {
+            self.envelope = f64::NAN;
+            return Ok(false);
+        };
+        self.revisions[0] = minimizer.revision;
+        terms.a.apply(&minimizer.x, &mut self.ax)?;
+        terms.ranks.add(Columns, [&mut self.ax, std::slice::from_mut(&mut f_value)])?;
+        self.f_value = f_value;
+        self.apply_map(terms, map)?;
+        Ok(true)
+    }
+
+    /// The vectors that depend on t.
     fn apply_map(&mut self, terms: &mut Terms, map: &mut DualMap) -> Result<()> {
         map.shifted.copy_from_slice(&self.ax);
         map.apply_to_image(terms, &self.w, &mut self.y, &mut self.z)?;
@@ -146,11 +179,36 @@ impl Evaluation {
         vector::map(&mut self.r, [&map.prox_steps, &self.z, &self.w], |_, [step, z, w]| {
             step * (z - w)
         });
+        Ok(())
+    }
+
+    /// The second half, at a w that was reached `from` another. It also completes `partial` sums
+    /// over the rows.
+    fn find_values(
+        &mut self,
+        terms: &mut Terms,
+        map: &DualMap,
+        from: Option<&Self>,
+        partial: &mut [f64],
+    ) -> Result<()> {
         let [coupling, length, terms_size] =
             vector::sums([&self.w, &self.z, &self.r, &self.y], |[w, z, r, y]| {
                 [w * r, (z - w) * r, w.abs() * (r.abs() + y.abs())]
             });
         let g_value = if length.is_finite() { terms.g.value(&self.y)? } else { f64::NAN };
+        let [curvature, moved, size] = from.map_or([0.0; 3], |from| {
+            vector::sums(
+                [&map.prox_steps, &from.w, &self.w, &from.ax, &self.ax],
+                |[step, w0, w1, ax0, ax1]| {
+                    [(ax0 - ax1) * (w1 - w0), step * (w1 - w0) * (w1 - w0), step * w1 * w1]
+                },
+            )
+        });
+        let mut sums = [coupling, length, terms_size, g_value, curvature, moved, size];
+        let residual = map.residual(terms, &self.w, &self.y, &self.z);
+        self.residual = terms.ranks.add_with_estimate([&mut sums, partial], residual)?;
+        let [coupling, length, terms_size, g_value, curvature, moved, size] = sums;
+        self.load = if moved > 1e-27 * size { curvature / moved } else { 0.5 };
         self.length = length;
         self.envelope = -(self.f_value + g_value + coupling + 0.5 * length);
         self.rounding = 1e-14 * (self.f_value.abs() + g_value.abs() + terms_size);
@@ -189,14 +247,16 @@ impl<D: Direction> EnvelopeDescent<D> {
             let towards =
                 |_, [w, z, d]: [f64; 3]| if tau > 0.0 { z + tau * (w + d - z) } else { z };
             vector::map(&mut trial.w, [&here.w, &here.z, &self.d], towards);
-            trial.evaluate(terms, &mut self.map, &mut self.minimizer)?;
+            if trial.find_vectors(terms, &mut self.map, &mut self.minimizer)? {
+                let partial = self.direction.partial_sums(&self.map, here, trial);
+                trial.find_values(terms, &self.map, Some(here), partial)?;
+            }
             if trial.envelope.is_nan() {
                 continue;
             }
             // The envelope bounds the dual only while t ≤ 1/L, which each secant tests for free.
-            let load = load(&self.map, here, trial);
-            if load > 1.0 + 1e-6 {
-                return Ok(Some((0.9 / load).clamp(1e-6, 0.7)));
+            if trial.load > 1.0 + 1e-6 {
+                return Ok(Some((0.9 / trial.load).clamp(1e-6, 0.7)));
             }
             let gain = here.envelope - trial.envelope;
             // Once the values drown in rounding, the residual decides.
@@ -213,19 +273,9 @@ impl<D: Direction> EnvelopeDescent<D> {
     fn scale_step(&mut self, terms: &mut Terms, factor: f64) -> Result<()> {
         self.map.set_step(self.map.step() * factor);
         self.direction.reset();
-        self.here.apply_map(terms, &mut self.map)
+        self.here.apply_map(terms, &mut self.map)?;
+        self.here.find_values(terms, &self.map, None, &mut [])
     }
-}
-
-/// t times the curvature of the dual between two points.
-fn load(map: &DualMap, from: &Evaluation, to: &Evaluation) -> f64 {
-    let [curvature, length, size] = vector::sums(
-        [&map.prox_steps, &from.w, &to.w, &from.ax, &to.ax],
-        |[step, w0, w1, ax0, ax1]| {
-            [(ax0 - ax1) * (w1 - w0), step * (w1 - w0) * (w1 - w0), step * w1 * w1]
-        },
-    );
-    if length > 1e-27 * size { curvature / length } else { 0.5 }
 }
 
 impl<D: Direction> Iteration for EnvelopeDescent<D> {
@@ -255,18 +305,13 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
             }
             std::mem::swap(&mut self.here, &mut self.trial);
             if self.searching {
-                let load = load(&self.map, &self.trial, &self.here).max(1e-3);
+                let load = self.here.load.max(1e-3);
                 self.searching = load < 0.02 && self.map.step() < 1e12;
                 if self.searching {
                     self.scale_step(terms, 0.2 / load)?;
                 }
             }
-            return Ok(Step::one(self.map.residual(
-                terms,
-                &self.here.w,
-                &self.here.y,
-                &self.here.z,
-            )));
+            return Ok(Step::one(self.here.residual));
         }
         Ok(Step::LAST)
     }

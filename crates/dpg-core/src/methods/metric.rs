@@ -1,5 +1,6 @@
 //! Diagonal scaling of the dual: row i takes the step t/Dᵢ.
 
+use crate::ranks::Side::Columns;
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory, vector};
 use dpg_prox::{Abilities, Function};
@@ -9,17 +10,19 @@ use dpg_prox::{Abilities, Function};
 pub(super) fn dual_diagonal(terms: &mut Terms) -> Result<Vec<f64>> {
     let mut inverse = memory::zeros(terms.n())?;
     terms.f.function().write_curvature(&mut inverse);
-    let first = inverse.first().copied().unwrap_or(1.0);
+    let first = terms.ranks.max(Columns, inverse.first().copied().unwrap_or(0.0))?;
     let mut diagonal = memory::zeros(terms.m())?;
-    if vector::largest([&inverse], |[curvature]| curvature - first) == 0.0 {
+    let spread = vector::largest([&inverse], |[curvature]| curvature - first);
+    if terms.ranks.max(Columns, spread)? == 0.0 {
         let curvature = if first > 0.0 { first } else { 1.0 };
         vector::map(&mut diagonal, [&terms.row_norms], |_, [norm]| norm * norm / curvature);
     } else {
-        let largest = vector::max_abs(&inverse);
+        let largest = terms.ranks.max(Columns, vector::max_abs(&inverse))?;
         vector::map(&mut inverse, [], |curvature, []| {
             if curvature > 0.0 { curvature } else { largest }.recip()
         });
         terms.a.row_squares(&inverse, &mut diagonal)?;
+        terms.ranks.add(Columns, [&mut diagonal])?;
         vector::map(
             &mut diagonal,
             [],

@@ -11,17 +11,20 @@ mod envelope;
 mod interior_point;
 mod iteration;
 mod kept_bounds;
+mod lookahead;
 mod metric;
 mod needs;
 mod newton_cg;
 mod plan;
 mod quasi_newton;
+mod quasi_newton_split;
 mod step_size;
 
 pub(crate) use iteration::{Counts, Goal, Iteration, Step};
 pub(crate) use metric::equalize_groups;
 
 use crate::Settings;
+use crate::ranks::Side;
 use crate::terms::Terms;
 use dpg_linalg::Result;
 
@@ -72,6 +75,19 @@ methods! {
     NewtonCg = "newton_cg",
 }
 
+impl Method {
+    /// Whether it passes its sums and maxima through [`Terms::ranks`].
+    fn can_be_distributed(self) -> bool {
+        matches!(
+            self,
+            Self::Auto
+                | Self::DualProximalGradient
+                | Self::AcceleratedDualProximalGradient
+                | Self::QuasiNewton
+        )
+    }
+}
+
 /// The iteration that the settings ask for, if the problem has what it needs.
 pub(crate) fn build(terms: &mut Terms, settings: &Settings) -> Result<Box<dyn Iteration>> {
     needs::require(settings.method, terms)?;
@@ -85,6 +101,12 @@ fn build_unchecked(
 ) -> Result<Box<dyn Iteration>> {
     use dual_gradient::DualGradient;
     Ok(match method {
+        Method::AcceleratedDualProximalGradient if terms.is_distributed() => {
+            Box::new(DualGradient::new(terms, settings, true)?)
+        }
+        Method::QuasiNewton if terms.ranks.split(Side::Rows) => {
+            Box::new(quasi_newton_split::new(terms, settings)?)
+        }
         Method::Auto => Box::new(auto::Auto::new(terms, settings)?),
         Method::DualProximalGradient => Box::new(DualGradient::new(terms, settings, false)?),
         Method::AcceleratedDualProximalGradient => {

@@ -65,6 +65,11 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
         )
     };
     let dual = Abilities::STRONGLY_CONVEX | Abilities::ARGMIN;
+    if terms.is_distributed() {
+        problem(method.can_be_distributed(), "is distributed over ranks")?;
+        let values = terms.f_has(Abilities::VALUE) && terms.g_has(Abilities::VALUE);
+        problem(values || method != Method::QuasiNewton, "has a function with no value")?;
+    }
     match method {
         Method::Auto => Ok(()),
         Method::DualProximalGradient | Method::AcceleratedDualProximalGradient => {
@@ -98,7 +103,7 @@ pub(super) fn require(method: Method, terms: &Terms) -> Result<()> {
     let applicable =
         || Method::ALL.iter().filter(|&&other| other != Method::Auto && of(other, terms).is_ok());
     if method == Method::Auto && applicable().next().is_none() {
-        let nearest = if terms.alternation.is_some() {
+        let nearest = if terms.alternation.is_some() && !terms.is_distributed() {
             Method::AlternatingMinimization
         } else {
             Method::DualProximalGradient

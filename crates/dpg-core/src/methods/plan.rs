@@ -49,6 +49,10 @@ fn is_dense(terms: &Terms) -> bool {
 /// about as many multipliers as the matrix has rows.
 pub(super) fn dual_methods(terms: &Terms) -> [Method; 2] {
     let (gradient, quasi_newton) = (Method::AcceleratedDualProximalGradient, Method::QuasiNewton);
+    if terms.is_distributed() {
+        // Every rank must choose alike, and an evaluation that is saved is an all-reduce saved.
+        return [quasi_newton, gradient];
+    }
     let spectral = terms.f_has(Abilities::ARGMIN_DERIVATIVE) && !terms.f_has(Abilities::ENTRYWISE);
     let few_multipliers = !is_dense(terms) && work(terms) >= 30 * terms.m();
     if spectral && terms.m() <= 2 * terms.n().isqrt() && applies(Method::NewtonCg, terms) {

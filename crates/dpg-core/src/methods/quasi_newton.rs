@@ -11,8 +11,7 @@ const FEW_PAIRS: usize = 6;
 const MANY_PAIRS: usize = 30;
 
 pub(super) fn new(terms: &mut Terms, settings: &Settings) -> Result<EnvelopeDescent<Lbfgs>> {
-    let (n, m) = (terms.n(), terms.m());
-    let work = n + terms.a.operator().entry_count().unwrap_or(0);
+    let (m, work) = (terms.m(), terms.whole.n + terms.whole.entries);
     let mut pairs = Vec::new();
     for _ in 0..(work / (2 * m).max(1)).max(20_000 / m.max(1)).clamp(FEW_PAIRS, MANY_PAIRS) {
         let [step, change] = memory::vectors(m)?;

@@ -3,6 +3,7 @@
 //! With F(z) = f*(−A'z) and a step d, the load is t·(∇F(z + d) − ∇F(z))'d/‖d‖². A step is safe
 //! if its load is at most ½, or at most 1 where F is quadratic or t ≤ 1/L is known.
 
+use crate::ranks::Side::{Columns, Rows};
 use crate::terms::Terms;
 use crate::{Settings, StepRule};
 use dpg_linalg::{Random, Result, Workspace, memory, vector};
@@ -96,13 +97,15 @@ impl StepSize {
 fn lipschitz(terms: &mut Terms, diagonal: &[f64], scaled: bool) -> Result<Option<f64>> {
     const ROUNDS: usize = 200;
     let (mu, factor) = (terms.f.function().strong_convexity(), terms.f.function().hessian_factor());
-    if mu == 0.0 && factor.is_none() {
+    if terms.ranks.any(Columns, mu == 0.0 && factor.is_none())? {
         return Ok(None);
     }
-    if let Some(norm) =
-        terms.a.operator().norm_bound().filter(|&norm| norm > 0.0 && mu > 0.0 && !scaled)
-    {
-        return Ok(Some(norm * norm / mu));
+    // The bounds of the ranks' blocks add up.
+    let norm = terms.a.operator().norm_bound().filter(|_| !scaled).unwrap_or(f64::NAN);
+    let own = if terms.n().min(terms.m()) == 0 { 0.0 } else { norm * norm / mu };
+    let [bound] = terms.ranks.sums(Rows, terms.ranks.sums(Columns, [own])?)?;
+    if bound > 0.0 && bound.is_finite() {
+        return Ok(Some(bound));
     }
     // Power iteration on D^(−½)·A·H·A'·D^(−½), where H bounds ∇²f*.
     let ([mut v, mut image], [mut x, mut curvature]) =
@@ -117,16 +120,16 @@ fn lipschitz(terms: &mut Terms, diagonal: &[f64], scaled: bool) -> Result<Option
     v.fill_with(|| random.normal());
     let mut estimate = 0.0;
     for _ in 0..ROUNDS {
-        let norm = vector::norm(&v);
+        let norm = terms.ranks.norm(Rows, vector::norm(&v))?;
         vector::map(&mut image, [&v, diagonal], |_, [v, d]| v / (norm * d.sqrt()));
-        terms.a.apply_adjoint(&image, &mut x)?;
+        terms.apply_adjoint(&image, &mut x)?;
         match &factor {
             Some(factor) => factor.solve(&mut x, &mut work),
             None => vector::map(&mut x, [&curvature], |x, [curvature]| x / curvature),
         }
-        terms.a.apply(&x, &mut image)?;
+        terms.apply(&x, &mut image)?;
         vector::map(&mut v, [&image, diagonal], |_, [image, d]| image / d.sqrt());
-        let previous = std::mem::replace(&mut estimate, vector::norm(&v));
+        let previous = std::mem::replace(&mut estimate, terms.ranks.norm(Rows, vector::norm(&v))?);
         if !(estimate > previous * (1.0 + 1e-4)) {
             break;
         }

@@ -1,0 +1,210 @@
+//! What the ranks compare before they work together.
+
+use super::link::fingerprint;
+use super::{Ranks, Side};
+use crate::point::Start;
+use crate::terms::Terms;
+use crate::{Method, Problem, Settings, Term};
+use dpg_linalg::{Error, Result};
+use dpg_prox::rules::separable_sum;
+use dpg_prox::{Abilities, Update};
+
+/// Room in a frame for the scalars behind a vector, and for each rank's values in a comparison.
+const MOST_SCALARS: usize = 256;
+const MOST_GATHERED: usize = 9;
+
+/// The whole problem, as far as choices depend on it.
+#[derive(Clone, Copy)]
+pub(crate) struct Whole {
+    /// What f and g can do on every rank.
+    pub f: Abilities,
+    pub g: Abilities,
+    pub n: usize,
+    pub m: usize,
+    /// The entries of A, as far as they are known.
+    pub entries: usize,
+}
+
+/// An update of one block of a term, if there is one.
+type Change<'a> = Option<(Term, usize, Update<'a>)>;
+
+/// How a compared number reads in a message.
+type Show = fn(f64) -> String;
+const COUNT: Show = |count| format!("{count}");
+const NUMBER: Show = |number| format!("{number:?}");
+const FLAG: Show = |flag| format!("{}", flag != 0.0);
+
+impl Ranks {
+    /// Compares the ranks' problems. A function of no entries gives way to one that can do
+    /// everything, so that a rank without data restricts nobody.
+    pub fn survey(&self, problem: &mut Problem) -> Result<Whole> {
+        let (n, m) = (problem.primal_size(), problem.dual_size());
+        let entries = problem.a.entry_count().unwrap_or(0);
+        if !self.is_distributed() {
+            return Ok(Whole { f: Abilities::all(), g: Abilities::all(), n, m, entries });
+        }
+        self.count_off()?;
+        let by_terms = self.split(Side::Rows);
+        let (own, shared, name) = match by_terms {
+            true => (&mut problem.g, n, "the number of variables"),
+            false => (&mut problem.f, m, "the number of rows"),
+        };
+        if own.dimension() == 0 {
+            *own = separable_sum(&[])?;
+        }
+        self.compare(
+            Error::InvalidArgument,
+            [("the layout", by_terms.into(), |terms| {
+                if terms != 0.0 { "by terms" } else { "by variables" }.into()
+            })],
+        )?;
+        self.compare(Error::SizeMismatch, [(name, shared as f64, COUNT)])?;
+
+        let [n] = self.sums(Side::Columns, [n as f64])?;
+        let [m] = self.sums(Side::Rows, [m as f64])?;
+        let mut whole = Whole {
+            f: Abilities::all(),
+            g: Abilities::all(),
+            n: n as usize,
+            m: m as usize,
+            entries: 0,
+        };
+        let mut link = self.link();
+        let room = (shared + MOST_SCALARS).max(MOST_GATHERED * link.size);
+        link.reserve(room)?;
+        let [f, g] = [&problem.f, &problem.g].map(|function| function.abilities().bits().into());
+        for &[f, g, entries] in link.gather([f, g, entries as f64])? {
+            whole.f &= Abilities::from_bits_retain(f as u32);
+            whole.g &= Abilities::from_bits_retain(g as u32);
+            whole.entries = whole.entries.saturating_add(entries as usize);
+        }
+        Ok(whole)
+    }
+
+    fn count_off(&self) -> Result<()> {
+        let mut link = self.link();
+        let claims = link.gather([1.0])?;
+        let Some(rank) = claims.iter().position(|&[count]| count != 1.0) else { return Ok(()) };
+        let message = format!("{} ranks have the number {rank}; expected 1", claims[rank][0]);
+        Err(link.end(Error::InvalidArgument(message)))
+    }
+
+    /// The time limit and the progress period are each rank's own.
+    pub fn compare_settings(&self, settings: &Settings) -> Result<()> {
+        if !self.is_distributed() {
+            return Ok(());
+        }
+        let method = Method::ALL.iter().position(|&method| method == settings.method).unwrap_or(0);
+        let method_name: Show = |index| {
+            Method::ALL.get(index as usize).map_or("unknown", |method| method.name()).into()
+        };
+        self.compare::<MOST_GATHERED>(
+            Error::InvalidArgument,
+            [
+                ("tol", settings.tol, NUMBER),
+                ("max_iterations", settings.max_iterations as f64, COUNT),
+                ("method", method as f64, method_name),
+                ("step", settings.step.unwrap_or(0.0), NUMBER),
+                ("step_rule", (settings.step_rule as u8).into(), COUNT),
+                ("restart", settings.restart.into(), FLAG),
+                ("scaling", settings.scaling.into(), FLAG),
+                ("threads", settings.threads as f64, COUNT),
+                ("check_interval", settings.check_interval as f64, COUNT),
+            ],
+        )
+    }
+
+    /// Whether the ranks give x and z. One that has no entries of a vector goes with the others.
+    pub fn compare_starts(&self, start: Start, [n, m]: [usize; 2]) -> Result<[bool; 2]> {
+        let mut given = [start.x.is_some(), start.z.is_some()];
+        if !self.is_distributed() {
+            return Ok(given);
+        }
+        let (own, length, shared, name) = match self.split(Side::Rows) {
+            true => (1, m, start.x, "the hash of the shared x"),
+            false => (0, n, start.z, "the hash of the shared z"),
+        };
+        let anywhere = self.max_anywhere(given[own].into())? > 0.0;
+        given[own] |= anywhere && length == 0;
+        self.compare(
+            Error::InvalidArgument,
+            [
+                ("whether x is given", given[0].into(), FLAG),
+                ("whether z is given", given[1].into(), FLAG),
+                (name, hash(&[shared.unwrap_or_default()]), COUNT),
+            ],
+        )?;
+        Ok(given)
+    }
+
+    /// Returns the change for this rank to make, once it has worked on a copy on every rank. A
+    /// rank without data has nothing of its own to change.
+    #[inline]
+    pub fn rehearse<'a>(&self, terms: &Terms, change: Change<'a>) -> Result<Change<'a>> {
+        if !self.is_distributed() {
+            return Ok(change);
+        }
+        let function = |term| if term == Term::F { &terms.f } else { &terms.g }.function();
+        let change =
+            change.filter(|&(term, ..)| self.share(term) || function(term).dimension() > 0);
+        if let Some((term, block, update)) = change {
+            function(term).clone().update_block(block, update)?;
+        }
+        self.compare_updates(change)?;
+        Ok(change)
+    }
+
+    /// Whether `term` is the function that all ranks hold.
+    fn share(&self, term: Term) -> bool {
+        !self.split(if term == Term::F { Side::Columns } else { Side::Rows })
+    }
+
+    /// A change of the shared function must be the same on all ranks.
+    fn compare_updates(&self, change: Change) -> Result<()> {
+        let shared = change.filter(|&(term, ..)| self.share(term));
+        let hash = shared.map_or(0.0, |(_, block, update)| {
+            let (kind, first, second): (f64, &[f64], &[f64]) = match update {
+                Update::Linear(q) => (1.0, q, &[]),
+                Update::Center(center) => (2.0, center, &[]),
+                Update::Bounds(lo, hi) => (3.0, lo, hi),
+                Update::RightHandSide(b) => (4.0, b, &[]),
+                Update::Weights(weights) => (5.0, weights, &[]),
+                _ => (6.0, &[], &[]),
+            };
+            hash(&[&[kind, block as f64], first, second])
+        });
+        self.compare(
+            Error::InvalidArgument,
+            [
+                ("whether the shared function is updated", shared.is_some().into(), FLAG),
+                ("the hash of the update of the shared function", hash, COUNT),
+            ],
+        )
+    }
+
+    /// Refuses the first value that differs between ranks.
+    fn compare<const K: usize>(
+        &self,
+        kind: fn(String) -> Error,
+        values: [(&str, f64, Show); K],
+    ) -> Result<()> {
+        let mut link = self.link();
+        let all = link.gather(values.map(|(_, value, _)| value))?;
+        let difference = values.iter().enumerate().find_map(|(k, (name, _, show))| {
+            let rank = all.iter().position(|other| other[k] != all[0][k])?;
+            let (first, other) = (show(all[0][k]), show(all[rank][k]));
+            Some(format!(
+                "{name} is {first} on rank 0 and {other} on rank {rank}; expected the same"
+            ))
+        });
+        difference.map_or(Ok(()), |message| Err(link.end(kind(message))))
+    }
+}
+
+/// An integer that a float holds exactly.
+fn hash(vectors: &[&[f64]]) -> f64 {
+    let mix = |hash: u64, vector: &&[f64]| {
+        (hash.rotate_left(29) ^ fingerprint(vector)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    };
+    (vectors.iter().fold(0, mix) >> 11) as f64
+}

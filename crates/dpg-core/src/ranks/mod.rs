@@ -1,0 +1,215 @@
+//! A problem that is spread over ranks. One [`Side`] of it is split, and every rank repeats the
+//! work on the other. Code that sums or compares over a side passes its result through [`Ranks`],
+//! which on one machine hands it straight back.
+
+mod agreement;
+mod fault;
+mod link;
+
+pub(crate) use agreement::Whole;
+pub(crate) use link::Limits;
+
+use dpg_linalg::vector::worst;
+use dpg_linalg::{Error, Result};
+use link::{Link, fingerprint};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// The ranks that solve a problem together.
+pub trait Communicator: Send + Sync + 'static {
+    /// The number of this rank, from 0.
+    fn rank(&self) -> usize;
+
+    /// The number of ranks.
+    fn size(&self) -> usize;
+
+    /// Replaces each value by its sum over the ranks, with the same bits on all of them.
+    fn all_reduce(&self, values: &mut [f64]) -> Result<()>;
+}
+
+/// What each rank holds of a distributed problem.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Σⱼ fⱼ(xⱼ) + g(Σⱼ Aⱼxⱼ). Rank j holds fⱼ, Aⱼ and xⱼ; all hold the same g, y and z.
+    Variables,
+    /// f(x) + Σᵢ gᵢ(Aᵢx). Rank i holds gᵢ, Aᵢ, yᵢ and zᵢ; all hold the same f and x.
+    Terms,
+}
+
+/// What a sum or a maximum runs over.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Side {
+    /// The entries of x.
+    Columns,
+    /// The entries of y and z.
+    Rows,
+}
+
+/// The calls that all ranks make together.
+#[derive(Clone, Copy)]
+pub(crate) enum Call {
+    SetUp,
+    SetSettings,
+    WarmStart,
+    Update,
+    Solve,
+    Resume,
+}
+
+/// The default is a solver on its own.
+#[derive(Clone, Default)]
+pub(crate) struct Ranks(Option<(Side, Arc<Mutex<Link>>)>);
+
+impl Ranks {
+    pub fn new(layout: Layout, communicator: Arc<dyn Communicator>) -> Result<Self> {
+        let split = match layout {
+            Layout::Variables => Side::Columns,
+            Layout::Terms => Side::Rows,
+        };
+        Ok(Self(Some((split, Arc::new(Mutex::new(Link::new(communicator)?))))))
+    }
+
+    #[inline]
+    pub fn is_distributed(&self) -> bool {
+        self.0.is_some()
+    }
+
+    /// Whether each rank holds only a part of `side`.
+    #[inline]
+    pub fn split(&self, side: Side) -> bool {
+        matches!(self.0, Some((split, _)) if split == side)
+    }
+
+    fn link(&self) -> MutexGuard<'_, Link> {
+        let (_, link) = self.0.as_ref().expect("only a distributed solver communicates");
+        link.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Runs `body`, which may fail anywhere. If it fails on one rank it fails on all.
+    #[inline]
+    pub fn together<T>(&self, call: Call, body: impl FnOnce() -> Result<T>) -> Result<T> {
+        if !self.is_distributed() {
+            return body();
+        }
+        self.link().open(call as u64)?;
+        match panic::catch_unwind(AssertUnwindSafe(body)) {
+            Ok(outcome) => self.link().close(outcome),
+            Err(cause) => {
+                let _ = self.link().close::<()>(Err(Error::InvalidState("it panicked".into())));
+                panic::resume_unwind(cause)
+            }
+        }
+    }
+
+    /// Takes part in any call of the other ranks, only to make it fail.
+    pub fn withdraw(&self, error: Error) -> Error {
+        let failed = self.together::<std::convert::Infallible>(Call::SetUp, || Err(error));
+        failed.unwrap_err()
+    }
+
+    /// Completes partial sums over `side`, all in one all-reduce.
+    #[inline]
+    pub fn add<const K: usize>(&self, side: Side, mut parts: [&mut [f64]; K]) -> Result<()> {
+        if self.split(side) { self.add_across(&mut parts) } else { Ok(()) }
+    }
+
+    fn add_across(&self, parts: &mut [&mut [f64]]) -> Result<()> {
+        let mut link = self.link();
+        let mut totals = link.sum(parts.iter().map(|part| part.len()).sum(), |mut payload| {
+            for part in &*parts {
+                let (slots, rest) = payload.split_at_mut(part.len());
+                slots.copy_from_slice(part);
+                payload = rest;
+            }
+        })?;
+        for part in parts {
+            let (slots, rest) = totals.split_at(part.len());
+            part.copy_from_slice(slots);
+            totals = rest;
+        }
+        Ok(())
+    }
+
+    /// [`Ranks::add`] over the rows, which also returns about the largest `estimate`: their
+    /// 8-norm, since that can travel in a sum.
+    #[inline]
+    pub fn add_with_estimate(&self, [a, b]: [&mut [f64]; 2], estimate: f64) -> Result<f64> {
+        if !self.split(Side::Rows) {
+            return Ok(estimate);
+        }
+        let square = |value: f64| value * value;
+        let mut power = [square(square(square(estimate)))];
+        self.add_across(&mut [a, b, &mut power])?;
+        Ok(power[0].sqrt().sqrt().sqrt())
+    }
+
+    #[inline]
+    pub fn sums<const K: usize>(&self, side: Side, mut partial: [f64; K]) -> Result<[f64; K]> {
+        self.add(side, [&mut partial])?;
+        Ok(partial)
+    }
+
+    /// The largest of each value over the parts of `side`; NaN if any is.
+    #[inline]
+    pub fn maxima<const K: usize>(&self, side: Side, values: [f64; K]) -> Result<[f64; K]> {
+        if self.split(side) { self.fold_across(values, worst) } else { Ok(values) }
+    }
+
+    #[inline]
+    pub fn max(&self, side: Side, value: f64) -> Result<f64> {
+        Ok(self.maxima(side, [value])?[0])
+    }
+
+    /// The largest value of any rank, for one that depends on both sides.
+    #[inline]
+    pub fn max_anywhere(&self, value: f64) -> Result<f64> {
+        self.max(Side::Rows, self.max(Side::Columns, value)?)
+    }
+
+    /// Whether `condition` holds on some rank.
+    #[inline]
+    pub fn any(&self, side: Side, condition: bool) -> Result<bool> {
+        Ok(self.sums(side, [condition.into()])?[0] > 0.0)
+    }
+
+    /// The Euclidean norm of a vector along `side`, from that of each part.
+    #[inline]
+    pub fn norm(&self, side: Side, norm: f64) -> Result<f64> {
+        // Unlike `hypot`, this rounds alike on every platform.
+        let join = |a: f64, b: f64| match worst(a, b) {
+            large if large.is_normal() => large * (1.0 + (a.min(b) / large).powi(2)).sqrt(),
+            large => large,
+        };
+        if self.split(side) { Ok(self.fold_across([norm], join)?[0]) } else { Ok(norm) }
+    }
+
+    fn fold_across<const K: usize>(
+        &self,
+        values: [f64; K],
+        join: fn(f64, f64) -> f64,
+    ) -> Result<[f64; K]> {
+        let mut link = self.link();
+        let all = link.gather(values)?.iter().copied();
+        Ok(all.reduce(|a, b| std::array::from_fn(|k| join(a[k], b[k]))).unwrap_or(values))
+    }
+
+    /// Has the next all-reduce fail unless all ranks hold these same vectors along `side`.
+    #[inline]
+    pub fn expect_same(&self, side: Side, vectors: [&[f64]; 2]) {
+        if self.is_distributed() && !self.split(side) {
+            vectors.iter().for_each(|vector| self.link().note(fingerprint(vector)));
+        }
+    }
+
+    /// The limits that hold for all ranks. This rank's `own` travel with the next all-reduce.
+    #[inline]
+    pub fn limits(&self, own: Limits) -> Limits {
+        if !self.is_distributed() {
+            return own;
+        }
+        let mut link = self.link();
+        link.wished = own;
+        link.agreed
+    }
+}

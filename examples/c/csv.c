@@ -185,7 +185,7 @@ static int is_label_column(const cell *cells, const row *rows, size_t n, size_t 
         text &= isnan(current.value) != 0;
         numbered &= counts_on(current, i ? cells[rows[i - 1].first + j].value : -1);
     }
-    return (text || numbered) && rows[n - 1].count > j + n;
+    return (text && j == 0) || ((text || numbered) && rows[n - 1].count > j + n);
 }
 
 // Whether every row ends with text, beyond the n numbers that it should hold.

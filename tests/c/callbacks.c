@@ -127,6 +127,18 @@ static void values_give_the_gap(void) {
     dpg_solver_free(solver);
 }
 
+static void a_set_can_be_proved_out_of_reach(void) {
+    state s = {0};
+    dpg_function *orthant = CUSTOM(2, &s, .prox = project, .flags = DPG_FLAG_SET), *g;
+    // x >= 1 and -x >= 1.
+    OK(dpg_function_translate(orthant, VECTOR(1, 1), &g));
+    dpg_problem *problem = problem_of(distance_from(VECTOR(3)), g, dense(2, 1, VECTOR(1, -1)));
+    dpg_solver *solver = solver_for(problem, NULL);
+    CHECK(solve(solver).status == DPG_STATUS_INFEASIBLE);
+    dpg_function_free(orthant);
+    dpg_solver_free(solver);
+}
+
 static void any_call_may_fail(void) {
     state clean = {0};
     dpg_solver *solver = custom_solver(&clean);
@@ -238,6 +250,7 @@ static void a_flag_denies_strong_convexity(void) {
 int main(void) {
     callbacks_without_values_leave_the_gap_unknown();
     values_give_the_gap();
+    a_set_can_be_proved_out_of_reach();
     any_call_may_fail();
     evaluates_outside_a_solver();
     verification_finds_mistakes();

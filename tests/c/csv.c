@@ -51,6 +51,7 @@ int main(void) {
     refuses("1,0.5,NaN\n0.5,1,NaN\nNaN,NaN,NaN\n", "line 1, column 3 is \"NaN\"");
     refuses(",a,b,c\na,,,\nb,,1,0.5\nc,,0.5,1\n", "line 2, column 2 is \"\"");
     refuses(",a,b,c\na,1,0.5,\nb,0.5,1,\nc,,,\n", "line 2 has 2 numbers; expected 3");
+    refuses("a,1,0.5\nb,0.5,1\nTotal,1.5,1.5\n", "line 1 has 2 numbers; expected 3");
     refuses("PK\3\4", "save the sheet as CSV");
     CHECK(csv_read_matrix("no such file", &matrix) && strstr(matrix.error, "No such file"));
 }

@@ -143,7 +143,7 @@ int main(void) {
     every_step_rule_and_switch_solves();
     limits_change_after_setup();
     proves_infeasibility();
-    names_are_static_strings();
     proves_unboundedness();
     adds_a_smooth_term();
+    names_are_static_strings();
 }

@@ -167,3 +167,30 @@ impl Convex for TrajectoryCost {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Plant, trajectory_cost};
+    use dpg_linalg::{Random, Result, Threads};
+
+    #[test]
+    fn operations_agree_and_curvature_is_the_inverse_response() -> Result<()> {
+        let (mut random, n) = (Random::new(1), 4 * 5);
+        let q = vec![1.0, 1.0, 0.0, 1.0, 1.0, 0.0, 0.0, 0.0, 3.0];
+        let (r, terminal) = (vec![2.0, 0.5, 0.5, 1.0], q.iter().map(|q| 4.0 * q).collect());
+        let dynamics = random.normals(3 * 5);
+        let plant = Plant { horizon: 4, states: 3, inputs: 2, dynamics, q, r, terminal };
+        let f = trajectory_cost(plant, &random.normals(3), Some(&random.normals(n)))?;
+        dpg_prox::verify_function(&f, 1)?;
+
+        let [mut curvature, mut rest, mut pushed] = [(); 3].map(|()| vec![0.0; n]);
+        f.write_curvature(&mut curvature);
+        let mut f = f.evaluator(&Threads::default())?;
+        f.argmin(&vec![0.0; n], &mut rest)?;
+        for i in 0..n {
+            f.argmin(&(0..n).map(|j| f64::from(i == j)).collect::<Vec<_>>(), &mut pushed)?;
+            assert!(((rest[i] - pushed[i]) * curvature[i] - 1.0).abs() < 1e-9, "entry {i}");
+        }
+        Ok(())
+    }
+}

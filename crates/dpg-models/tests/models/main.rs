@@ -5,4 +5,5 @@ mod correlation;
 mod norms;
 mod oracle;
 mod prices;
+mod programs;
 mod sets;

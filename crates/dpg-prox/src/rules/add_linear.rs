@@ -1,8 +1,8 @@
 //! f(x) + q'x.
 
-use super::wrapper::{STRUCTURE, Scratch, inherit, pass_on};
-use crate::{Abilities, Convex, Function, Update, update};
-use dpg_linalg::{Result, Workspace, check, memory, vector};
+use super::wrapper::{DERIVATIVES, STRUCTURE, Scratch, inherit, pass_on};
+use crate::{Abilities, Convex, Function, Steps, Update, update};
+use dpg_linalg::{Result, Tangent, Workspace, check, memory, vector};
 
 /// f(x) + q'x. Accepts [`Update::Linear`].
 pub fn add_linear(f: Function, q: &[f64]) -> Result<Function> {
@@ -45,7 +45,7 @@ impl Convex for AddLinear {
     }
 
     fn abilities(&self) -> Abilities {
-        self.inner.abilities() & STRUCTURE
+        self.inner.abilities() & (STRUCTURE | DERIVATIVES)
     }
 
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
@@ -100,6 +100,30 @@ impl Convex for AddLinear {
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         let (c, work) = self.shifted(c, 1.0, work);
         self.inner.argmin(c, x, work)
+    }
+
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, inner, .. } = work.get();
+        (0..v.len()).for_each(|i| point[i] = v[i] - steps.at(i) * self.q[i]);
+        self.inner.prox_derivative(point, steps, tangent, out, inner)
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let (c, work) = self.shifted(c, 1.0, work);
+        self.inner.argmin_derivative(c, tangent, out, work)
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {

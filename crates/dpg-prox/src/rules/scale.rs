@@ -1,9 +1,9 @@
 //! c·f(x).
 
 use super::hessian;
-use super::wrapper::{STRUCTURE, Scratch, inherit};
-use crate::{Abilities, Convex, Function, Ramp};
-use dpg_linalg::{Result, Symmetric, Workspace, check, vector};
+use super::wrapper::{DERIVATIVES, STRUCTURE, Scratch, inherit};
+use crate::{Abilities, Convex, Function, Ramp, Steps};
+use dpg_linalg::{Result, Symmetric, Tangent, Workspace, check, vector};
 
 /// factor·f(x), for a factor > 0.
 pub fn scale(f: Function, factor: f64) -> Result<Function> {
@@ -33,7 +33,7 @@ impl Convex for Scale {
     }
 
     fn abilities(&self) -> Abilities {
-        self.inner.abilities() & STRUCTURE
+        self.inner.abilities() & (STRUCTURE | DERIVATIVES)
     }
 
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
@@ -86,6 +86,32 @@ impl Convex for Scale {
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         let (c, work) = self.divided(c, work);
         self.inner.argmin(c, x, work)
+    }
+
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, inner, .. } = work.get();
+        (0..v.len()).for_each(|i| point[i] = self.c * steps.at(i));
+        self.inner.prox_derivative(v, Steps::Each(point), tangent, out, inner)
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let (c, work) = self.divided(c, work);
+        self.inner.argmin_derivative(c, tangent, out, work)?;
+        vector::scale(self.c.recip(), out);
+        Ok(())
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {

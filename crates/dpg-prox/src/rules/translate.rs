@@ -1,8 +1,8 @@
 //! f(x − a).
 
-use super::wrapper::{STRUCTURE, Scratch, inherit, pass_on};
-use crate::{Abilities, Convex, Function, Ramp, Update, update};
-use dpg_linalg::{Result, Symmetric, Workspace, check, memory, vector};
+use super::wrapper::{DERIVATIVES, STRUCTURE, Scratch, inherit, pass_on};
+use crate::{Abilities, Convex, Function, Ramp, Steps, Update, update};
+use dpg_linalg::{Result, Symmetric, Tangent, Workspace, check, memory, vector};
 
 /// f(x − center). Accepts [`Update::Center`].
 pub fn translate(f: Function, center: &[f64]) -> Result<Function> {
@@ -62,7 +62,7 @@ impl Convex for Translate {
     }
 
     fn abilities(&self) -> Abilities {
-        self.inner.abilities() & (STRUCTURE | Abilities::SET)
+        self.inner.abilities() & (STRUCTURE | DERIVATIVES | Abilities::SET)
     }
 
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
@@ -111,6 +111,28 @@ impl Convex for Translate {
 
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         self.inner.argmin(c, x, &mut work.get::<Scratch>().inner).map(|()| self.restore(0, x))
+    }
+
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let (v, work) = self.offset(0, v, work);
+        self.inner.prox_derivative(v, steps, tangent, out, work)
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        tangent: Tangent,
+        out: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.inner.argmin_derivative(c, tangent, out, &mut work.get::<Scratch>().inner)
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {

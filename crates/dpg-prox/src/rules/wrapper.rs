@@ -13,6 +13,9 @@ pub const STRUCTURE: Abilities = OPERATIONS
     .union(Abilities::STRONGLY_CONVEX)
     .union(Abilities::ENTRYWISE);
 
+/// What Newton's method needs.
+pub const DERIVATIVES: Abilities = Abilities::PROX_DERIVATIVE.union(Abilities::ARGMIN_DERIVATIVE);
+
 /// Two vectors as long as the inner function's argument, and its workspace.
 pub struct Scratch {
     pub point: Vec<f64>,

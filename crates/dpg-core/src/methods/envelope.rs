@@ -226,7 +226,8 @@ impl<D: Direction> EnvelopeDescent<D> {
             map: DualMap::new(terms, settings)?,
             first_step: settings.step.unwrap_or(0.9),
             searching: false,
-            guessed: settings.step.is_none(),
+            // Newton's steps do not scale with t, so a longer one would only risk a restart.
+            guessed: settings.step.is_none() && !D::DIFFERENTIATES,
             here: Evaluation::new(terms)?,
             trial: Evaluation::new(terms)?,
             d: memory::zeros(terms.m())?,

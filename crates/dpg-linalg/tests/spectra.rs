@@ -95,9 +95,9 @@ fn splits_match_the_known_spectrum() {
 /// One workspace sees the matrices in turn, so a proof of completeness must not outlive its margin.
 #[test]
 fn few_negative_eigenvalues_are_all_found() {
-    let (n, mut random) = (480, Random::new(2));
+    let (n, mut random) = (600, Random::new(2));
     let (q, mut split) = (orthogonal(n, &mut random), SpectralSplit::new(n).unwrap());
-    let bulk: Vec<_> = (0..n).map(|_| random.uniform(0.9, 1.1)).collect();
+    let bulks = [(0..n).map(|_| random.uniform(0.9, 1.1)).collect(), vec![1.0; n]];
     let lowest: [&[f64]; 8] = [
         &[-6.0, -2.0, -0.5, 300.0, 20.0],
         &[-6.0, -2.1, -0.5, 300.0, 20.0],
@@ -109,7 +109,7 @@ fn few_negative_eigenvalues_are_all_found() {
         &[-1.0; 9],
         &[-1.0; 60],
     ];
-    for lowest in lowest {
+    for (bulk, lowest) in bulks.iter().flat_map(|bulk| lowest.map(|lowest| (bulk, lowest))) {
         let values = [lowest, &bulk[lowest.len()..]].concat();
         check_split(&mut split, &q, &values, Level::At(0.0));
         check_split(&mut split, &q, &values, Level::Leaving(values.iter().sum()));

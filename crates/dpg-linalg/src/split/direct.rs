@@ -59,7 +59,7 @@ impl Direct {
             self.divide_and_conquer(side)?;
         }
         q.padded_mut().copy_from_slice(self.z.padded());
-        self.householder.apply(q);
+        self.householder.apply(false, q);
         Ok(())
     }
 
@@ -115,12 +115,12 @@ impl Direct {
     /// Σ (λᵢ − t)qᵢqᵢ'. With P = QQ', its column i is ½Pwᵢ + (λᵢ − t)(λᵢI − S)⁻¹(I − P)wᵢ.
     pub fn respond(&mut self, side: &Side, w: &mut Panel) {
         let (z, inside) = (self.z.view(), &mut self.square);
-        self.householder.apply_transposed(w);
+        self.householder.apply(true, w);
         inside.set_product(z.t(), w.view());
         w.add_product(-1.0, z, inside.view());
         self.twisted.solve_shifted(&self.tridiagonal, &side.values, &side.excesses, w);
         blas::gemm(-1.0, z.t(), w.view(), 0.5, inside.view_mut());
         w.add_product(1.0, z, inside.view());
-        self.householder.apply(w);
+        self.householder.apply(false, w);
     }
 }

@@ -11,6 +11,8 @@ use ndarray::s;
 const FUSED: usize = 768;
 /// Reflectors are applied this many at a time.
 const BLOCK: usize = 32;
+/// This many columns or fewer take the reflectors one by one, and spare the making of blocks.
+const FEW_COLUMNS: usize = 4;
 /// The rows that share the loads of the fused pass.
 const ROWS: usize = 4;
 
@@ -22,6 +24,8 @@ pub struct Householder {
     tau: Vec<f64>,
     /// For each block V of reflectors, the F with which their product is I − V'FV.
     factors: Panel,
+    /// Whether `factors` are those of the latest reduction.
+    joined: bool,
     vectors: Panel,
     products: [Panel; 2],
 }
@@ -34,6 +38,7 @@ impl Householder {
             matrix: Panel::new(padded, padded)?,
             tau: memory::zeros(capacity)?,
             factors: Panel::new(capacity, BLOCK)?,
+            joined: false,
             vectors: Panel::new(BLOCK, padded)?,
             products: [Panel::new(BLOCK, padded.max(BLOCK))?, Panel::new(BLOCK, padded)?],
         })
@@ -52,8 +57,7 @@ impl Householder {
         } else {
             self.reduce_blocked(diagonal, beside)?;
         }
-        (beside[0], self.tau[0]) = (0.0, 0.0);
-        self.join_reflectors();
+        (beside[0], self.tau[0], self.joined) = (0.0, 0.0, false);
         Ok(())
     }
 
@@ -113,14 +117,28 @@ impl Householder {
         }
     }
 
-    /// X = UX.
-    pub fn apply(&mut self, x: &mut Panel) {
-        (0..self.n).step_by(BLOCK).for_each(|top| self.apply_block(top, false, x));
-    }
-
-    /// X = U'X.
-    pub fn apply_transposed(&mut self, x: &mut Panel) {
-        (0..self.n).step_by(BLOCK).rev().for_each(|top| self.apply_block(top, true, x));
+    /// X = UX, or U'X if `transposed`.
+    pub fn apply(&mut self, transposed: bool, x: &mut Panel) {
+        let n = self.n;
+        let turn = |k: usize, count: usize| if transposed { count - 1 - k } else { k };
+        if x.cols() > FEW_COLUMNS {
+            if !std::mem::replace(&mut self.joined, true) {
+                self.join_reflectors();
+            }
+            let blocks = n.div_ceil(BLOCK);
+            return (0..blocks)
+                .for_each(|b| self.apply_block(turn(b, blocks) * BLOCK, transposed, x));
+        }
+        let columns = self.vectors.reshape(x.cols(), n);
+        columns.view_mut().assign(&x.view().t());
+        for k in (0..n).map(|k| turn(k, n)) {
+            let v = &self.matrix.row(k)[..k];
+            for j in 0..x.cols() {
+                let column = &mut columns.row_mut(j)[..k];
+                row_kernels::add_rows([v], [-self.tau[k] * vector::dot(v, column)], column);
+            }
+        }
+        x.view_mut().assign(&columns.view().t());
     }
 
     fn apply_block(&mut self, top: usize, transposed: bool, x: &mut Panel) {
@@ -265,10 +283,9 @@ mod tests {
                     Some(arch) => reduction.reduce_fused(arch, &mut diagonal, &mut beside),
                     None => reduction.reduce_blocked(&mut diagonal, &mut beside).unwrap(),
                 }
-                reduction.join_reflectors();
                 let mut x = Panel::new(n, n).unwrap();
                 x.reshape(n, n).view_mut().diag_mut().fill(1.0);
-                reduction.apply_transposed(&mut x);
+                reduction.apply(true, &mut x);
                 let t = ndarray::Array2::from_shape_fn((n, n), |(i, j)| match i.abs_diff(j) {
                     0 => diagonal[i],
                     1 => beside[i.max(j)],
@@ -276,7 +293,7 @@ mod tests {
                 });
                 let product = t.dot(&x.view());
                 x.view_mut().assign(&product);
-                reduction.apply(&mut x);
+                reduction.apply(false, &mut x);
                 for ((i, j), entry) in x.view().indexed_iter() {
                     assert!((entry - entries[i.max(j) * n + i.min(j)]).abs() < 1e-12, "order {n}");
                 }

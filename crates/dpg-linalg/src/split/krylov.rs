@@ -1,9 +1,9 @@
 //! The lower side of the spectrum when it has few eigenvalues, by block Lanczos.
 //!
 //! A Krylov space can miss an eigenvalue, so a result is used only with a proof that it has not:
-//! a Cholesky factorization of S with the found eigenvalues moved up. By Weyl's inequality the
-//! proof also covers later matrices, until they have moved by its margin. The search itself always
-//! starts afresh, so that its result does not depend on earlier calls.
+//! a Cholesky factorization of S with the found eigenvalues moved up, unless norms alone suffice.
+//! By Weyl's inequality the proof also covers later matrices, until they have moved by its margin.
+//! The search itself always starts afresh, so that its result does not depend on earlier calls.
 
 use super::block_product::{self, Block, WIDTH};
 use super::direct::Direct;
@@ -87,9 +87,11 @@ impl Krylov {
         let rank = side.rank();
         if !self.proof.is_some_and(|proof| proof.rank == rank && proof.bound >= side.level) {
             // The next Ritz value is only an upper bound on the next eigenvalue.
-            let mut bounds =
-                [0.9, 0.0].map(|share| side.level + share * (next - side.level)).into_iter();
-            let bound = bounds.find(|&bound| self.is_complete(matrix, side, q, bound, scratch));
+            let bounds = [0.9, 0.0].map(|share| side.level + share * (next - side.level));
+            let bound = Some(self.bound_by_norms(matrix, next)).filter(|&bound| bound >= bounds[0]);
+            let bound = bound.or_else(|| {
+                bounds.into_iter().find(|&bound| self.is_complete(matrix, side, q, bound, scratch))
+            });
             self.proof = bound.map(|bound| Proof { rank, bound });
         }
         Ok(self.proof.is_some())
@@ -125,7 +127,7 @@ impl Krylov {
             let lowest = t.eigenvalues(0..m.min(self.most_values + 1));
             side.set_lower(lowest, level, n, trace);
             let Some(&next) = lowest.get(side.rank()) else { break };
-            self.remainder = ((trace - inside) / (n - m) as f64).max(next);
+            self.remainder = (trace - inside) / (n - m) as f64;
             if t.count_below([side.level + FAINT * norm]) == [m] {
                 break;
             }
@@ -209,6 +211,25 @@ impl Krylov {
         norm * squares.sqrt()
     }
 
+    /// A lower bound on the eigenvalue that the Ritz value `next` estimates. In the basis and its
+    /// complement S = [M C'; C R], and the Frobenius norms of S, BS and M give those of C and of R
+    /// less its mean. The bound is close if S is a multiple of I plus a matrix of low rank.
+    fn bound_by_norms(&self, matrix: &Panel, next: f64) -> f64 {
+        let (n, m, t) = (self.n, self.basis.rows(), &self.ritz.tridiagonal);
+        let square = |x: &[f64]| (vector::norm(x) / t.norm).powi(2);
+        let row_share =
+            |i: usize| 2.0 * square(&matrix.row(i)[..i]) + square(&matrix.row(i)[i..=i]);
+        let whole: f64 = (0..n).map(row_share).sum();
+        let images: f64 = (0..m).map(|i| square(self.images.row(i))).sum();
+        let inside = vector::sum([&t.diagonal, &t.beside], |[a, b]| a * a + 2.0 * b * b);
+        let mean = self.remainder / t.norm;
+        let rounding = 4.0 * n as f64 * f64::EPSILON * whole;
+        let coupling = (images - inside + rounding).sqrt();
+        let spread =
+            (whole - 2.0 * images + inside - (n - m) as f64 * mean * mean + rounding).sqrt();
+        -vector::worst(-next, t.norm * (spread - mean)) - t.norm * coupling
+    }
+
     /// Whether S + Q·diag(lifts)·Q' − bound·I is positive definite. A term of rank k lifts at most
     /// k eigenvalues over the bound.
     fn is_complete(
@@ -226,16 +247,17 @@ impl Krylov {
             lifts.row_mut(k).iter_mut().enumerate().for_each(|(i, x)| *x = root * q.row(i)[k]);
         }
         for i in 0..n {
-            let row = &mut scratch[i * n..][..=i];
+            // LAPACK is quicker on its lower triangle, which is this one with the order reversed.
+            let row = &mut scratch[(n - 1 - i) * (n + 1)..][..=i];
             row.copy_from_slice(&matrix.row(i)[..=i]);
             row[i] -= bound;
             super::add_outer_row(lifts, i, row);
+            row.reverse();
         }
         let (order, mut info) = (blas::int(n), 0);
-        // SAFETY: the scratch holds n² numbers, as its last row was just written. To LAPACK, which
-        // is column-major, the lower triangle is the upper one.
+        // SAFETY: the scratch holds n² numbers, as the last of them was just written.
         unsafe {
-            lapack_sys::dpotrf_(&option(b'U'), &order, scratch.as_mut_ptr(), &order, &mut info)
+            lapack_sys::dpotrf_(&option(b'L'), &order, scratch.as_mut_ptr(), &order, &mut info)
         };
         // OpenBLAS does not report a NaN pivot.
         info == 0 && scratch[n * n - 1].is_finite()
@@ -247,7 +269,8 @@ impl Krylov {
         inside.set_product(basis, w.view());
         w.add_product(-1.0, basis.t(), inside.view());
         for (k, mut column) in w.view_mut().columns_mut().into_iter().enumerate() {
-            column *= side.excesses[k] / (side.values[k] - self.remainder);
+            let distance = (self.remainder - side.values[k]).max(f64::MIN_POSITIVE);
+            column *= -side.excesses[k] / distance;
         }
         self.ritz.respond(side, inside);
         w.add_product(1.0, basis.t(), inside.view());

@@ -121,7 +121,8 @@ static table split(const char *text, char separator, size_t limit) {
         for (int more = 1; more; text += *text != 0) {
             while (*text == ' ') text++;
             const char *start = text;
-            for (int quoted = 0; *text && (quoted || (*text != separator && *text != '\n')); text++) {
+            int quoted = 0;
+            for (; *text && (quoted || (*text != separator && *text != '\n')); text++) {
                 if (*text == '"' && *start == '"') quoted = !quoted;
                 line += *text == '\n';
             }

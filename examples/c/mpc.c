@@ -6,7 +6,8 @@ enum { STATES = 2, INPUTS = 1, HORIZON = 30, PLAN = HORIZON * (INPUTS + STATES),
 
 #define PERIOD 0.1
 // The state is (position, speed), and the input is the acceleration.
-static const double a[STATES * STATES] = {1, PERIOD, 0, 1}, b[STATES] = {PERIOD * PERIOD / 2, PERIOD};
+static const double a[STATES * STATES] = {1, PERIOD, 0, 1};
+static const double b[STATES] = {PERIOD * PERIOD / 2, PERIOD};
 static const double state_lo[STATES] = {-INFINITY, -1}, state_hi[STATES] = {INFINITY, 1};
 static const double input_lo[INPUTS] = {-0.8}, input_hi[INPUTS] = {0.8};
 

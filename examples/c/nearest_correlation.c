@@ -17,7 +17,8 @@ static int print_line(void *data, const char *line) {
     return 0;
 }
 
-static void write_matrix(FILE *file, const char *format, char separator, const double *X, size_t n) {
+static void write_matrix(FILE *file, const char *format, char separator, const double *X,
+                         size_t n) {
     for (size_t k = 0; k < n * n; k++) {
         fprintf(file, format, X[k]);
         fputc((k + 1) % n ? separator : '\n', file);

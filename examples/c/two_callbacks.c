@@ -12,7 +12,9 @@ static int fit(void *signal, const double *c, double *x, size_t n) {
 // y = argmin g(y) + |y - v|^2 / (2 step)
 static int shrink(void *data, const double *v, double step, double *y, size_t n) {
     (void)data;
-    for (size_t i = 0; i < n; i++) y[i] = v[i] > step ? v[i] - step : v[i] < -step ? v[i] + step : 0;
+    for (size_t i = 0; i < n; i++) {
+        y[i] = v[i] > step ? v[i] - step : v[i] < -step ? v[i] + step : 0;
+    }
     return 0;
 }
 

@@ -7,7 +7,9 @@ enum { N = 100 };
 int main(void) {
     double *G = normals(N * N, 1), *X = zeros(N * N), zero = 0, largest = -INFINITY;
     for (size_t i = 0; i < N; i++) {
-        for (size_t j = 0; j < i; j++) G[i * N + j] = G[j * N + i] = (G[i * N + j] + G[j * N + i]) / 2;
+        for (size_t j = 0; j < i; j++) {
+            G[i * N + j] = G[j * N + i] = (G[i * N + j] + G[j * N + i]) / 2;
+        }
     }
 
     dpg_problem *problem;

@@ -118,7 +118,8 @@ static void callbacks_without_values_leave_the_gap_unknown(void) {
 
 static void values_give_the_gap(void) {
     state s = {0};
-    dpg_function *f = CUSTOM(5, &s, .argmin = fit_argmin, .value = fit_value, .strong_convexity = 1);
+    dpg_function *f =
+        CUSTOM(5, &s, .argmin = fit_argmin, .value = fit_value, .strong_convexity = 1);
     dpg_function *g = CUSTOM(4, &s, .conjugate_prox = project_on_polar, .flags = DPG_FLAG_SET);
     dpg_solver *solver = solver_for(problem_of(f, g, custom_differences(&s, 2)), NULL);
     SOLVES_TO(solver, FIT);
@@ -153,7 +154,8 @@ static void any_call_may_fail(void) {
             if (fault == CODE) {
                 FAILS(dpg_solver_solve(solver, &status), DPG_ERROR_CALLBACK, "with code -42");
             } else {
-                FAILS(dpg_solver_solve(solver, &status), DPG_ERROR_CALLBACK_OUTPUT, "NaN in entry 0");
+                FAILS(dpg_solver_solve(solver, &status), DPG_ERROR_CALLBACK_OUTPUT,
+                      "NaN in entry 0");
             }
             CHECK(dpg_last_callback_code() == (fault == CODE ? -42 : 0));
             CHECK(status == DPG_STATUS_UNKNOWN && s.calls == call);
@@ -209,7 +211,8 @@ static void overflow_never_reaches_a_callback(void) {
     double y[4];
     dpg_function *g = CUSTOM(4, &s, .prox = project), *moved;
     OK(dpg_function_translate(g, VECTOR(-1e308, 0, 0, 0), &moved));
-    FAILS(dpg_function_prox(moved, VECTOR(1e308, 0, 0, 0), 1, y, 4), DPG_ERROR_NUMERICAL, "overflow");
+    FAILS(dpg_function_prox(moved, VECTOR(1e308, 0, 0, 0), 1, y, 4), DPG_ERROR_NUMERICAL,
+          "overflow");
     dpg_function_free(g);
     CHECK(s.calls == 0 && s.destroyed == 0);
     dpg_function_free(moved);

@@ -19,7 +19,8 @@
 #define OK(call) check_ok(HERE(call), call)
 // The call fails with this code, and its message contains `text`.
 #define FAILS(call, code, text) check_fails(HERE(call), call, code, text)
-#define CLOSE(actual, expected, tol) check_all(HERE(actual), tol, &(double){actual}, VECTOR(expected))
+#define CLOSE(actual, expected, tol) \
+    check_all(HERE(actual), tol, &(double){actual}, VECTOR(expected))
 // ALL_CLOSE(actual, tol, expected, count)
 #define ALL_CLOSE(actual, tol, ...) check_all(HERE(actual), tol, actual, __VA_ARGS__)
 
@@ -45,7 +46,8 @@ static inline void check_all(const char *file, int line, const char *code, doubl
                              const double *actual, const double *expected, size_t count) {
     for (size_t i = 0; i < count; i++) {
         char detail[100];
-        snprintf(detail, sizeof detail, "[%zu] is %.15g; expected %.15g", i, actual[i], expected[i]);
+        snprintf(detail, sizeof detail, "[%zu] is %.15g; expected %.15g", i,
+                 actual[i], expected[i]);
         int close = actual[i] == expected[i] || fabs(actual[i] - expected[i]) <= tol;
         check_at(file, line, code, close, detail);
     }

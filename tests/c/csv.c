@@ -32,7 +32,8 @@ int main(void) {
     READS("  1.0   -2.5E-01\n -.25  +1\n");
     READS("100%\t-25%\n(0.25)\t1\n");
     READS("1,\xE2\x88\x92" "0.25\n-0.25,\xC2\xA0" "1\n");
-    READS("Risk report,,\n,,\n,\"Bonds,\nlong\",Caf\xE9\n\"A \"\"B\"\", C\",1,-0.25,\nD,-0.25,1,\n");
+    READS("Risk report,,\n,,\n,\"Bonds,\nlong\",Caf\xE9\n"
+          "\"A \"\"B\"\", C\",1,-0.25,\nD,-0.25,1,\n");
     READS(",0,1\n0,1,-0.25\n1,-0.25,1\n");
     READS("2023,2024\n1,-0.25\n-0.25,1\n");
     READS(",a,b\na,1,\nb,-0.25,1\nSource: a survey\n");

@@ -32,7 +32,8 @@ static void constrained(void) {
     OK(dpg_solver_dual(solver, &price, 1));
     CLOSE(price, -1, 1e-4);
     MODEL(dpg_model_exchange(FUNCTIONS(f, f), &problem), VECTOR(0, 0, 0, 0));
-    MODEL(dpg_model_conic(VECTOR(2, 1), sum, VECTOR(5), FUNCTIONS(orthant), &problem), VECTOR(0, 5));
+    MODEL(dpg_model_conic(VECTOR(2, 1), sum, VECTOR(5), FUNCTIONS(orthant), &problem),
+          VECTOR(0, 5));
     dpg_function_free(f), dpg_function_free(orthant), dpg_function_free(line);
     dpg_operator_free(sum), dpg_operator_free(P);
 }
@@ -89,8 +90,8 @@ static void in_one_dimension(void) {
     OK(dpg_solver_update_right_hand_side(solver, DPG_TERM_F, 0, VECTOR(2)));
     SOLVES_TO(solver, VECTOR(-2, 2));
     // x1^2 - x1 + 4 x2 with x1 + 2 x2 = 5 is least at x1 = 1.5.
-    MODEL(dpg_model_coupled_qp_lp(two, FULL, VECTOR(-1), one, VECTOR(0), VECTOR(4), VECTOR(4), three,
-                                  VECTOR(-3), VECTOR(30), one, two, VECTOR(5), &problem),
+    MODEL(dpg_model_coupled_qp_lp(two, FULL, VECTOR(-1), one, VECTOR(0), VECTOR(4), VECTOR(4),
+                                  three, VECTOR(-3), VECTOR(30), one, two, VECTOR(5), &problem),
           VECTOR(1.5, 1.75));
     dpg_operator_free(one), dpg_operator_free(two), dpg_operator_free(three);
 }

@@ -5,4 +5,5 @@ mod dual_gradient;
 mod hard_qps;
 mod newton_cg;
 mod qp;
+mod ranks;
 mod second_order;

@@ -124,6 +124,17 @@ enum {
     DPG_TERM_G = 1,
 };
 
+// What each rank holds of a distributed problem.
+typedef int32_t dpg_distribution;
+enum {
+    // sum_j f_j(x_j) + g(sum_j A_j x_j). Rank j holds f_j, the columns A_j and x_j. All ranks
+    // give the same g, and get the same y and z.
+    DPG_BY_VARIABLES = 0,
+    // f(x) + sum_i g_i(A_i x). Rank i holds g_i, the rows A_i, y_i and z_i. All ranks give the
+    // same f, and get the same x.
+    DPG_BY_TERMS = 1,
+};
+
 // What you promise about your callbacks. Combine flags with |.
 typedef int32_t dpg_flags;
 enum {
@@ -180,6 +191,9 @@ enum {
 
 // The pieces of: minimize sum_j f_j(x_j) + sum_i g_i(sum_j A_ij x_j).
 typedef struct dpg_blocks dpg_blocks;
+
+// The ranks that solve a problem together. dpg_mpi.h makes one from an MPI_Comm.
+typedef struct dpg_communicator dpg_communicator;
 
 // A closed convex function: an f or a g. A set is the function that is 0 on it and infinite off
 // it. The dpg_function_ and dpg_set_ constructors make one.
@@ -248,6 +262,23 @@ typedef struct dpg_monitor_callbacks {
     // Receives one line of a table of iterations, without a line break.
     int (*log)(void *data, const char *line);
 } dpg_monitor_callbacks;
+
+// All that the library needs of a transport.
+typedef struct dpg_communicator_callbacks {
+    // sizeof(dpg_communicator_callbacks).
+    size_t struct_size;
+    // Passed to every callback.
+    void *data;
+    // Runs once, when the communicator and its solvers are freed. May be NULL.
+    void (*destroy)(void *data);
+    // The number of this rank, from 0.
+    size_t rank;
+    // The number of ranks.
+    size_t size;
+    // Replaces each value by its sum over the ranks, with the same bits on all of them. It runs
+    // on the calling thread. If it fails, the solver can only be read and freed.
+    int (*all_reduce)(void *data, double *values, size_t values_len);
+} dpg_communicator_callbacks;
 
 // A convex function of your own. Give the callbacks that you have and leave the rest NULL: the
 // default method needs only argmin for f and prox for g. Inputs are finite and do not overlap the
@@ -532,6 +563,32 @@ dpg_error dpg_solver_update_weights(dpg_solver *solver,
 // still starts from the previous result.
 dpg_error dpg_solver_replace_problem(dpg_solver *solver,
                                      const dpg_problem *problem);
+
+// A communicator from callbacks. The struct is copied. If the call fails, destroy is not run.
+dpg_error dpg_communicator_new(const dpg_communicator_callbacks *callbacks,
+                               dpg_communicator **out);
+
+// Frees a communicator.
+void dpg_communicator_free(dpg_communicator *communicator);
+
+// Sets up this rank's part of a problem. A rank that could not build its part passes NULL for
+// problem, and all ranks fail with its last error. settings may be NULL for the defaults; only
+// time_limit and progress_period may differ between ranks.
+//
+// All ranks make this call. They then call solve, warm_start, cold_start, set_settings,
+// replace_problem and the updates in the same order, and get the same error code and status.
+dpg_error dpg_solver_new_distributed(const dpg_problem *problem,
+                                     const dpg_settings *settings,
+                                     const dpg_communicator *communicator,
+                                     dpg_distribution distribution,
+                                     dpg_solver **out);
+
+// Takes the place of an update on a rank whose own data stay while those of others change.
+dpg_error dpg_solver_skip_update(dpg_solver *solver);
+
+// Takes the place of any call that this rank cannot make, such as an update whose data it could
+// not read. That call then fails on all ranks, with DPG_ERROR_INVALID_ARGUMENT and this reason.
+dpg_error dpg_solver_withdraw(dpg_solver *solver, const char *reason);
 
 // Frees a function or a set.
 void dpg_function_free(dpg_function *function);

@@ -32,6 +32,12 @@ impl Session {
     pub fn new(solver: Solver, build_time: f64) -> Self {
         Self { solver, monitor: None, pending_build_time: build_time, reported_build_time: 0.0 }
     }
+
+    /// Passes on the arguments of a call that all ranks make. If they are bad, all ranks fail.
+    #[inline]
+    pub fn shared<T>(&mut self, arguments: Result<T>) -> Result<T> {
+        arguments.map_err(|error| self.solver.withdraw(error))
+    }
 }
 
 impl dpg_solver {

@@ -9,8 +9,10 @@ mod report;
 mod monitor;
 pub mod updates;
 
+mod distributed;
+
 use crate::base::handles::Handle;
-use crate::base::pointers::{optional, reference};
+use crate::base::pointers::{exclusive, optional, reference};
 use crate::base::{Choice, answer, array, dpg_error};
 use crate::problem::dpg_problem;
 use crate::settings::{self, dpg_settings};
@@ -20,6 +22,7 @@ use dpg_core::Solver;
 use dpg_linalg::Result;
 use monitor::Watcher;
 use report::dpg_status;
+use std::mem::MaybeUninit;
 
 /// Sets a problem up for solving. settings may be NULL for the defaults.
 #[unsafe(no_mangle)]
@@ -48,7 +51,11 @@ pub unsafe extern "C" fn dpg_solver_solve(
     solver: *mut dpg_solver,
     status: *mut dpg_status,
 ) -> dpg_error {
-    answer("status", status, || enter(solver, solve))
+    with_session(solver, |session| {
+        let status = session.shared(exclusive("status", status.cast::<MaybeUninit<_>>()))?;
+        status.write(solve(session)?);
+        Ok(())
+    })
 }
 
 fn solve(session: &mut Session) -> Result<dpg_status> {
@@ -69,7 +76,8 @@ pub unsafe extern "C" fn dpg_solver_warm_start(
     z_len: usize,
 ) -> dpg_error {
     with_session(solver, |session| {
-        session.solver.warm_start(optional(array!(x, x_len)?), optional(array!(z, z_len)?))
+        let (x, z) = (session.shared(array!(x, x_len))?, session.shared(array!(z, z_len))?);
+        session.solver.warm_start(optional(x), optional(z))
     })
 }
 
@@ -99,5 +107,8 @@ pub unsafe extern "C" fn dpg_solver_set_settings(
     solver: *mut dpg_solver,
     settings: *const dpg_settings,
 ) -> dpg_error {
-    with_session(solver, |session| session.solver.set_settings(&settings::or_default(settings)?))
+    with_session(solver, |session| {
+        let settings = session.shared(settings::or_default(settings))?;
+        session.solver.set_settings(&settings)
+    })
 }

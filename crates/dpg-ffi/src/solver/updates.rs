@@ -97,7 +97,7 @@ pub unsafe extern "C" fn dpg_solver_replace_problem(
     problem: *const dpg_problem,
 ) -> dpg_error {
     with_session(solver, |session| {
-        let (problem, cost) = reference("problem", problem)?.open();
+        let (problem, cost) = session.shared(reference("problem", problem))?.open();
         session.solver.replace_problem(problem)?;
         session.pending_build_time += cost.total.as_secs_f64();
         Ok(())
@@ -110,5 +110,8 @@ unsafe fn update<'a>(
     block: usize,
     data: impl FnOnce() -> Result<Update<'a>>,
 ) -> dpg_error {
-    with_session(solver, |s| s.solver.update(Choice::read("term", term)?, block, data()?))
+    with_session(solver, |session| {
+        let (term, data) = (session.shared(Choice::read("term", term))?, session.shared(data())?);
+        session.solver.update(term, block, data)
+    })
 }

@@ -1,0 +1,60 @@
+// libdpg on MPI. This header is compiled with your MPI; the library itself links none.
+// SPDX-License-Identifier: MIT OR Apache-2.0
+#ifndef DPG_MPI_H
+#define DPG_MPI_H
+
+#include "dpg.h"
+
+#include <limits.h>
+#include <mpi.h>
+#include <string.h>
+
+// The callbacks' data is the communicator's integer handle, so nothing is allocated here.
+static inline MPI_Comm dpg_mpi_comm_(void *data) {
+    return MPI_Comm_f2c((MPI_Fint)(intptr_t)data);
+}
+
+static inline int dpg_mpi_all_reduce_(void *data, double *values, size_t values_len) {
+    while (values_len > 0) {
+        int count = values_len < INT_MAX ? (int)values_len : INT_MAX;
+        int code =
+            MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, dpg_mpi_comm_(data));
+        if (code != MPI_SUCCESS) return code;
+        values += count;
+        values_len -= (size_t)count;
+    }
+    return 0;
+}
+
+static inline void dpg_mpi_destroy_(void *data) {
+    int finalized = 0;
+    MPI_Finalized(&finalized);
+    if (finalized) return;
+    MPI_Comm comm = dpg_mpi_comm_(data);
+    MPI_Comm_free(&comm);
+}
+
+// A communicator over a duplicate of comm, for dpg_solver_new_distributed. All ranks of comm make
+// this call. Free the result with dpg_communicator_free. An error of MPI goes to comm's error
+// handler, which by default ends the job.
+static inline dpg_error dpg_communicator_from_mpi(MPI_Comm comm, dpg_communicator **out) {
+    dpg_communicator_callbacks callbacks;
+    memset(&callbacks, 0, sizeof callbacks);
+    callbacks.struct_size = sizeof callbacks;
+    callbacks.all_reduce = dpg_mpi_all_reduce_;
+    // Without a usable comm the size stays 0, which the library refuses.
+    int rank, size;
+    MPI_Comm own;
+    if (comm != MPI_COMM_NULL && MPI_Comm_rank(comm, &rank) == MPI_SUCCESS &&
+        MPI_Comm_size(comm, &size) == MPI_SUCCESS && MPI_Comm_dup(comm, &own) == MPI_SUCCESS) {
+        callbacks.data = (void *)(intptr_t)MPI_Comm_c2f(own);
+        callbacks.destroy = dpg_mpi_destroy_;
+        callbacks.rank = (size_t)rank;
+        callbacks.size = (size_t)size;
+    }
+    dpg_error error = dpg_communicator_new(&callbacks, out);
+    if (error && callbacks.destroy) callbacks.destroy(callbacks.data);
+    return error;
+}
+
+#endif

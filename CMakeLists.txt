@@ -7,6 +7,7 @@ project(dpg VERSION ${dpg_version} DESCRIPTION "Minimize f(x) + g(Ax)" LANGUAGES
 string(COMPARE EQUAL "${PROJECT_SOURCE_DIR}" "${CMAKE_SOURCE_DIR}" dpg_is_top_level)
 option(DPG_BUILD_EXAMPLES "Build the examples" ${dpg_is_top_level})
 option(DPG_BUILD_TESTS "Build the tests" OFF)
+option(DPG_BUILD_MPI "Also build those examples and tests that need MPI" OFF)
 option(DPG_INSTALL "Add libdpg to the install target" ON)
 set(DPG_CARGO_TARGET_DIR "$ENV{CARGO_TARGET_DIR}" CACHE PATH
     "Cargo's target directory; empty for one inside the build directory")
@@ -16,6 +17,9 @@ endif()
 
 include(cmake/Library.cmake)
 include(cmake/Programs.cmake)
+if(DPG_BUILD_MPI)
+  include(cmake/Mpi.cmake)
+endif()
 if(DPG_INSTALL)
   include(cmake/Install.cmake)
 endif()

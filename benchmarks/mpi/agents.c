@@ -1,0 +1,41 @@
+// The time and memory to share 4 resources among many agents. Usage: mpi_agents [AGENTS]
+#include "market.h"
+#include <sys/resource.h>
+
+int main(int argc, char **argv) {
+    int rank, size;
+    MPI_Init(&argc, &argv);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    size_t agents = argc > 1 ? strtoull(argv[1], NULL, 10) : 10000000;
+    dpg_communicator *world;
+    must(dpg_communicator_from_mpi(MPI_COMM_WORLD, &world));
+    dpg_problem *part = market(agents, 4);
+
+    dpg_solver *solver;
+    dpg_status status;
+    MPI_Barrier(MPI_COMM_WORLD);
+    double started = MPI_Wtime();
+    must(dpg_solver_new_distributed(part, NULL, world, DPG_BY_VARIABLES, &solver));
+    dpg_problem_free(part);
+    must(dpg_solver_solve(solver, &status));
+    double seconds = MPI_Wtime() - started;
+
+    dpg_report report = {.struct_size = sizeof report};
+    must(dpg_solver_report(solver, &report));
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    // Linux counts in KiB.
+    double worst[] = {seconds, (double)usage.ru_maxrss / 1024};
+    MPI_Allreduce(MPI_IN_PLACE, worst, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    if (rank == 0) {
+        printf("%d ranks, %zu agents: %s in %zu iterations, objective %.9g, %.3f s (%.3f s to "
+               "solve), %.0f MiB per rank\n",
+               size, agents, dpg_status_name(status), report.iterations, report.objective, worst[0],
+               report.solve_time, worst[1]);
+    }
+    dpg_solver_free(solver);
+    dpg_communicator_free(world);
+    MPI_Finalize();
+    return status != DPG_STATUS_SOLVED;
+}

@@ -32,7 +32,7 @@ mod terms;
 
 pub use methods::Method;
 pub use monitor::{Control, Monitor};
-pub use problem::{JointStep, Problem, Term};
+pub use problem::{BlockStep, JointStep, Problem, Term};
 pub use ranks::{Communicator, Layout};
 pub use settings::{Settings, StepRule};
 pub use solution::{Report, Solution, Status};

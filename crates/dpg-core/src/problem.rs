@@ -1,6 +1,6 @@
 //! The statement of a problem.
 
-use dpg_linalg::{Result, Threads, Workspace, fail, memory};
+use dpg_linalg::{Result, Threads, Workspace, check, fail, memory};
 use dpg_operator::{Block, Operator};
 use dpg_prox::rules::separable_sum;
 use dpg_prox::{Abilities, Convex, Function};
@@ -50,6 +50,26 @@ pub(crate) struct Alternation {
     pub joint: Arc<dyn JointStep>,
 }
 
+/// A user's own step of ADMM, for one block of a [`Problem::two_block`].
+pub trait BlockStep: Send + Sync + 'static {
+    /// The buffers that [`BlockStep::minimize`] needs.
+    fn workspace(&self, _threads: &Threads) -> Result<Workspace> {
+        Ok(Workspace::default())
+    }
+
+    /// x = argmin f(x) + ‖Ax − v‖²/(2·step), for the function and the operator of the block. The
+    /// certificate takes it on trust.
+    fn minimize(&self, v: &[f64], step: f64, x: &mut [f64], work: &mut Workspace) -> Result<()>;
+}
+
+/// One block of f(x) + g(y) subject to Ax + By = c.
+#[derive(Clone)]
+pub(crate) struct Half {
+    pub f: Function,
+    pub a: Operator,
+    pub step: Option<Arc<dyn BlockStep>>,
+}
+
 /// `minimize f(x) + g(Ax)`. It is immutable, and cheap to clone.
 #[derive(Clone)]
 pub struct Problem {
@@ -58,6 +78,7 @@ pub struct Problem {
     pub(crate) a: Operator,
     pub(crate) smooth: Option<Function>,
     pub(crate) alternation: Option<Alternation>,
+    pub(crate) halves: Option<[Half; 2]>,
 }
 
 impl Problem {
@@ -70,7 +91,7 @@ impl Problem {
         if rows != m {
             fail!(SizeMismatch, "A has {rows} rows; expected {m}, the dimension of g");
         }
-        Ok(Self { f, g, a, smooth: None, alternation: None })
+        Ok(Self { f, g, a, smooth: None, alternation: None, halves: None })
     }
 
     /// `minimize Σⱼ fⱼ(xⱼ) + Σᵢ gᵢ(Σⱼ Aᵢⱼxⱼ)`. x, y and z are their blocks one after another.
@@ -113,6 +134,47 @@ impl Problem {
         Ok(Self { alternation: Some(Alternation { f1, a1, a2, joint: Arc::new(joint) }), ..whole })
     }
 
+    /// `minimize f(x) + g(y)` subject to Ax + By = c, the general form of ADMM. The solver's x is
+    /// (x, y), its f has the blocks f and g, and its g is the point c.
+    ///
+    /// A block needs its function, its step or both. With a step, the function serves only for
+    /// values and proofs, and for methods other than ADMM.
+    pub fn two_block(
+        (f, a, x_step): (Option<Function>, Operator, Option<Arc<dyn BlockStep>>),
+        (g, b, y_step): (Option<Function>, Operator, Option<Arc<dyn BlockStep>>),
+        c: &[f64],
+    ) -> Result<Self> {
+        let half = |[name, map]: [&str; 2], f: Option<Function>, a: Operator, step: Option<_>| {
+            let (rows, cols, m) = (a.rows(), a.cols(), c.len());
+            if f.is_none() && step.is_none() {
+                fail!(
+                    InvalidArgument,
+                    "{name} and its step are both missing; expected at least one"
+                );
+            }
+            let f = f.map_or_else(|| Function::new(Unknown(cols)), Ok)?;
+            let n = f.dimension();
+            if cols != n {
+                fail!(
+                    SizeMismatch,
+                    "{map} has {cols} columns; expected {n}, the dimension of {name}"
+                );
+            }
+            if rows != m {
+                fail!(SizeMismatch, "{map} has {rows} rows; expected {m}, the length of c");
+            }
+            Ok(Half { f, a, step })
+        };
+        check::finite("c", c)?;
+        let halves = [half(["f", "A"], f, a, x_step)?, half(["g", "B"], g, b, y_step)?];
+        let blocks = [0, 1].map(|col| Block { row: 0, col, operator: halves[col].a.clone() });
+        let parts = halves.each_ref().map(|half| half.f.clone());
+        Ok(Self {
+            halves: Some(halves),
+            ..Self::blocks(&parts, &[dpg_prox::sets::point(c)?], &blocks)?
+        })
+    }
+
     /// The same problem plus a smooth h(x), which is used through its gradient.
     pub fn with_smooth(&self, h: Function) -> Result<Self> {
         let (size, n) = (h.dimension(), self.primal_size());
@@ -122,8 +184,11 @@ impl Problem {
         if !h.has(Abilities::GRADIENT) {
             fail!(Unsupported, "h ({}) has no gradient", h.name());
         }
-        if self.smooth.is_some() || self.alternation.is_some() {
-            fail!(Unsupported, "a smooth term cannot be added twice, or to an alternating problem");
+        if self.smooth.is_some() || self.alternation.is_some() || self.halves.is_some() {
+            fail!(
+                Unsupported,
+                "a smooth term cannot be added twice, or to an alternating or two-block problem"
+            );
         }
         Ok(Self { smooth: Some(h), ..self.clone() })
     }
@@ -139,7 +204,7 @@ impl Problem {
     }
 }
 
-/// A term that only a joint step knows.
+/// A term that only a user's step knows.
 struct Unknown(usize);
 
 impl Convex for Unknown {

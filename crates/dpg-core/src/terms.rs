@@ -1,7 +1,7 @@
 //! A problem made ready to evaluate: what methods and the certificate work on.
 
 use crate::Problem;
-use crate::problem::Alternation;
+use crate::problem::{Alternation, Half};
 use crate::ranks::{Ranks, Side, Whole};
 use dpg_linalg::{Result, Threads, memory, vector};
 use dpg_operator::Applicator;
@@ -15,6 +15,7 @@ pub(crate) struct Terms {
     /// The h of f(x) + h(x) + g(Ax).
     pub smooth: Option<Evaluator>,
     pub alternation: Option<Alternation>,
+    pub halves: Option<[Half; 2]>,
     pub threads: Threads,
     /// The Euclidean norm of each row of A, estimated if A hides its entries; 1 for a zero row.
     pub row_norms: Vec<f64>,
@@ -57,6 +58,7 @@ impl Terms {
             a,
             smooth: problem.smooth.as_ref().map(|h| h.evaluator(threads)).transpose()?,
             alternation: problem.alternation,
+            halves: problem.halves,
             threads: threads.clone(),
             row_norms,
             ranks,

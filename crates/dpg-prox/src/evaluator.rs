@@ -43,6 +43,11 @@ impl Evaluator {
         self.revision
     }
 
+    /// See [`Function::update`].
+    pub fn update(&mut self, update: Update) -> Result<()> {
+        self.function.update(update)
+    }
+
     /// See [`Function::update_block`].
     pub fn update_block(&mut self, block: usize, update: Update) -> Result<()> {
         self.function.update_block(block, update)

@@ -1,21 +1,36 @@
 //! The methods: their names, what each needs, and how each is built.
 
 mod active_set;
+mod admm;
 mod alternating;
 mod auto;
+mod block_step;
+mod chambolle_pock;
 mod dense_pass;
+mod descent;
+mod douglas_rachford;
 mod dual_gradient;
 mod dual_hessian;
 mod dual_map;
+mod dual_subgradient;
 mod envelope;
+mod fixed_point;
+mod gauge;
+mod graph_splitting;
+mod guard;
 mod interior_point;
 mod iteration;
 mod kept_bounds;
 mod lookahead;
+mod merely_convex;
 mod metric;
+mod multipliers;
 mod needs;
 mod newton_cg;
+mod normal_system;
+mod outer_loop;
 mod plan;
+mod proximal_gradient;
 mod quasi_newton;
 mod quasi_newton_split;
 mod step_size;
@@ -73,6 +88,30 @@ methods! {
     InteriorPoint = "interior_point",
     /// Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
     NewtonCg = "newton_cg",
+    /// The dual step with any minimizer x, diminishing steps, and x averaged.
+    DualSubgradient = "dual_subgradient",
+    /// Minimizes the augmented Lagrangian over x and y together, then steps in z.
+    Multipliers = "multipliers",
+    /// Minimizes the augmented Lagrangian over x, then over y, then steps in z.
+    Admm = "admm",
+    /// A prox of f and a prox of g* in turn, with only products with A.
+    ChambollePock = "chambolle_pock",
+    /// A gradient step on the smooth terms, then the prox of the other.
+    ProximalGradient = "proximal_gradient",
+    /// The same step from an extrapolated x, with restart.
+    AcceleratedProximalGradient = "accelerated_proximal_gradient",
+    /// Repeats the prox of f, for a problem with no rows.
+    ProximalPoint = "proximal_point",
+    /// Repeats the reflected prox of a smooth, strongly convex f, for a problem with no rows.
+    Cayley = "cayley",
+    /// Averaged reflections in f and g, and in the graph of A unless A = I.
+    DouglasRachford = "douglas_rachford",
+    /// Reflections in f and g with no averaging, for A = I and one smooth, strongly convex term.
+    PeacemanRachford = "peaceman_rachford",
+    /// Douglas-Rachford with a gradient step on a third, smooth term, for A = I.
+    DavisYin = "davis_yin",
+    /// The accelerated dual method inside a proximal point iteration, for a merely convex f.
+    ProximalOuterLoop = "proximal_outer_loop",
 }
 
 impl Method {
@@ -121,6 +160,30 @@ fn build_unchecked(
         Method::ActiveSet => Box::new(active_set::ActiveSet::new(terms)?),
         Method::InteriorPoint => Box::new(interior_point::InteriorPoint::new(terms)?),
         Method::QuasiNewton => Box::new(quasi_newton::new(terms, settings)?),
+        Method::DualSubgradient => {
+            Box::new(dual_subgradient::DualSubgradient::new(terms, settings)?)
+        }
+        Method::Multipliers => Box::new(multipliers::Multipliers::build(terms, settings)?),
+        Method::Admm => match &terms.halves {
+            Some(halves) => Box::new(admm::TwoBlock::build(terms, halves, settings)?),
+            None => Box::new(admm::Admm::build(terms, settings)?),
+        },
+        Method::ChambollePock => Box::new(chambolle_pock::ChambollePock::build(terms, settings)?),
+        Method::ProximalGradient | Method::AcceleratedProximalGradient => {
+            let accelerated = method == Method::AcceleratedProximalGradient;
+            Box::new(proximal_gradient::ProximalGradient::new(terms, settings, accelerated)?)
+        }
+        Method::DouglasRachford if !terms.a.operator().is_identity() => {
+            Box::new(graph_splitting::GraphSplitting::build(terms, settings)?)
+        }
+        Method::ProximalPoint
+        | Method::Cayley
+        | Method::DouglasRachford
+        | Method::PeacemanRachford
+        | Method::DavisYin => {
+            Box::new(douglas_rachford::DouglasRachford::build(method, terms, settings)?)
+        }
+        Method::ProximalOuterLoop => Box::new(outer_loop::OuterLoop::build(terms, settings)?),
         Method::NewtonCg => Box::new(newton_cg::new(terms, settings)?),
     })
 }

@@ -70,6 +70,11 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
         let values = terms.f_has(Abilities::VALUE) && terms.g_has(Abilities::VALUE);
         problem(values || method != Method::QuasiNewton, "has a function with no value")?;
     }
+    let identity = || problem(terms.a.operator().is_identity(), "has an A other than the identity");
+    let no_rows = || problem(terms.m() == 0, "has a term g(Ax)");
+    let both_proxes = || f(Abilities::PROX).and(g(Abilities::PROX));
+    let prox_or_gradient = || f(Abilities::GRADIENT).or(f(Abilities::PROX));
+    let contractive = Abilities::STRONGLY_CONVEX | Abilities::GRADIENT;
     match method {
         Method::Auto => Ok(()),
         Method::DualProximalGradient | Method::AcceleratedDualProximalGradient => {
@@ -92,6 +97,30 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
         Method::QuasiNewton => {
             two_terms().and(f(dual | Abilities::VALUE)).and(g(Abilities::PROX | Abilities::VALUE))
         }
+        Method::DualSubgradient => two_terms().and(f(Abilities::ARGMIN)).and(g(Abilities::PROX)),
+        Method::Admm if terms.halves.is_some() => {
+            let halves = terms.halves.iter().flatten().zip(["f", "g"]);
+            halves.filter(|(half, _)| half.step.is_none()).try_for_each(|(half, subject)| {
+                function(subject, &half.f, Abilities::GRADIENT).or(function(
+                    subject,
+                    &half.f,
+                    Abilities::PROX,
+                ))
+            })
+        }
+        Method::Multipliers | Method::Admm => prox_or_gradient().and(g(Abilities::PROX)),
+        Method::ChambollePock | Method::ProximalOuterLoop => two_terms().and(both_proxes()),
+        Method::ProximalGradient | Method::AcceleratedProximalGradient => {
+            let smooth_f = identity().and(f(Abilities::GRADIENT)).and(g(Abilities::PROX));
+            g(Abilities::GRADIENT).and(prox_or_gradient()).or(smooth_f)
+        }
+        Method::ProximalPoint => two_terms().and(no_rows()).and(f(Abilities::PROX)),
+        Method::Cayley => of(Method::ProximalPoint, terms).and(f(contractive)),
+        Method::DouglasRachford => two_terms().and(both_proxes()).and(identity().or(entries())),
+        Method::PeacemanRachford => {
+            two_terms().and(both_proxes()).and(identity()).and(g(contractive).or(f(contractive)))
+        }
+        Method::DavisYin => both_proxes().and(identity()),
         Method::NewtonCg => of(Method::QuasiNewton, terms)
             .and(f(Abilities::ARGMIN_DERIVATIVE))
             .and(g(Abilities::PROX_DERIVATIVE)),

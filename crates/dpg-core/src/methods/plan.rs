@@ -113,6 +113,9 @@ pub(super) fn plan(terms: &Terms) -> Result<Plan> {
     }
     add(dual, false, LONG);
     add(other_dual, false, LONG);
+    for &method in super::merely_convex::for_merely_convex(terms) {
+        add(method, false, LONG);
+    }
     if plan[0].is_none() {
         let method = Method::ALL[1..].iter().copied().find(|&method| applies(method, terms));
         plan[0] = method.map(|method| Stage { method, keeps_bounds: false, patience: usize::MAX });

@@ -28,29 +28,30 @@ pub(super) struct StepSize {
 
 impl StepSize {
     pub fn new(terms: &mut Terms, settings: &Settings, diagonal: &[f64]) -> Result<Self> {
-        let known = |first, limit| Self {
-            first,
-            limit,
-            adaptive: false,
-            guessed: false,
-            searching: false,
-            calm: 0,
-        };
         if let Some(step) = settings.step {
-            return Ok(known(step, f64::INFINITY));
+            return Ok(Self::known(step, f64::INFINITY));
         }
         if settings.step_rule == StepRule::Norm
             && let Some(lipschitz) = lipschitz(terms, diagonal, settings.scaling)?
         {
-            return Ok(known(lipschitz.recip(), 1.0 + 1e-6));
+            return Ok(Self::known(lipschitz.recip(), 1.0 + 1e-6));
         }
         // Scaling gives the dual Hessian a unit diagonal, so t = 1 is the right order.
-        let limit = if terms.f_has(Abilities::QUADRATIC) { 1.0 + 1e-6 } else { 0.5 };
-        Ok(Self {
-            adaptive: settings.step_rule == StepRule::Adaptive,
-            guessed: true,
-            ..known(1.0, limit)
-        })
+        Ok(Self::searching(
+            terms.f_has(Abilities::QUADRATIC),
+            settings.step_rule == StepRule::Adaptive,
+        ))
+    }
+
+    /// A step that is cut only if its load passes `limit`.
+    pub fn known(first: f64, limit: f64) -> Self {
+        Self { first, limit, adaptive: false, guessed: false, searching: false, calm: 0 }
+    }
+
+    /// A search from t = 1.
+    pub fn searching(quadratic: bool, adaptive: bool) -> Self {
+        let limit = if quadratic { 1.0 + 1e-6 } else { 0.5 };
+        Self { adaptive, guessed: true, ..Self::known(1.0, limit) }
     }
 
     pub fn is_fixed(&self) -> bool {

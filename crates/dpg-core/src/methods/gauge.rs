@@ -1,0 +1,176 @@
+//! Weights that level the rows and columns of A, and the sizes of x and of the cost's slope. A
+//! step derived from them is the same step after the cost or a row is rescaled.
+
+use super::equalize_groups;
+use crate::Settings;
+use crate::terms::Terms;
+use dpg_linalg::{Random, Result, memory, vector};
+use dpg_prox::{Abilities, Evaluator};
+
+/// A factorization can afford to hold equations this much harder than other rows.
+const EQUATION_WEIGHT: f64 = 1e3;
+
+/// The norms ‖x‖² = Σ Cⱼxⱼ² and ‖y‖² = Σ Wᵢyᵢ². Each is constant on a group of f or g.
+pub(super) struct Weights {
+    /// W.
+    pub rows: Vec<f64>,
+    /// C.
+    pub columns: Vec<f64>,
+}
+
+impl Weights {
+    pub fn unit(terms: &Terms) -> Result<Self> {
+        Ok(Self { rows: memory::filled(terms.m(), 1.0)?, columns: memory::filled(terms.n(), 1.0)? })
+    }
+
+    /// Weights that give A unit rows and then unit columns, if the settings allow scaling.
+    pub fn new(terms: &Terms, settings: &Settings) -> Result<Self> {
+        if !is_scaled(settings) {
+            return Self::unit(terms);
+        }
+        let mut rows = memory::collect(terms.row_norms.iter().map(|norm| norm * norm))?;
+        equalize_groups(terms.g.function(), &mut rows);
+        vector::map(&mut rows, [], |square, []| square.recip());
+        Ok(Self { columns: column_squares(terms, &rows)?, rows })
+    }
+
+    /// Raises the weights of the rows that g pins to one value.
+    pub fn stress_equations(&mut self, terms: &mut Terms) -> Result<()> {
+        let mut spare = memory::vectors(terms.m())?;
+        let widths = domain_widths(&mut terms.g, &mut spare)?;
+        equalize_groups(terms.g.function(), widths);
+        vector::map(&mut self.rows, [widths], |weight, [width]| {
+            if width == 0.0 { EQUATION_WEIGHT * weight } else { weight }
+        });
+        Ok(())
+    }
+}
+
+/// A fixed step turns scaling off.
+pub(super) fn is_scaled(settings: &Settings) -> bool {
+    settings.scaling && settings.step.is_none()
+}
+
+/// The diagonal of A'·diag(rows)·A, made positive and constant on the groups of f.
+pub(super) fn column_squares(terms: &Terms, rows: &[f64]) -> Result<Vec<f64>> {
+    let mut squares = memory::zeros(terms.n())?;
+    let mut adjoint = dpg_operator::transpose(terms.a.operator())?.applicator(&terms.threads)?;
+    adjoint.row_squares(rows, &mut squares)?;
+    equalize_groups(terms.f.function(), &mut squares);
+    fill_gaps(&mut squares);
+    Ok(squares)
+}
+
+/// Replaces zeros by the largest entry, or by 1 if all are zero.
+pub(super) fn fill_gaps(entries: &mut [f64]) {
+    let largest = Some(vector::max_abs(entries)).filter(|most| most.is_normal()).unwrap_or(1.0);
+    vector::map(entries, [], |entry, []| if entry.is_normal() { entry } else { largest });
+}
+
+/// How far apart two opposite, distant points are after projection on the domain.
+pub(super) fn domain_widths<'a>(
+    function: &mut Evaluator,
+    [far, low, widths]: &'a mut [Vec<f64>; 3],
+) -> Result<&'a mut [f64]> {
+    for (sign, out) in [(-1.0, &mut *low), (1.0, &mut *widths)] {
+        far.fill(sign * 1e30);
+        function.project_on_domain(far, out)?;
+    }
+    vector::map(widths, [low], |high, [low]| (high - low).abs());
+    Ok(widths)
+}
+
+/// Typical entries of x and of the gradient of the cost. Both are above 0.
+#[derive(Clone, Copy)]
+pub(super) struct Sizes {
+    pub x: f64,
+    pub slope: f64,
+}
+
+impl Sizes {
+    pub const UNIT: Self = Self { x: 1.0, slope: 1.0 };
+}
+
+/// The buffers for finding [`Sizes`].
+pub(super) struct Gauge {
+    ones: Vec<f64>,
+    /// The norms of the rows, constant on the groups of g.
+    norms: Vec<f64>,
+    spare_n: [Vec<f64>; 4],
+    spare_m: [Vec<f64>; 4],
+}
+
+impl Gauge {
+    pub fn new(terms: &Terms) -> Result<Self> {
+        let mut norms = memory::copy(&terms.row_norms)?;
+        equalize_groups(terms.g.function(), &mut norms);
+        let (spare_n, spare_m) = (memory::vectors(terms.n())?, memory::vectors(terms.m())?);
+        Ok(Self { ones: memory::filled(terms.n(), 1.0)?, norms, spare_n, spare_m })
+    }
+
+    /// x is as large as the data push it from 0, and the slope is the steepest at that distance.
+    pub fn measure(&mut self, terms: &mut Terms) -> Result<Sizes> {
+        let ([zero_n, x, ..], [zero_m, y, ..]) = (&mut self.spare_n, &mut self.spare_m);
+        zero_n.fill(0.0);
+        zero_m.fill(0.0);
+        if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
+            terms.f.argmin(zero_n, x)?;
+        } else {
+            terms.f.project_on_domain(zero_n, x)?;
+        }
+        terms.g.project_on_domain(zero_m, y)?;
+        vector::map(y, [&self.norms], |y, [norm]| y / norm);
+        let or_one = |size: f64| if (1e-100..1e100).contains(&size) { size } else { 1.0 };
+        let x = or_one(typical(x).max(typical(y)));
+        let mut steepest = slope(&mut terms.f, x, &self.ones, &mut self.spare_n)?;
+        steepest = steepest.max(slope(&mut terms.g, x, &self.norms, &mut self.spare_m)?);
+        if let Some(h) = &mut terms.smooth {
+            steepest = steepest.max(slope(h, x, &self.ones, &mut self.spare_n)?);
+        }
+        Ok(Sizes { x, slope: or_one(steepest) })
+    }
+}
+
+/// The root mean square.
+fn typical(v: &[f64]) -> f64 {
+    vector::norm(v) / (v.len().max(1) as f64).sqrt()
+}
+
+/// The typical slope at an arbitrary point with entries of about size·units, per unit; 0 if none
+/// shows. A prox shows it once its step moves the point a little, but well beyond rounding.
+fn slope(
+    function: &mut Evaluator,
+    size: f64,
+    units: &[f64],
+    [v, steps, y, z]: &mut [Vec<f64>; 4],
+) -> Result<f64> {
+    let (abilities, mut random) = (function.function().abilities(), Random::new(0));
+    y.iter_mut().zip(units).for_each(|(y, unit)| *y = size * unit * random.uniform(-1.0, 1.0));
+    let per_unit = |z: &mut [f64]| {
+        vector::map(z, [units], |z, [unit]| z * unit);
+        typical(z)
+    };
+    if units.is_empty() || abilities.contains(Abilities::SET) {
+        return Ok(0.0);
+    }
+    if abilities.contains(Abilities::GRADIENT) {
+        function.gradient(y, z)?;
+        return Ok(per_unit(z));
+    }
+    if !abilities.contains(Abilities::PROX) {
+        return Ok(0.0);
+    }
+    function.project_on_domain(y, v)?;
+    let mut step = size;
+    for _ in 0..6 {
+        vector::map(steps, [units], |_, [unit]| step * unit * unit);
+        function.decompose_groups(0, v, steps, (y, z))?;
+        let slope = per_unit(z);
+        match slope * step / size {
+            moved if moved > 1e-3 => step *= 1e-4,
+            moved if moved < 1e-9 => step *= 1e4,
+            _ => return Ok(slope),
+        }
+    }
+    Ok(0.0)
+}

@@ -1,0 +1,104 @@
+//! Solving with P + diag(shift) + t·A'WA, for a shift above 0.
+
+use dpg_linalg::{
+    Cholesky, Dense, Matrix, Result, SparseLdl, SparsePattern, Symmetric, memory, vector,
+};
+
+pub(super) struct NormalSystem {
+    p: Symmetric,
+    kind: Kind,
+}
+
+enum Kind {
+    Dense {
+        gram: Symmetric,
+        cholesky: Cholesky,
+        row: Vec<f64>,
+    },
+    /// The quasi-definite [P + shift, B'; B, −1/t] with B = √W·A, which keeps the sparsity of A.
+    Sparse {
+        ldl: SparseLdl,
+        values: Vec<f64>,
+        signs: Vec<i8>,
+        both: Vec<f64>,
+    },
+}
+
+impl NormalSystem {
+    pub fn new(p: Symmetric, a: &Matrix, weights: &[f64]) -> Result<Self> {
+        let (m, n) = (a.rows(), a.cols());
+        // With few rows, eliminating x first leaves only a small dense block.
+        if let Matrix::Dense(a) = a
+            && (2 * m >= n || matches!(p, Symmetric::Dense(_)))
+        {
+            let mut values = a.to_vec()?;
+            for (row, weight) in values.chunks_exact_mut(n.max(1)).zip(weights) {
+                vector::scale(weight.sqrt(), row);
+            }
+            let gram = Symmetric::gram(&Matrix::Dense(Dense::from_rows(m, n, values)?))?;
+            let kind = Kind::Dense { gram, cholesky: Cholesky::new(n)?, row: memory::zeros(n)? };
+            return Ok(Self { p, kind });
+        }
+        let (top, bottom) = (p.to_sparse()?, a.to_sparse()?);
+        let count = top.entry_count() / 2 + bottom.entry_count() + n + m;
+        let (mut starts, mut columns) = (memory::reserved(n + m + 1)?, memory::reserved(count)?);
+        let mut values = memory::reserved(count)?;
+        starts.push(0);
+        for i in 0..n + m {
+            let (row, factor) = match i.checked_sub(n) {
+                None => (top.row_entries(i), 1.0),
+                Some(i) => (bottom.row_entries(i), weights[i].sqrt()),
+            };
+            for (j, value) in row.take_while(|entry| entry.0 < i).chain([(i, 0.0)]) {
+                columns.push(j);
+                values.push(factor * value);
+            }
+            starts.push(columns.len());
+        }
+        let kind = Kind::Sparse {
+            ldl: SparseLdl::new(SparsePattern::new(starts, columns)?)?,
+            values,
+            signs: memory::collect((0..n + m).map(|i| if i < n { 1 } else { -1 }))?,
+            both: memory::zeros(n + m)?,
+        };
+        Ok(Self { p, kind })
+    }
+
+    /// `shift(j, pⱼⱼ)` is entry j of the shift. Returns false on breakdown.
+    pub fn factor(&mut self, t: f64, shift: impl Fn(usize, f64) -> f64) -> bool {
+        let (p, n) = (&self.p, self.p.order());
+        let diagonal = |j| p.diagonal_entry(j) + shift(j, p.diagonal_entry(j));
+        match &mut self.kind {
+            Kind::Dense { gram, cholesky, row } => {
+                cholesky.fill(n, |i, out| {
+                    p.write_lower_row(i, out);
+                    out[i] = diagonal(i);
+                    gram.write_lower_row(i, &mut row[..=i]);
+                    vector::axpy(t, &row[..=i], out);
+                });
+                cholesky.factor()
+            }
+            Kind::Sparse { ldl, values, signs, .. } => {
+                for i in 0..signs.len() {
+                    values[ldl.pattern().diagonal_position(i)] =
+                        if i < n { diagonal(i) } else { -t.recip() };
+                }
+                ldl.factor_quasi_definite(values, signs, f64::MIN_POSITIVE, f64::INFINITY)
+            }
+        }
+    }
+
+    /// Solves in place.
+    pub fn solve(&mut self, b: &mut [f64]) {
+        match &mut self.kind {
+            Kind::Dense { cholesky, .. } => cholesky.solve(b),
+            Kind::Sparse { ldl, both, .. } => {
+                let (top, bottom) = both.split_at_mut(b.len());
+                top.copy_from_slice(b);
+                bottom.fill(0.0);
+                ldl.solve(both);
+                b.copy_from_slice(&both[..b.len()]);
+            }
+        }
+    }
+}

@@ -81,6 +81,30 @@ enum {
     DPG_METHOD_ACTIVE_SET = 7,
     // Newton steps along a barrier path with an exact finish, for piecewise linear-quadratic f, g.
     DPG_METHOD_INTERIOR_POINT = 8,
+    // The dual step with any minimizer x, diminishing steps, and x averaged.
+    DPG_METHOD_DUAL_SUBGRADIENT = 9,
+    // Minimizes the augmented Lagrangian over x and y together, then steps in z.
+    DPG_METHOD_MULTIPLIERS = 10,
+    // Minimizes the augmented Lagrangian over x, then over y, then steps in z.
+    DPG_METHOD_ADMM = 11,
+    // A prox of f and a prox of g* in turn, with only products with A.
+    DPG_METHOD_CHAMBOLLE_POCK = 12,
+    // A gradient step on the smooth terms, then the prox of the other.
+    DPG_METHOD_PROXIMAL_GRADIENT = 13,
+    // The same step from an extrapolated x, with restart.
+    DPG_METHOD_ACCELERATED_PROXIMAL_GRADIENT = 14,
+    // Repeats the prox of f, for a problem with no rows.
+    DPG_METHOD_PROXIMAL_POINT = 15,
+    // Repeats the reflected prox of a smooth, strongly convex f, for a problem with no rows.
+    DPG_METHOD_CAYLEY = 16,
+    // Averaged reflections in f and g, and in the graph of A unless A = I.
+    DPG_METHOD_DOUGLAS_RACHFORD = 17,
+    // Reflections in f and g with no averaging, for A = I and one smooth, strongly convex term.
+    DPG_METHOD_PEACEMAN_RACHFORD = 18,
+    // Douglas-Rachford with a gradient step on a third, smooth term, for A = I.
+    DPG_METHOD_DAVIS_YIN = 19,
+    // The accelerated dual method inside a proximal point iteration, for a merely convex f.
+    DPG_METHOD_PROXIMAL_OUTER_LOOP = 20,
 };
 
 // How a gradient method finds its step when none is given.

@@ -120,7 +120,8 @@ impl Gauge {
         }
         terms.g.project_on_domain(zero_m, y)?;
         vector::map(y, [&self.norms], |y, [norm]| y / norm);
-        let or_one = |size: f64| if (1e-100..1e100).contains(&size) { size } else { 1.0 };
+        // A projection by way of a prox moves a point of the domain by a trace.
+        let or_one = |size: f64| if (1e-70..1e70).contains(&size) { size } else { 1.0 };
         let x = or_one(typical(x).max(typical(y)));
         let mut steepest = slope(&mut terms.f, x, &self.ones, &mut self.spare_n)?;
         steepest = steepest.max(slope(&mut terms.g, x, &self.norms, &mut self.spare_m)?);

@@ -51,6 +51,10 @@ pub fn nonnegative_scalar(name: &str, value: f64) -> Result<f64> {
 
 /// Refuses the first entry for which `holds` is false.
 pub fn each(name: &str, values: &[f64], holds: impl Fn(f64) -> bool, expected: &str) -> Result<()> {
+    // A test that cannot stop early vectorizes.
+    if values.iter().fold(true, |all, &value| all & holds(value)) {
+        return Ok(());
+    }
     match values.iter().position(|&value| !holds(value)) {
         Some(i) => fail!(InvalidArgument, "{name}[{i}] is {:?}; expected {expected}", values[i]),
         None => Ok(()),
@@ -73,12 +77,12 @@ pub fn finite_of_length(name: &str, values: &[f64], expected: usize) -> Result<(
 
 /// Refuses entries that are not finite and above 0.
 pub fn positive(name: &str, values: &[f64]) -> Result<()> {
-    each(name, values, |v| v.is_finite() && v > 0.0, "a finite number > 0")
+    each(name, values, |v| (v > 0.0) & (v < f64::INFINITY), "a finite number > 0")
 }
 
 /// Refuses entries that are not finite and at least 0.
 pub fn nonnegative(name: &str, values: &[f64]) -> Result<()> {
-    each(name, values, |v| v.is_finite() && v >= 0.0, "a finite number >= 0")
+    each(name, values, |v| (0.0..f64::INFINITY).contains(&v), "a finite number >= 0")
 }
 
 /// Refuses bounds that leave an entry no finite value.

@@ -104,6 +104,15 @@ impl SymmetricFactor {
         if let Kind::Dense(cholesky) = &self.kind { Some(cholesky) } else { None }
     }
 
+    /// About how many numbers a solve reads.
+    pub fn solve_cost(&self) -> usize {
+        match &self.kind {
+            Kind::Diagonal { inverse } => inverse.len(),
+            Kind::Dense(_) => self.matrix.order().saturating_pow(2),
+            Kind::Sparse { ldl, .. } => 2 * ldl.pattern().factor_entries(),
+        }
+    }
+
     /// What [`Self::solve`] needs.
     pub fn workspace(&self) -> Result<Workspace> {
         match &self.kind {

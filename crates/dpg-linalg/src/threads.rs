@@ -2,7 +2,11 @@
 
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+
+/// How often the caller yields while it waits for the pool, before it sleeps.
+const PATIENCE: usize = 1000;
 
 /// The calling thread and, optionally, a pool of others. The default is the caller alone.
 #[derive(Clone, Default)]
@@ -32,6 +36,17 @@ impl Threads {
         1 + self.0.as_ref().map_or(0, |pool| pool.current_num_threads())
     }
 
+    /// How many threads, at least 1, are repaid by work like a few operations on each of `entries`.
+    pub fn pieces(&self, entries: usize) -> usize {
+        const SHORTEST_PIECE: usize = 1 << 16;
+        (entries / SHORTEST_PIECE).clamp(1, self.count())
+    }
+
+    /// These threads for several `pieces` of work, and the caller alone for one.
+    pub fn for_pieces(&self, pieces: usize) -> &Self {
+        if pieces > 1 { self } else { &Self(None) }
+    }
+
     /// Runs `job(start, piece)` on pieces of `out` that are whole multiples of `unit` long, for
     /// work of a few operations an entry. An array too short to repay a thread stays in one piece.
     pub fn for_each_piece<T: Send>(
@@ -40,9 +55,8 @@ impl Threads {
         unit: usize,
         job: impl Fn(usize, &mut [T]) + Sync,
     ) -> Result<()> {
-        const SHORTEST_PIECE: usize = 1 << 16;
-        let pieces = self.count().min(out.len() / SHORTEST_PIECE);
-        if pieces <= 1 {
+        let pieces = self.pieces(out.len());
+        if pieces == 1 {
             if !out.is_empty() {
                 job(0, out);
             }
@@ -79,9 +93,19 @@ impl Threads {
                 }
             }
         };
+        let busy = AtomicUsize::new(self.count() - 1);
         pool.in_place_scope(|scope| {
-            (1..self.count()).for_each(|_| scope.spawn(|_| drain()));
+            for _ in 1..self.count() {
+                scope.spawn(|_| {
+                    drain();
+                    busy.fetch_sub(1, Ordering::Release);
+                });
+            }
             drain();
+            // The others end soon, and waking from a sleep would take longer than they do.
+            for _ in (0..PATIENCE).take_while(|_| busy.load(Ordering::Acquire) > 0) {
+                std::thread::yield_now();
+            }
         });
         let failure = lock().1.take();
         failure.map_or(Ok(()), |(_, error)| Err(error))

@@ -15,6 +15,10 @@ pub(crate) use pointers::{array, array_mut};
 
 use std::ffi::c_char;
 
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: dpg_linalg::LargePages = dpg_linalg::LargePages;
+
 /// The version of the library that is loaded, as "MAJOR.MINOR.PATCH". The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn dpg_version() -> *const c_char {

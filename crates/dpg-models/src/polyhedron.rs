@@ -77,6 +77,11 @@ impl Convex for Polyhedron {
         "polyhedron"
     }
 
+    fn cost(&self) -> usize {
+        // An inner solve takes dozens of products.
+        self.a.entry_count().saturating_mul(30)
+    }
+
     fn dimension(&self) -> usize {
         self.a.cols()
     }

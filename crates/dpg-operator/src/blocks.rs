@@ -2,7 +2,7 @@
 
 use crate::{LinearMap, Operator, Power};
 use dpg_linalg::{
-    Matrix, Partition, Result, SparseBuilder, Threads, Workspace, fail, memory, vector,
+    Matrix, Partition, Result, Schedule, SparseBuilder, Threads, Workspace, fail, memory, vector,
 };
 use std::ops::Range;
 
@@ -67,7 +67,9 @@ struct Blocks {
 
 struct Scratch {
     parts: Vec<Workspace>,
-    term: Vec<f64>,
+    /// Room for the product of one part, or of each if they run side by side.
+    terms: Vec<Vec<f64>>,
+    schedule: Schedule,
 }
 
 impl Blocks {
@@ -78,13 +80,39 @@ impl Blocks {
         (input, out, work): (&[f64], &mut [f64], &mut Workspace),
         mut product: impl FnMut(&Operator, &[f64], &mut [f64], &mut Workspace) -> Result<()>,
     ) -> Result<()> {
-        let Scratch { parts, term } = work.get();
+        let Scratch { parts, terms, .. } = work.get();
         out.fill(0.0);
         for ((part, work), &(row, col)) in self.parts.iter().zip(parts).zip(&self.places) {
             let (from, to) = ranges(row, col);
-            let term = &mut term[..to.len()];
+            let term = &mut terms[0][..to.len()];
             product(part, &input[from], term, work)?;
             vector::axpy(1.0, term, &mut out[to]);
+        }
+        Ok(())
+    }
+
+    /// [`Self::accumulate`] with the products on several threads. The sums keep their order.
+    fn multiply(
+        &self,
+        ranges: impl Fn(usize, usize) -> (Range<usize>, Range<usize>) + Sync,
+        (input, out, work): (&[f64], &mut [f64], &mut Workspace),
+        product: impl Fn(&Operator, &[f64], &mut [f64], &mut Workspace) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let Scratch { parts, terms, schedule } = work.get();
+        if !schedule.is_spread() {
+            return self.accumulate(ranges, (input, out, work), product);
+        }
+        for pass in schedule.passes() {
+            let blocks = self.parts.iter().zip(&self.places).zip(parts.iter_mut().zip(&mut *terms));
+            pass.for_each(blocks, |((part, &(row, col)), (work, term))| {
+                let (from, to) = ranges(row, col);
+                product(part, &input[from], &mut term[..to.len()], work)
+            })?;
+        }
+        out.fill(0.0);
+        for (term, &(row, col)) in terms.iter().zip(&self.places) {
+            let (_, to) = ranges(row, col);
+            vector::axpy(1.0, &term[..to.len()], &mut out[to]);
         }
         Ok(())
     }
@@ -112,20 +140,30 @@ impl LinearMap for Blocks {
     }
 
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
-        let mut parts = memory::reserved(self.parts.len())?;
-        for part in &self.parts {
-            parts.push(part.workspace(threads)?);
+        let longer_side = |part: &Operator| part.rows().max(part.cols());
+        // Adding a product into the output stays on the calling thread.
+        let gain = |part: &Operator| part.cost().saturating_sub(2 * longer_side(part));
+        let costs = self.parts.iter().map(|part| part.is_thread_safe().then(|| gain(part)));
+        let schedule = Schedule::new(threads, costs)?;
+        let count = if schedule.is_spread() { self.parts.len() } else { 1 };
+        let (mut parts, mut terms) =
+            (memory::reserved(self.parts.len())?, memory::reserved(count)?);
+        terms.push(memory::zeros(self.parts.iter().map(longer_side).max().unwrap_or(0))?);
+        for part in self.parts.iter().take(count).skip(1) {
+            terms.push(memory::zeros(longer_side(part))?);
         }
-        let longest = self.parts.iter().map(|part| part.rows().max(part.cols())).max();
-        Ok(Workspace::new(Scratch { parts, term: memory::zeros(longest.unwrap_or(0))? }))
+        for part in &self.parts {
+            parts.push(part.workspace(schedule.within_part(threads))?);
+        }
+        Ok(Workspace::new(Scratch { parts, terms, schedule }))
     }
 
     fn apply(&self, x: &[f64], y: &mut [f64], work: &mut Workspace) -> Result<()> {
-        self.accumulate(self.forward(), (x, y, work), |part, x, y, work| part.apply(x, y, work))
+        self.multiply(self.forward(), (x, y, work), |part, x, y, work| part.apply(x, y, work))
     }
 
     fn apply_adjoint(&self, z: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
-        self.accumulate(self.backward(), (z, x, work), |part, z, x, work| {
+        self.multiply(self.backward(), (z, x, work), |part, z, x, work| {
             part.apply_adjoint(z, x, work)
         })
     }

@@ -1,7 +1,7 @@
 //! The operator trait, its shared handle, and the handle paired with a workspace.
 
 use dpg_linalg::{
-    Matrix, Nesting, Random, Result, Threads, Workspace, check, fail, memory, vector,
+    Matrix, Nesting, Random, Result, Schedule, Threads, Workspace, check, fail, memory, vector,
 };
 use std::any::Any;
 use std::sync::Arc;
@@ -81,6 +81,11 @@ pub trait LinearMap: Any + Send + Sync {
     /// About how many entries [`LinearMap::to_matrix`] would store; `None` if it is not offered.
     fn entry_count(&self) -> Option<usize> {
         None
+    }
+
+    /// The rough time of a product, counted in entries of a vector sum.
+    fn cost(&self) -> usize {
+        self.entry_count().map_or(Schedule::UNKNOWN_COST, |entries| entries / 2)
     }
 
     /// The entries, which methods that factor need.

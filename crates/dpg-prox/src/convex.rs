@@ -5,6 +5,18 @@ use dpg_linalg::{Result, Symmetric, SymmetricFactor, Tangent, Threads, Workspace
 use std::any::Any;
 use std::sync::Arc;
 
+/// factor·Σₖ weightsₖ·‖xₖ‖₂ over groups of `group_size` consecutive entries.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct SumOfNorms<'a> {
+    /// The entries in a group; 1 for an l1 norm.
+    pub group_size: usize,
+    /// One weight for each group.
+    pub weights: &'a [f64],
+    /// The factor common to all groups.
+    pub factor: f64,
+}
+
 /// A closed, proper, convex function on `dimension` numbers.
 ///
 /// An implementation overrides the operations that its [`Abilities`] name. Callers pass finite
@@ -159,6 +171,12 @@ pub trait Convex: Any + Send + Sync {
         out.fill(Ramp::FREE);
     }
 
+    /// The function as a weighted sum of norms of groups of one size, if it is one. An [`Update`]
+    /// changes at most the weights.
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        None
+    }
+
     /// The point nearest to v in the closure of the domain, or in a larger convex set.
     fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
         far_field::project_on_domain(self, v, out, work)
@@ -173,6 +191,14 @@ pub trait Convex: Any + Send + Sync {
         work: &mut Workspace,
     ) -> Result<f64> {
         far_field::recession(self, direction, excess, work)
+    }
+
+    /// The rough time of a prox or an `argmin`, counted in entries of a vector sum. It decides only
+    /// whether the blocks of a separable sum are worth spreading over threads.
+    fn cost(&self) -> usize {
+        let own =
+            self.dimension() * if self.abilities().contains(Abilities::ENTRYWISE) { 1 } else { 2 };
+        self.parts().iter().fold(own, |cost, part| cost.saturating_add(part.cost()))
     }
 
     /// The functions that this one is composed of.

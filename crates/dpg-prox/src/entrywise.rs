@@ -2,7 +2,7 @@
 //! this file makes the vectorized loops.
 
 use crate::convex::missing;
-use crate::{Abilities, Convex, Function, Ramp, Steps, Update};
+use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms, Update};
 use dpg_linalg::simd::{vectorized, vectorized_into};
 use dpg_linalg::{Result, Symmetric, Tangent, Workspace, memory};
 
@@ -13,6 +13,8 @@ pub trait Formula<const K: usize>: Clone + Send + Sync + 'static {
     const NAME: &'static str;
     /// Whether [`Formula::update`] is overridden.
     const UPDATABLE: bool = false;
+    /// Whether φ is |x| times the first parameter.
+    const IS_NORM: bool = false;
 
     /// Its abilities beyond [`Abilities::STANDARD`] and [`Abilities::ENTRYWISE`].
     fn abilities(&self) -> Abilities;
@@ -314,6 +316,11 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
     fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
         let p = self.reader(start, out.len());
         out.iter_mut().enumerate().for_each(|(i, ramp)| *ramp = self.formula.ramp(p(i)));
+    }
+
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        let weights = self.parameters.first().filter(|_| F::IS_NORM)?;
+        Some(SumOfNorms { group_size: 1, weights, factor: 1.0 })
     }
 
     fn updatable_copy(&self) -> Result<Option<Function>> {

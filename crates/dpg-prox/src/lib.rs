@@ -24,7 +24,7 @@ mod update;
 mod verify;
 
 pub use abilities::Abilities;
-pub use convex::Convex;
+pub use convex::{Convex, SumOfNorms};
 pub use evaluator::Evaluator;
 pub use function::Function;
 pub use ramp::Ramp;

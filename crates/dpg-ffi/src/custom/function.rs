@@ -215,6 +215,10 @@ impl Convex for Custom {
         "custom"
     }
 
+    fn cost(&self) -> usize {
+        dpg_linalg::Schedule::UNKNOWN_COST
+    }
+
     fn dimension(&self) -> usize {
         self.n
     }

@@ -1,7 +1,8 @@
 //! Σₖ wₖ‖xₖ‖₂ over groups of consecutive entries.
 
-use crate::{Abilities, Convex, Function, Update, tolerance, update};
-use dpg_linalg::{Partition, Result, Workspace, check, fail, memory, vector};
+use super::equal_groups;
+use crate::{Abilities, Convex, Function, SumOfNorms, Update, tolerance, update};
+use dpg_linalg::{Partition, Result, Threads, Workspace, check, fail, memory, vector};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -76,6 +77,23 @@ impl Groups {
         })
     }
 
+    /// `start..start + count` cut between groups into a piece for each thread that it repays,
+    /// counted from `start`.
+    fn pieces<'a>(
+        &'a self,
+        start: usize,
+        count: usize,
+        threads: &Threads,
+    ) -> impl ExactSizeIterator<Item = Range<usize>> + Clone + use<'a> {
+        let pieces = threads.pieces(count);
+        let cut = move |piece: usize| match piece {
+            0 => 0,
+            _ if piece == pieces => count,
+            _ => self.range(self.group_of(start + count / pieces * piece)).start - start,
+        };
+        (0..pieces).map(move |piece| cut(piece)..cut(piece + 1))
+    }
+
     pub(crate) fn group_of(&self, entry: usize) -> usize {
         match &self.0 {
             Layout::Equal { size, .. } => entry / size,
@@ -94,6 +112,12 @@ pub fn group_l2_norm(groups: Groups, weights: &[f64]) -> Result<Function> {
 struct GroupL2Norm {
     groups: Groups,
     weights: Vec<f64>,
+}
+
+struct Scratch {
+    threads: Threads,
+    /// The value of each piece.
+    sums: Vec<f64>,
 }
 
 #[inline(always)]
@@ -119,22 +143,53 @@ impl GroupL2Norm {
         self.groups.within(start, count).map(|(group, range)| (self.weights[group], range))
     }
 
+    /// The value of the whole groups from entry `start` on.
+    fn partial_value(&self, start: usize, x: &[f64]) -> f64 {
+        match self.groups.0 {
+            Layout::Equal { size, .. } => {
+                equal_groups::value(size, &self.weights[start / size..], x)
+            }
+            Layout::Ragged(_) => {
+                self.each(start, x.len()).map(|(weight, range)| weight * norm(&x[range])).sum()
+            }
+        }
+    }
+
     #[inline(always)]
     fn decompose_with(
         &self,
         start: usize,
         v: &[f64],
-        step: impl Fn(usize) -> f64,
-        y: &mut [f64],
-        z: &mut [f64],
-    ) {
-        for (weight, range) in self.each(start, v.len()) {
-            let (kept, slope) = shrinkage(norm(&v[range.clone()]), weight, step(range.start));
-            for i in range {
-                (y[i], z[i]) = (kept * v[i], slope * v[i]);
+        step: impl Fn(usize) -> f64 + Sync,
+        (y, z): (&mut [f64], &mut [f64]),
+        threads: &Threads,
+    ) -> Result<()> {
+        let pieces = self.groups.pieces(start, v.len(), threads);
+        let outputs = split(pieces.clone(), y).zip(split(pieces.clone(), z));
+        threads.for_pieces(pieces.len()).for_each(pieces.zip(outputs), |(piece, (y, z))| {
+            let (first, v, step) =
+                (start + piece.start, &v[piece.clone()], |i| step(piece.start + i));
+            if let Layout::Equal { size, .. } = self.groups.0 {
+                equal_groups::decompose(size, &self.weights[first / size..], v, step, (y, z));
+                return Ok(());
             }
-        }
+            for (weight, range) in self.each(first, v.len()) {
+                let (kept, slope) = shrinkage(norm(&v[range.clone()]), weight, step(range.start));
+                for i in range {
+                    (y[i], z[i]) = (kept * v[i], slope * v[i]);
+                }
+            }
+            Ok(())
+        })
     }
+}
+
+/// The consecutive `pieces` of `values`.
+fn split(
+    pieces: impl Iterator<Item = Range<usize>>,
+    mut values: &mut [f64],
+) -> impl Iterator<Item = &mut [f64]> {
+    pieces.map_while(move |piece| values.split_off_mut(..piece.len()))
 }
 
 impl Convex for GroupL2Norm {
@@ -150,8 +205,22 @@ impl Convex for GroupL2Norm {
         Abilities::STANDARD | Abilities::FINITE
     }
 
-    fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
-        Ok(self.each(0, x.len()).map(|(weight, range)| weight * norm(&x[range])).sum())
+    fn workspace(&self, threads: &Threads) -> Result<Workspace> {
+        Ok(Workspace::new(Scratch {
+            threads: threads.clone(),
+            sums: memory::zeros(threads.count())?,
+        }))
+    }
+
+    fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
+        let Scratch { threads, sums } = work.get();
+        let pieces = self.groups.pieces(0, x.len(), threads);
+        let sums = &mut sums[..pieces.len()];
+        threads.for_pieces(pieces.len()).for_each(pieces.zip(&mut *sums), |(piece, sum)| {
+            *sum = self.partial_value(piece.start, &x[piece]);
+            Ok(())
+        })?;
+        Ok(sums.iter().sum())
     }
 
     fn conjugate_value(&self, _: &[f64], _: &mut Workspace) -> Result<f64> {
@@ -176,10 +245,9 @@ impl Convex for GroupL2Norm {
         step: f64,
         y: &mut [f64],
         z: &mut [f64],
-        _: &mut Workspace,
+        work: &mut Workspace,
     ) -> Result<()> {
-        self.decompose_with(0, v, |_| step, y, z);
-        Ok(())
+        self.decompose_with(0, v, |_| step, (y, z), &work.get::<Scratch>().threads)
     }
 
     fn group_end(&self, start: usize) -> usize {
@@ -192,10 +260,14 @@ impl Convex for GroupL2Norm {
         v: &[f64],
         steps: &[f64],
         (y, z): (&mut [f64], &mut [f64]),
-        _: &mut Workspace,
+        work: &mut Workspace,
     ) -> Result<()> {
-        self.decompose_with(start, v, |i| steps[i], y, z);
-        Ok(())
+        self.decompose_with(start, v, |i| steps[i], (y, z), &work.get::<Scratch>().threads)
+    }
+
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        let Layout::Equal { size, .. } = self.groups.0 else { return None };
+        Some(SumOfNorms { group_size: size, weights: &self.weights, factor: 1.0 })
     }
 
     fn updatable_copy(&self) -> Result<Option<Function>> {

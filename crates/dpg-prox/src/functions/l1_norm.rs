@@ -16,6 +16,7 @@ pub(super) struct Absolute;
 impl Formula<1> for Absolute {
     const NAME: &'static str = "l1_norm";
     const UPDATABLE: bool = true;
+    const IS_NORM: bool = true;
 
     fn abilities(&self) -> Abilities {
         Abilities::FINITE | Abilities::PIECEWISE

@@ -5,6 +5,7 @@ mod cubed_l2_norm;
 mod diagonal_quadratic;
 mod elastic_net;
 mod entropy;
+mod equal_groups;
 mod group_l2_norm;
 mod hinge;
 mod huber;

@@ -87,6 +87,10 @@ impl Convex for Quadratic {
         if self.fit.is_some() { "least_squares" } else { "quadratic" }
     }
 
+    fn cost(&self) -> usize {
+        self.factor.solve_cost() / 2
+    }
+
     fn dimension(&self) -> usize {
         self.q.len()
     }

@@ -96,6 +96,10 @@ impl Convex for SortedSum {
         if self.is_norm() { "sorted_l1_norm" } else { "sum_of_largest" }
     }
 
+    fn cost(&self) -> usize {
+        30 * self.weights.len()
+    }
+
     fn dimension(&self) -> usize {
         self.weights.len()
     }

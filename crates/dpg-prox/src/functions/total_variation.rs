@@ -82,6 +82,10 @@ impl Convex for TotalVariation {
         "total_variation_1d"
     }
 
+    fn cost(&self) -> usize {
+        20 * self.dimension()
+    }
+
     fn dimension(&self) -> usize {
         self.n
     }

@@ -27,6 +27,10 @@ impl Convex for Smooth {
         "compose_smooth"
     }
 
+    fn cost(&self) -> usize {
+        self.inner.cost().saturating_add(self.b.cost())
+    }
+
     fn dimension(&self) -> usize {
         self.b.cols()
     }

@@ -2,7 +2,7 @@
 
 use super::hessian;
 use super::wrapper::{DERIVATIVES, STRUCTURE, Scratch, inherit};
-use crate::{Abilities, Convex, Function, Ramp, Steps};
+use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms};
 use dpg_linalg::{Result, Symmetric, Tangent, Workspace, check, vector};
 
 /// factor·f(x), for a factor > 0.
@@ -145,6 +145,10 @@ impl Convex for Scale {
     fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
         self.inner.write_ramps(start, out);
         out.iter_mut().for_each(|ramp| *ramp = ramp.rescaled(1.0, self.c));
+    }
+
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        self.inner.as_sum_of_norms().map(|sum| SumOfNorms { factor: self.c * sum.factor, ..sum })
     }
 
     fn recession(

@@ -1,8 +1,9 @@
 //! Σⱼ fⱼ(xⱼ) over consecutive blocks of x.
 
-use crate::{Abilities, Convex, Function, Ramp, Steps, Update};
+use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms, Update};
 use dpg_linalg::{
-    Partition, Result, SparseBuilder, Symmetric, Tangent, Threads, Workspace, fail, memory,
+    Partition, Result, Schedule, SparseBuilder, Symmetric, Tangent, Threads, Workspace, fail,
+    memory,
 };
 use std::ops::Range;
 
@@ -18,12 +19,19 @@ struct SeparableSum {
     blocks: Partition,
 }
 
+struct Scratch {
+    works: Vec<Workspace>,
+    /// The value of each part.
+    values: Vec<f64>,
+    schedule: Schedule,
+}
+
 impl SeparableSum {
     fn each<'a>(
         &'a self,
         work: &'a mut Workspace,
     ) -> impl Iterator<Item = (&'a Function, Range<usize>, &'a mut Workspace)> {
-        let works = work.get::<Vec<Workspace>>();
+        let works = &mut work.get::<Scratch>().works;
         self.parts
             .iter()
             .zip(self.blocks.ranges())
@@ -35,11 +43,53 @@ impl SeparableSum {
     fn map(
         &self,
         (input, out, work): (&[f64], &mut [f64], &mut Workspace),
-        operation: impl Fn(&Function, &[f64], &mut [f64], &mut Workspace) -> Result<()>,
+        operation: impl Fn(&Function, &[f64], &mut [f64], &mut Workspace) -> Result<()> + Sync,
     ) -> Result<()> {
-        self.each(work).try_for_each(|(part, range, work)| {
-            operation(part, &input[range.clone()], &mut out[range], work)
+        let Scratch { works, schedule, .. } = work.get();
+        schedule.passes().try_for_each(|pass| {
+            let blocks = self.parts.iter().zip(self.blocks.ranges()).zip(&mut *works);
+            pass.for_each(blocks.zip(self.blocks.split_mut(out)), |(((part, range), work), out)| {
+                operation(part, &input[range], out, work)
+            })
         })
+    }
+
+    /// Runs an operation from a range of entries to the blocks of `y` and `z` on every part.
+    fn map_to_pair(
+        &self,
+        (y, z, work): (&mut [f64], &mut [f64], &mut Workspace),
+        operation: impl Fn(
+            &Function,
+            Range<usize>,
+            (&mut [f64], &mut [f64]),
+            &mut Workspace,
+        ) -> Result<()>
+        + Sync,
+    ) -> Result<()> {
+        let Scratch { works, schedule, .. } = work.get();
+        schedule.passes().try_for_each(|pass| {
+            let blocks = self.parts.iter().zip(self.blocks.ranges()).zip(&mut *works);
+            let outputs = self.blocks.split_mut(y).zip(self.blocks.split_mut(z));
+            pass.for_each(blocks.zip(outputs), |(((part, range), work), out)| {
+                operation(part, range, out, work)
+            })
+        })
+    }
+
+    /// Adds up a value of each part at its block of `input`, in the order of the parts.
+    fn total(
+        &self,
+        (input, work): (&[f64], &mut Workspace),
+        value: impl Fn(&Function, &[f64], &mut Workspace) -> Result<f64> + Sync,
+    ) -> Result<f64> {
+        let Scratch { works, values, schedule } = work.get();
+        for pass in schedule.passes() {
+            let blocks = self.parts.iter().zip(self.blocks.ranges()).zip(&mut *works);
+            pass.for_each(blocks.zip(&mut *values), |(((part, range), work), out)| {
+                value(part, &input[range], work).map(|value| *out = value)
+            })?;
+        }
+        Ok(values.iter().sum())
     }
 
     /// The parts that meet `start..start + count`: each with the first of its own entries there,
@@ -73,15 +123,18 @@ impl Convex for SeparableSum {
     }
 
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
+        let costs =
+            self.parts.iter().map(|part| part.has(Abilities::THREAD_SAFE).then(|| part.cost()));
+        let schedule = Schedule::new(threads, costs)?;
         let mut works = memory::reserved(self.parts.len())?;
         for part in &self.parts {
-            works.push(part.workspace(threads)?);
+            works.push(part.workspace(schedule.within_part(threads))?);
         }
-        Ok(Workspace::new(works))
+        Ok(Workspace::new(Scratch { works, values: memory::zeros(self.parts.len())?, schedule }))
     }
 
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
-        self.each(work).map(|(part, range, work)| part.value(&x[range], work)).sum()
+        self.total((x, work), |part, x, work| part.value(x, work))
     }
 
     fn contains(&self, x: &[f64], work: &mut Workspace) -> Result<bool> {
@@ -90,7 +143,7 @@ impl Convex for SeparableSum {
     }
 
     fn conjugate_value(&self, z: &[f64], work: &mut Workspace) -> Result<f64> {
-        self.each(work).map(|(part, range, work)| part.conjugate_value(&z[range], work)).sum()
+        self.total((z, work), |part, z, work| part.conjugate_value(z, work))
     }
 
     fn conjugate_contains(&self, z: &[f64], work: &mut Workspace) -> Result<bool> {
@@ -111,8 +164,8 @@ impl Convex for SeparableSum {
         z: &mut [f64],
         work: &mut Workspace,
     ) -> Result<()> {
-        self.each(work).try_for_each(|(part, range, work)| {
-            part.decompose(&v[range.clone()], step, &mut y[range.clone()], &mut z[range], work)
+        self.map_to_pair((y, z, work), |part, range, (y, z), work| {
+            part.decompose(&v[range], step, y, z, work)
         })
     }
 
@@ -130,7 +183,12 @@ impl Convex for SeparableSum {
         (y, z): (&mut [f64], &mut [f64]),
         work: &mut Workspace,
     ) -> Result<()> {
-        let works = work.get::<Vec<Workspace>>();
+        if v.len() == self.dimension() {
+            return self.map_to_pair((y, z, work), |part, range, out, work| {
+                part.decompose_groups(0, &v[range.clone()], &steps[range], out, work)
+            });
+        }
+        let works = &mut work.get::<Scratch>().works;
         self.overlaps(start, v.len()).try_for_each(|(block, first, range)| {
             let out = (&mut y[range.clone()], &mut z[range.clone()]);
             self.parts[block].decompose_groups(
@@ -231,6 +289,10 @@ impl Convex for SeparableSum {
         for (block, first, range) in self.overlaps(start, out.len()) {
             self.parts[block].write_ramps(first, &mut out[range]);
         }
+    }
+
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        if let [only] = &self.parts[..] { only.as_sum_of_norms() } else { None }
     }
 
     fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {

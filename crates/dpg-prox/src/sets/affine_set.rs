@@ -58,6 +58,10 @@ impl Shape for Affine {
         "affine_set"
     }
 
+    fn cost(&self) -> usize {
+        self.rows.cost()
+    }
+
     fn dimension(&self) -> usize {
         self.origin.len()
     }

@@ -29,6 +29,10 @@ impl Shape for Graph {
         "graph"
     }
 
+    fn cost(&self) -> usize {
+        self.a.entry_count() + self.factor.solve_cost() / 2
+    }
+
     fn dimension(&self) -> usize {
         self.a.cols() + self.a.rows()
     }

@@ -35,6 +35,14 @@ pub struct Scratch {
 }
 
 impl RowSpace {
+    /// [`Convex::cost`](crate::Convex::cost) of a projection.
+    pub fn cost(&self) -> usize {
+        match &self.factor {
+            Factor::Basis { q, .. } => q.len(),
+            Factor::Gram(factor) => 2 * self.a.entry_count() + factor.solve_cost(),
+        }
+    }
+
     pub fn new(a: &Matrix) -> Result<Self> {
         let (m, n) = (a.rows(), a.cols());
         let length = |row: &[f64]| Some(vector::norm(row)).filter(|&l| l > 0.0).unwrap_or(1.0);

@@ -28,6 +28,11 @@ pub trait Shape: Sized + Send + Sync + 'static {
 
     fn dimension(&self) -> usize;
 
+    /// See [`Convex::cost`].
+    fn cost(&self) -> usize {
+        2 * self.dimension()
+    }
+
     fn workspace(&self) -> Result<Workspace> {
         Ok(Workspace::default())
     }
@@ -82,6 +87,10 @@ struct Scratch {
 impl<S: Shape> Convex for Indicator<S> {
     fn name(&self) -> &'static str {
         self.0.name()
+    }
+
+    fn cost(&self) -> usize {
+        self.0.cost()
     }
 
     fn dimension(&self) -> usize {

@@ -9,3 +9,9 @@ mod square;
 pub use negative_log_det::negative_log_det;
 pub use psd_cone::{psd_cone, spectraplex};
 pub use singular_values::{nuclear_ball, nuclear_norm, spectral_ball};
+
+/// [`Convex::cost`](crate::Convex::cost) of a decomposition. In a small one the quadratic part
+/// outweighs the cubic part.
+fn decomposition_cost(rows: usize, cols: usize) -> usize {
+    (rows * cols).saturating_mul(100 + rows.min(cols))
+}

@@ -35,6 +35,10 @@ impl Convex for NegativeLogDet {
         "negative_log_det"
     }
 
+    fn cost(&self) -> usize {
+        super::decomposition_cost(self.n, self.n)
+    }
+
     fn dimension(&self) -> usize {
         self.n * self.n
     }

@@ -39,6 +39,10 @@ impl Convex for PsdCone {
         }
     }
 
+    fn cost(&self) -> usize {
+        super::decomposition_cost(self.n, self.n)
+    }
+
     fn dimension(&self) -> usize {
         self.n * self.n
     }

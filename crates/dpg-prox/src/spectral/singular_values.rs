@@ -54,6 +54,10 @@ impl Convex for OfSingularValues {
         self.name
     }
 
+    fn cost(&self) -> usize {
+        super::decomposition_cost(self.rows, self.cols)
+    }
+
     fn dimension(&self) -> usize {
         self.rows * self.cols
     }

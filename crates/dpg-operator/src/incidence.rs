@@ -63,8 +63,9 @@ impl Incidence {
                             y.fill(0.0);
                             continue;
                         }
-                        y.copy_from_slice(&x[i as usize * width..][..width]);
-                        add_multiple(minus, &x[j as usize * width..][..width], y);
+                        let (first, second) =
+                            (&x[i as usize * width..][..width], &x[j as usize * width..][..width]);
+                        combine(y, [first, second], |_, [first, second]| first + minus * second);
                     }
                 },
             );
@@ -80,8 +81,8 @@ impl Incidence {
             || {
                 for (z, &[i, j]) in z.chunks_exact(width).zip(&self.edges) {
                     if i != j {
-                        add_multiple(1.0, z, &mut x[i as usize * width..][..width]);
-                        add_multiple(minus, z, &mut x[j as usize * width..][..width]);
+                        combine(&mut x[i as usize * width..][..width], [z], |x, [z]| x + z);
+                        combine(&mut x[j as usize * width..][..width], [z], |x, [z]| x + minus * z);
                     }
                 }
             },
@@ -89,15 +90,42 @@ impl Incidence {
     }
 }
 
-/// y += factor·x, in short fixed runs: a node holds too few numbers for a general vector loop.
+/// outₖ = entry(outₖ, inputs[..][k]) in runs of 8, 4, 2 and 1: a node holds too few numbers for a
+/// general vector loop.
 #[inline(always)]
-fn add_multiple(factor: f64, x: &[f64], y: &mut [f64]) {
-    let ((x_runs, x_rest), (y_runs, y_rest)) = (x.as_chunks::<4>(), y.as_chunks_mut::<4>());
-    for (y, x) in y_runs.iter_mut().zip(x_runs) {
-        *y = std::array::from_fn(|k| y[k] + factor * x[k]);
+fn combine<const K: usize>(
+    out: &mut [f64],
+    inputs: [&[f64]; K],
+    entry: impl Fn(f64, [f64; K]) -> f64,
+) {
+    let width = out.len();
+    macro_rules! run {
+        ($start:expr, $length:literal) => {{
+            let out = &mut out[$start..][..$length];
+            let mut values = [0.0; $length];
+            for k in 0..$length {
+                let mut arguments = [0.0; K];
+                for input in 0..K {
+                    arguments[input] = inputs[input][$start..][..$length][k];
+                }
+                values[k] = entry(out[k], arguments);
+            }
+            out.copy_from_slice(&values);
+        }};
     }
-    for (y, x) in y_rest.iter_mut().zip(x_rest) {
-        *y += factor * x;
+    let mut start = 0;
+    while start + 8 <= width {
+        run!(start, 8);
+        start += 8;
+    }
+    if width & 4 != 0 {
+        run!(width & !7, 4);
+    }
+    if width & 2 != 0 {
+        run!(width & !3, 2);
+    }
+    if width & 1 != 0 {
+        run!(width - 1, 1);
     }
 }
 

@@ -15,6 +15,9 @@ mod dual_map;
 mod dual_subgradient;
 mod envelope;
 mod fixed_point;
+mod fused;
+mod fused_data;
+mod fused_pace;
 mod gauge;
 mod graph_splitting;
 mod guard;
@@ -148,9 +151,10 @@ fn build_unchecked(
         }
         Method::Auto => Box::new(auto::Auto::new(terms, settings)?),
         Method::DualProximalGradient => Box::new(DualGradient::new(terms, settings, false)?),
-        Method::AcceleratedDualProximalGradient => {
-            Box::new(DualGradient::new(terms, settings, true)?)
-        }
+        Method::AcceleratedDualProximalGradient => match fused::Fused::new(terms, settings)? {
+            Some(fused) => Box::new(fused),
+            None => Box::new(DualGradient::new(terms, settings, true)?),
+        },
         Method::AlternatingMinimization => {
             Box::new(alternating::Alternating::new(terms, settings, false)?)
         }

@@ -1,10 +1,12 @@
 //! The data of a sweep, in units that suit single precision.
 
-use super::Progress;
+use super::{Probe, Progress};
 use dpg_linalg::vector;
 
 /// No multiplier comes near this, and sums of such radii stay finite in single precision.
 const LARGEST_RADIUS: f64 = 1e24;
+/// A residual divided by this is still finite in single precision.
+const SMALLEST_UNIT: f64 = 1e-20;
 
 /// The p, a, lo, hi and r of the [module](super)'s problem.
 pub struct Denoising<'a> {
@@ -26,13 +28,17 @@ pub(super) struct Units {
 }
 
 impl Units {
+    pub fn convert(&self, Probe { step, unit }: Probe) -> Probe {
+        Probe { step: step / self.least_curvature, unit: (unit / self.length).max(SMALLEST_UNIT) }
+    }
+
     pub fn restore(&self, sums: Progress) -> Progress {
         let energy = self.length * self.force;
         Progress {
             fit: energy * sums.fit,
             penalty: energy * sums.penalty,
             gap: energy * sums.gap,
-            opposition: sums.opposition,
+            ..sums
         }
     }
 }
@@ -61,10 +67,14 @@ impl<'a> Denoising<'a> {
         Self { center, curvature, bounds, weights, weight_factor, units }
     }
 
-    /// The penalty if each difference were as large as the spread of the data. Rounding x to a
-    /// relative ε disturbs the gap by about ε times this.
-    pub fn penalty_scale(&self) -> f64 {
-        self.units.length * self.weight_factor * vector::sum([self.weights], |[weight]| weight)
+    /// The spread of x: the size of the numbers that a sweep rounds.
+    pub fn spread(&self) -> f64 {
+        self.units.length
+    }
+
+    /// The mean of r.
+    pub fn mean_weight(&self) -> f64 {
+        self.weight_factor * vector::sum([self.weights], |[w]| w) / self.weights.len() as f64
     }
 
     /// Whether x = a − A'w in the sweep's units.

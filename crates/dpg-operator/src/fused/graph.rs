@@ -6,8 +6,9 @@
 
 use super::buffer::Buffer;
 use super::data::Units;
+use super::graph_kernels::Round;
 use super::lanes::Lanes;
-use super::{Denoising, Iterate, Progress, Sweep};
+use super::{Denoising, Iterate, Probe, Progress, Sweep};
 use crate::Incidence;
 use dpg_linalg::{Result, Threads, memory};
 use std::ops::Range;
@@ -51,7 +52,7 @@ pub(super) struct Share<L: Lanes> {
     pub duals: [Buffer<L>; 2],
     /// This share's part of A'z⁺, between the pass over the edges and the one over the nodes.
     pub pull: Buffer<L>,
-    /// For each edge of a block, its w and its w + tAx in whole vectors.
+    /// For each edge of a block, two rows in whole vectors, between the stages of a kernel.
     pub staged: Buffer<L>,
     /// One vector: 1 in the lanes of an edge's last vector that belong to it, and otherwise 0.
     pub own_lanes: Buffer<L>,
@@ -151,7 +152,7 @@ impl<L: Lanes> Graph<L> {
             degrees: memory::copy(graph.degrees())?,
             loads: memory::zeros(nodes)?,
             units: Units::default(),
-            threads: if count > 1 { threads.clone() } else { Threads::default() },
+            threads: threads.for_pieces(count).clone(),
         })
     }
 
@@ -244,19 +245,21 @@ impl<L: Lanes> Sweep for Graph<L> {
         })
     }
 
-    fn advance(&mut self, momenta: &[f64]) -> Result<Progress> {
+    fn advance(&mut self, momenta: &[f64], probe: Probe) -> Result<Progress> {
         for (k, &beta) in momenta.iter().enumerate() {
+            let to_come = momenta.len() - 1 - k;
+            let round = Round { beta, watch: to_come == 0, backwards: to_come.is_multiple_of(2) };
             self.nodes.minimize(self.lanes, beta);
             self.each_share(|share, Self { lanes, layout, nodes, .. }| {
-                share.iterate(*lanes, layout, &nodes.x, beta, k + 1 == momenta.len());
+                share.iterate(*lanes, layout, &nodes.x, round);
                 share.duals.swap(0, 1);
             })?;
             self.collect_pull(Iterate::Previous);
             self.nodes.pulls.swap(0, 1);
         }
         self.nodes.minimize(self.lanes, 0.0);
-        self.each_share(|share, Self { lanes, layout, nodes, .. }| {
-            share.measure(*lanes, layout, &nodes.x);
+        self.each_share(|share, Self { lanes, layout, nodes, units, .. }| {
+            share.measure(*lanes, layout, &nodes.x, units.convert(probe));
         })?;
         let fit = Progress { fit: self.nodes.fit(self.lanes), ..Progress::default() };
         Ok(self

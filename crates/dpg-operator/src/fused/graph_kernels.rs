@@ -3,9 +3,9 @@
 //! An edge's last vector reaches into the next edge. Reads mask those lanes, and writes go in
 //! ascending order after the whole block has been read, so the next edge overwrites them.
 
-use super::Iterate;
 use super::graph::{BLOCK, Layout, Nodes, Share};
 use super::lanes::Lanes;
+use super::{Iterate, Probe, Progress};
 
 impl<L: Lanes> Nodes<L> {
     /// x = clamp(a − A'w/p), where A'w follows from the two pulls by linearity.
@@ -48,6 +48,19 @@ impl<L: Lanes> Nodes<L> {
         )
     }
 }
+
+/// What differs from one pass over the edges to the next.
+#[derive(Clone, Copy)]
+pub(super) struct Round {
+    pub beta: f64,
+    /// Whether to add up the opposition.
+    pub watch: bool,
+    /// A pass that begins where the one before it ended finds those edges in cache.
+    pub backwards: bool,
+}
+
+/// The blocks in a run that is always read forwards, as prefetchers expect.
+const RUN: usize = 32;
 
 /// Adds the multiplier `z` of the edge (i, j) to vector `k` of both ends of A'z.
 #[inline(always)]
@@ -101,15 +114,15 @@ impl<L: Lanes> Share<L> {
         );
     }
 
-    /// Writes z⁺ over z₋ and its part of A'z⁺, and the opposition if it is to `watch` for it.
-    pub fn iterate(&mut self, s: L, layout: &Layout, x: &[L::Vector], beta: f64, watch: bool) {
+    /// Writes z⁺ over z₋ and its part of A'z⁺.
+    pub fn iterate(&mut self, s: L, layout: &Layout, x: &[L::Vector], round: Round) {
         self.pull.clear();
-        specialized!(s, layout, self.iterate_with(s, layout, x, beta, watch));
+        specialized!(s, layout, self.iterate_with(s, layout, x, round));
     }
 
-    /// Writes the penalty and the gap.
-    pub fn measure(&mut self, s: L, layout: &Layout, x: &[L::Vector]) {
-        specialized!(s, layout, self.measure_with(s, layout, x));
+    /// Writes the penalty, the gap and the residual.
+    pub fn measure(&mut self, s: L, layout: &Layout, x: &[L::Vector], probe: Probe) {
+        specialized!(s, layout, self.measure_with(s, layout, x, probe));
     }
 
     #[inline(always)]
@@ -118,8 +131,7 @@ impl<L: Lanes> Share<L> {
         s: L,
         &Layout { width, block_length, .. }: &Layout,
         x: &[L::Vector],
-        beta: f64,
-        watch: bool,
+        Round { beta, watch, backwards }: Round,
         vectors: usize,
     ) {
         let [now, previous] = self.duals.each_mut().map(|z| z.numbers_mut());
@@ -127,9 +139,13 @@ impl<L: Lanes> Share<L> {
         let staged = &mut self.staged.as_chunks_mut::<2>().0[..BLOCK * vectors];
         let (steps, radii) = (self.step.numbers().as_chunks::<BLOCK>().0, self.radius.numbers());
         let (beta, mut opposition) = (s.splat(beta), s.splat(0.0));
-        // For each edge of the block, first a sum of squares and then a factor.
-        let mut factors = [L::real(0.0); BLOCK];
-        for (block, ends) in self.ends.as_chunks::<BLOCK>().0.iter().enumerate() {
+        let (mut sums, mut factors) = ([s.splat(0.0); BLOCK], [L::real(0.0); BLOCK]);
+        let blocks = self.ends.as_chunks::<BLOCK>().0;
+        let runs = blocks.len().div_ceil(RUN);
+        for turn in 0..runs * RUN {
+            let run = if backwards { runs - 1 - turn / RUN } else { turn / RUN };
+            let block = run * RUN + turn % RUN;
+            let Some(ends) = blocks.get(block) else { continue };
             let z = &now[block * block_length..][..block_length];
             let next = &mut previous[block * block_length..][..block_length];
             let step = &steps[block];
@@ -144,13 +160,14 @@ impl<L: Lanes> Share<L> {
                     squares = s.mul_add(v, v, squares);
                 }
                 if COUPLED {
-                    factors[e] = s.total(squares);
+                    sums[e] = squares;
                 }
             }
             if COUPLED {
                 for group in 0..BLOCK / L::COUNT {
                     let e = group * L::COUNT;
-                    let factor = s.shrinkage(s.read(&factors, e), s.read(radii, block * BLOCK + e));
+                    let factor =
+                        s.shrinkage(s.totals(&mut sums[e..]), s.read(radii, block * BLOCK + e));
                     s.write(&mut factors, e, factor);
                 }
             }
@@ -181,38 +198,63 @@ impl<L: Lanes> Share<L> {
         s: L,
         &Layout { width, block_length, .. }: &Layout,
         x: &[L::Vector],
+        probe: Probe,
         vectors: usize,
     ) {
-        let (now, radii) = (self.duals[0].numbers(), self.radius.numbers());
-        let (mut penalty, mut gap, mut norms) = (0.0, 0.0, [L::real(0.0); BLOCK]);
+        let (now, radii, own_lanes) =
+            (self.duals[0].numbers(), self.radius.numbers(), self.own_lanes[0]);
+        let staged = &mut self.staged.as_chunks_mut::<2>().0[..BLOCK * vectors];
+        let (step, unit) = (s.splat(probe.step), s.splat(probe.unit));
+        let (mut penalty, mut gap, mut residual) = (0.0, 0.0, 0.0);
+        let ([mut ax_sums, mut v_sums], mut factors) =
+            ([[s.splat(0.0); BLOCK]; 2], [L::real(0.0); BLOCK]);
         for (block, ends) in self.ends.as_chunks::<BLOCK>().0.iter().enumerate() {
-            let [mut cost, mut paid] = [s.splat(0.0); 2];
+            let [mut cost, mut paid, mut misses] = [s.splat(0.0); 3];
             for e in 0..BLOCK {
-                let ([i, j], mut squares) = (places(ends[e], vectors), s.splat(L::TINY));
+                let [i, j] = places(ends[e], vectors);
+                let [mut ax_squares, mut v_squares] = [s.splat(L::TINY); 2];
                 for k in 0..vectors {
-                    let at = block * block_length + e * width + k * L::COUNT;
-                    let difference = s.sub(x[i + k], x[j + k]);
-                    paid = s.mul_add(s.read(now, at), difference, paid);
-                    if COUPLED {
-                        squares = s.mul_add(difference, difference, squares);
-                    } else {
-                        cost = s.mul_add(s.read(radii, at), s.abs(difference), cost);
-                    }
+                    let z = s.read(now, block * block_length + e * width + k * L::COUNT);
+                    let z = if k + 1 == vectors { s.mul(own_lanes, z) } else { z };
+                    let ax = s.sub(x[i + k], x[j + k]);
+                    let v = s.mul_add(step, ax, z);
+                    staged[e * vectors + k] = [z, ax];
+                    paid = s.mul_add(z, ax, paid);
+                    ax_squares = s.mul_add(ax, ax, ax_squares);
+                    v_squares = s.mul_add(v, v, v_squares);
                 }
                 if COUPLED {
-                    norms[e] = s.total(squares);
+                    (ax_sums[e], v_sums[e]) = (ax_squares, v_squares);
                 }
             }
             if COUPLED {
                 for group in 0..BLOCK / L::COUNT {
-                    let squares = s.read(&norms, group * L::COUNT);
-                    let radius = s.read(radii, block * BLOCK + group * L::COUNT);
+                    let e = group * L::COUNT;
+                    let (squares, radius) =
+                        (s.totals(&mut ax_sums[e..]), s.read(radii, block * BLOCK + e));
                     cost = s.mul_add(radius, s.mul(squares, s.inverse_root(squares)), cost);
+                    let factor = s.shrinkage(s.totals(&mut v_sums[e..]), radius);
+                    s.write(&mut factors, e, factor);
+                }
+            }
+            for e in 0..BLOCK {
+                for k in 0..vectors {
+                    let [z, ax] = staged[e * vectors + k];
+                    let v = s.mul_add(step, ax, z);
+                    let projected = if COUPLED {
+                        s.mul(s.repeat(factors[e]), v)
+                    } else {
+                        let radius = s.read(radii, block * block_length + e * width + k * L::COUNT);
+                        cost = s.mul_add(radius, s.abs(ax), cost);
+                        s.clamp(v, s.neg(radius), radius)
+                    };
+                    misses = s.add(misses, s.miss([z, projected], ax, unit));
                 }
             }
             let (cost, paid): (f64, f64) = (s.total(cost).into(), s.total(paid).into());
             (penalty, gap) = (penalty + cost, gap + (cost - paid));
+            residual += s.total(misses).into();
         }
-        (self.progress.penalty, self.progress.gap) = (penalty, gap);
+        self.progress = Progress { penalty, gap, residual: residual / probe.step, ..self.progress };
     }
 }

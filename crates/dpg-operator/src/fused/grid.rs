@@ -8,7 +8,7 @@
 use super::buffer::Buffer;
 use super::data::Units;
 use super::lanes::Lanes;
-use super::{Denoising, Iterate, MAX_DEPTH, Progress, Sweep};
+use super::{Denoising, Iterate, MAX_DEPTH, Probe, Progress, Sweep};
 use dpg_linalg::{Result, Threads, memory};
 use std::ops::Range;
 
@@ -50,6 +50,9 @@ impl Layout {
 /// Numbers at the points of a band. If they are the same on every line, one line is stored.
 pub(super) struct Field<L: Lanes> {
     values: Buffer<L>,
+    /// The buffer that is not in use, of all lines or of one. Writing one line into the large
+    /// buffer would cost a huge page.
+    idle: Buffer<L>,
     components: usize,
     length: usize,
     stride: usize,
@@ -59,7 +62,7 @@ impl<L: Lanes> Field<L> {
     fn new(layout: &Layout, slabs: usize, components: usize) -> Result<Self> {
         let length = layout.vectors * components;
         let values = Buffer::new(slabs * layout.lines * length)?;
-        Ok(Self { values, components, length, stride: length })
+        Ok(Self { values, idle: Buffer::new(length)?, components, length, stride: length })
     }
 
     #[inline(always)]
@@ -82,9 +85,12 @@ impl<L: Lanes> Field<L> {
     ) {
         let Layout { lines, vectors, width, .. } = *layout;
         let components = self.components;
+        if uniform != (self.stride == 0) {
+            std::mem::swap(&mut self.values, &mut self.idle);
+        }
         self.stride = if uniform { 0 } else { self.length };
         let stored = self.values.numbers_mut().chunks_exact_mut(self.length * L::COUNT);
-        for (line, out) in stored.take(if uniform { 1 } else { usize::MAX }).enumerate() {
+        for (line, out) in stored.enumerate() {
             let start = (first_slab * lines + line) * width * components;
             for (j, out) in out.chunks_exact_mut(L::COUNT).enumerate() {
                 for (lane, out) in out.iter_mut().enumerate() {
@@ -211,7 +217,7 @@ impl<L: Lanes> Grid<L> {
                 depth,
             )?);
         }
-        let threads = if count > 1 { threads.clone() } else { Threads::default() };
+        let threads = threads.for_pieces(count).clone();
         Ok(Self { lanes, layout, depth, bands, units: Units::default(), threads })
     }
 
@@ -285,9 +291,9 @@ impl<L: Lanes> Sweep for Grid<L> {
         })
     }
 
-    fn advance(&mut self, momenta: &[f64]) -> Result<Progress> {
-        let s = self.lanes;
-        self.each_band(|band, layout| band.advance(s, layout, momenta))?;
+    fn advance(&mut self, momenta: &[f64], probe: Probe) -> Result<Progress> {
+        let (s, probe) = (self.lanes, self.units.convert(probe));
+        self.each_band(|band, layout| band.advance(s, layout, momenta, probe))?;
         self.exchange();
         let sums =
             self.bands.iter().fold(Progress::default(), |sums, band| sums.plus(band.progress));

@@ -4,9 +4,9 @@
 //! iterations move through the band together, each one slab behind the one before, and a slab
 //! stays in cache for all of them. A last stage follows and adds up the [`Progress`].
 
-use super::Progress;
 use super::grid::{Band, Coefficients, Layout};
 use super::lanes::Lanes;
+use super::{Probe, Progress};
 
 /// The slabs that a stage takes in a turn. The next stage finds most of them in the fastest cache.
 const TURN: usize = 3;
@@ -19,13 +19,13 @@ impl Layout {
 }
 
 impl<L: Lanes> Band<L> {
-    pub fn advance(&mut self, s: L, layout: &Layout, momenta: &[f64]) {
+    pub fn advance(&mut self, s: L, layout: &Layout, momenta: &[f64], probe: Probe) {
         match (layout.axes, layout.coupled) {
-            (1, _) => self.wavefront::<1, 1>(s, layout, momenta),
-            (2, true) => self.wavefront::<2, 1>(s, layout, momenta),
-            (2, false) => self.wavefront::<2, 2>(s, layout, momenta),
-            (_, true) => self.wavefront::<3, 1>(s, layout, momenta),
-            (_, false) => self.wavefront::<3, 3>(s, layout, momenta),
+            (1, _) => self.wavefront::<1, 1>(s, layout, momenta, probe),
+            (2, true) => self.wavefront::<2, 1>(s, layout, momenta, probe),
+            (2, false) => self.wavefront::<2, 2>(s, layout, momenta, probe),
+            (_, true) => self.wavefront::<3, 1>(s, layout, momenta, probe),
+            (_, false) => self.wavefront::<3, 3>(s, layout, momenta, probe),
         }
         // Each iteration writes z⁺ over z₋.
         if momenta.len() % 2 == 1 {
@@ -39,6 +39,7 @@ impl<L: Lanes> Band<L> {
         s: L,
         layout: &Layout,
         momenta: &[f64],
+        probe: Probe,
     ) {
         let (slabs, depth) = (self.stored.len(), momenta.len());
         let owned = self.owned.start - self.stored.start..self.owned.end - self.stored.start;
@@ -59,22 +60,36 @@ impl<L: Lanes> Band<L> {
                         };
                         let pair = &mut primal[stage % layout.stages(depth) * 2 * slab_length..];
                         let (first, second) = pair[..2 * slab_length].split_at_mut(slab_length);
-                        let x = [first, second];
+                        let mut x = [first, second];
                         let beta = momenta.get(stage).map(|&beta| s.splat(beta));
                         let end = (front + TURN).saturating_sub(stage).min(slabs);
                         for slab in front.saturating_sub(stage)..end {
                             let next = (slab + 1).min(slabs - 1);
+                            let counts = owned.contains(&slab);
+                            if let Some(beta) = beta
+                                .filter(|_| D > 1 && 0 < slab && slab < next && stage + 1 < depth)
+                            {
+                                let [first, second] = &mut x;
+                                let (here, ahead) =
+                                    if slab % 2 == 0 { (first, second) } else { (second, first) };
+                                if kernels.c.plain {
+                                    kernels.inner_slab::<true>(slab, beta, now, other, here, ahead);
+                                } else {
+                                    kernels
+                                        .inner_slab::<false>(slab, beta, now, other, here, ahead);
+                                }
+                                continue;
+                            }
                             for ahead in if slab == 0 { 0 } else { slab + 1 }..next + 1 {
                                 kernels.primal_slab(ahead, beta, now, other, x[ahead % 2]);
                             }
                             let x = [&*x[slab % 2], &*x[next % 2]];
-                            let counts = owned.contains(&slab);
                             if stage + 1 == depth && counts {
                                 sums.opposition += kernels.dual_slab::<true>(slab, x, now, other);
                             } else if stage < depth {
                                 kernels.dual_slab::<false>(slab, x, now, other);
                             } else if counts {
-                                sums = sums.plus(kernels.measure_slab(slab, x, now));
+                                sums = sums.plus(kernels.measure_slab(slab, x, now, probe));
                             }
                         }
                     }
@@ -112,18 +127,30 @@ impl<L: Lanes, const D: usize> Stencil<'_, L, D> {
     }
 }
 
-/// −A'w at vector `j`. `left` carries the last axis of w from one vector to the next.
+#[inline(always)]
+fn extrapolate<L: Lanes, const D: usize>(
+    s: L,
+    beta: L::Vector,
+    mut now: [L::Vector; D],
+    previous: [L::Vector; D],
+) -> [L::Vector; D] {
+    for axis in 0..D {
+        now[axis] = s.extrapolate(beta, now[axis], previous[axis]);
+    }
+    now
+}
+
+/// −A'w at one vector. `left` carries the last axis of w from one vector to the next.
 #[inline(always)]
 fn divergence<L: Lanes, const D: usize>(
     s: L,
     w: [L::Vector; D],
     left: &mut L::Vector,
-    before: [&[[L::Vector; D]]; 2],
-    j: usize,
+    before: [[L::Vector; D]; 2],
 ) -> L::Vector {
     let mut sum = s.sub(w[D - 1], std::mem::replace(left, w[D - 1]));
     for axis in 0..D - 1 {
-        sum = s.add(sum, s.sub(w[axis], before[axis][j][axis]));
+        sum = s.add(sum, s.sub(w[axis], before[axis][axis]));
     }
     sum
 }
@@ -135,6 +162,31 @@ fn squares<L: Lanes, const D: usize>(s: L, v: [L::Vector; D]) -> L::Vector {
         sum = s.mul_add(v[axis], v[axis], sum);
     }
     sum
+}
+
+/// The projection of z + step·differences on the balls.
+#[inline(always)]
+fn ascend<L: Lanes, const D: usize, const G: usize>(
+    s: L,
+    mut z: [L::Vector; D],
+    step: L::Vector,
+    differences: [L::Vector; D],
+    radius: [L::Vector; G],
+) -> [L::Vector; D] {
+    for axis in 0..D {
+        z[axis] = s.mul_add(step, differences[axis], z[axis]);
+    }
+    if G == D {
+        for axis in 0..D {
+            z[axis] = s.clamp(z[axis], s.neg(radius[axis]), radius[axis]);
+        }
+    } else {
+        let factor = s.shrinkage(squares(s, z), radius[0]);
+        for axis in 0..D {
+            z[axis] = s.mul(factor, z[axis]);
+        }
+    }
+    z
 }
 
 impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
@@ -179,12 +231,8 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
                 x,
                 #[inline(always)]
                 |j| {
-                    let mut moved = z[j];
-                    for axis in 0..D {
-                        moved[axis] = s.extrapolate(beta, moved[axis], w[j][axis]);
-                    }
-                    w[j] = moved;
-                    moved
+                    w[j] = extrapolate(s, beta, z[j], w[j]);
+                    w[j]
                 },
             );
         }
@@ -207,20 +255,69 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
         let center = &c.center.line(line)[..n];
         if c.plain {
             for j in 0..n {
-                x[j] = s.add(center[j], divergence(s, w(j), &mut left, before, j));
+                x[j] =
+                    s.add(center[j], divergence(s, w(j), &mut left, [before[0][j], before[1][j]]));
             }
         } else {
             let compliance = &c.compliance.line(line)[..n];
             let (lo, hi) = (&c.lo.line(line)[..n], &c.hi.line(line)[..n]);
             for j in 0..n {
                 x[j] = s.clamp(
-                    s.mul_add(compliance[j], divergence(s, w(j), &mut left, before, j), center[j]),
+                    s.mul_add(
+                        compliance[j],
+                        divergence(s, w(j), &mut left, [before[0][j], before[1][j]]),
+                        center[j],
+                    ),
                     lo[j],
                     hi[j],
                 );
             }
         }
         x[n] = s.rotate(x[0], L::COUNT - 1);
+    }
+
+    /// [`Self::primal_slab`] of the next slab and [`Self::dual_slab`] of this one in a single loop,
+    /// where the loads of the one hide behind the arithmetic of the other.
+    #[inline(always)]
+    fn inner_slab<const PLAIN: bool>(
+        &self,
+        slab: usize,
+        beta: L::Vector,
+        now: &[[L::Vector; D]],
+        other: &mut [[L::Vector; D]],
+        here: &[L::Vector],
+        ahead: &mut [L::Vector],
+    ) {
+        let (s, c, n) = (self.s, self.c, self.vectors);
+        let outside = &c.outside.line(0).as_chunks::<D>().0[..n];
+        for row in 0..self.lines {
+            let (line, next_line) = (slab * self.lines + row, (slab + 1) * self.lines + row);
+            let (earlier, next_w) = other.split_at_mut(next_line * n);
+            let (w, between) = earlier[line * n..].split_at_mut(n);
+            let beside = if row > 0 { &between[between.len() - n..][..n] } else { outside };
+            let (next_z, next_w) = (&now[next_line * n..][..n], &mut next_w[..n]);
+            let (stencil, x) = (self.stencil(row, [here, here]), &mut ahead[row * (n + 1)..][..n]);
+            let (center, compliance) =
+                (&c.center.line(next_line)[..n], &c.compliance.line(next_line)[..n]);
+            let (lo, hi) = (&c.lo.line(next_line)[..n], &c.hi.line(next_line)[..n]);
+            let (radius, step) =
+                (&c.radius.line(line).as_chunks::<G>().0[..n], &c.step.line(line)[..n]);
+            let mut left =
+                s.rotate(s.extrapolate(beta, next_z[n - 1][D - 1], next_w[n - 1][D - 1]), 1);
+            for j in 0..n {
+                let (from, moved) = (w[j], extrapolate(s, beta, next_z[j], next_w[j]));
+                let push = divergence(s, moved, &mut left, [from, beside[j]]);
+                let next_x = match PLAIN {
+                    true => s.add(center[j], push),
+                    false => s.clamp(s.mul_add(compliance[j], push, center[j]), lo[j], hi[j]),
+                };
+                let mut differences = stencil.differences(s, j);
+                differences[0] = s.sub(next_x, stencil.here[j]);
+                (next_w[j], x[j], w[j]) =
+                    (moved, next_x, ascend(s, from, step[j], differences, radius[j]));
+            }
+            ahead[row * (n + 1) + n] = s.rotate(x[0], L::COUNT - 1);
+        }
     }
 
     /// `x` is the slab of the line and the next slab.
@@ -252,20 +349,8 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
             let radius = &self.c.radius.line(line).as_chunks::<G>().0[..n];
             let step = &self.c.step.line(line)[..n];
             for j in 0..n {
-                let (mut v, from) = (stencil.differences(s, j), w[j]);
-                for axis in 0..D {
-                    v[axis] = s.mul_add(step[j], v[axis], from[axis]);
-                }
-                if G == D {
-                    for axis in 0..D {
-                        v[axis] = s.clamp(v[axis], s.neg(radius[j][axis]), radius[j][axis]);
-                    }
-                } else {
-                    let factor = s.shrinkage(squares(s, v), radius[j][0]);
-                    for axis in 0..D {
-                        v[axis] = s.mul(factor, v[axis]);
-                    }
-                }
+                let from = w[j];
+                let v = ascend(s, from, step[j], stencil.differences(s, j), radius[j]);
                 w[j] = v;
                 if WATCH {
                     for axis in 0..D {
@@ -279,17 +364,27 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
     }
 
     #[inline(always)]
-    fn measure_slab(&self, slab: usize, x: [&[L::Vector]; 2], now: &[[L::Vector; D]]) -> Progress {
+    fn measure_slab(
+        &self,
+        slab: usize,
+        x: [&[L::Vector]; 2],
+        now: &[[L::Vector; D]],
+        probe: Probe,
+    ) -> Progress {
         let (s, c, n) = (self.s, self.c, self.vectors);
-        let [mut fit, mut penalty, mut gap] = [s.splat(0.0); 3];
+        let [mut fit, mut penalty, mut gap, mut misses] = [s.splat(0.0); 4];
+        let (step, unit) = (s.splat(probe.step), s.splat(probe.unit));
         for row in 0..self.lines {
             let (line, stencil) = (slab * self.lines + row, self.stencil(row, x));
             let (z, radius) = (&now[line * n..][..n], &c.radius.line(line).as_chunks::<G>().0[..n]);
             let (center, compliance) = (&c.center.line(line)[..n], &c.compliance.line(line)[..n]);
             for j in 0..n {
                 let differences = stencil.differences(s, j);
+                let next = ascend(s, z[j], step, differences, radius[j]);
                 let [mut cost, mut paid] = [s.splat(0.0); 2];
                 for axis in 0..D {
+                    misses =
+                        s.add(misses, s.miss([z[j][axis], next[axis]], differences[axis], unit));
                     paid = s.mul_add(z[j][axis], differences[axis], paid);
                     if G == D {
                         cost = s.mul_add(radius[j][axis], s.abs(differences[axis]), cost);
@@ -307,6 +402,7 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
         }
         let (fit, penalty, gap) =
             (s.total(fit).into(), s.total(penalty).into(), s.total(gap).into());
-        Progress { fit: 0.5 * fit, penalty, gap, opposition: 0.0 }
+        let residual = s.total(misses).into() / probe.step;
+        Progress { fit: 0.5 * fit, penalty, gap, residual, opposition: 0.0 }
     }
 }

@@ -80,6 +80,8 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     /// Moves lane i to lane i + `amount`, cyclically.
     fn rotate(self, a: Self::Vector, amount: usize) -> Self::Vector;
     fn total(self, a: Self::Vector) -> Self::Real;
+    /// The lanes of `a` whose index has `bit` clear, and those of `b` where it is set.
+    fn blend(self, bit: usize, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self::Vector {
@@ -89,6 +91,22 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn clamp(self, a: Self::Vector, lo: Self::Vector, hi: Self::Vector) -> Self::Vector {
         self.min(self.max(a, lo), hi)
+    }
+
+    /// The vector whose lane i is the total of `vectors[i]`, which are overwritten. Merging them in
+    /// pairs takes a quarter of the shuffles of one [`Lanes::total`] each.
+    #[inline(always)]
+    fn totals(self, vectors: &mut [Self::Vector]) -> Self::Vector {
+        let vectors = &mut vectors[..Self::COUNT];
+        for level in 0..Self::COUNT.ilog2() {
+            let bit = 1 << level;
+            for pair in 0..Self::COUNT / (2 * bit) {
+                let (a, b) = (vectors[2 * pair], vectors[2 * pair + 1]);
+                vectors[pair] =
+                    self.add(self.blend(bit, a, b), self.rotate(self.blend(bit, b, a), bit));
+            }
+        }
+        vectors[0]
     }
 
     /// now + β(now − previous).
@@ -108,6 +126,17 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
         self.min(self.mul(radius, self.inverse_root(squares)), self.splat(1.0))
     }
 
+    /// t·|Ax − y|/(unit + |Ax|) in a row where a step t along `ax` took `z` to `next`.
+    #[inline(always)]
+    fn miss(
+        self,
+        [z, next]: [Self::Vector; 2],
+        ax: Self::Vector,
+        unit: Self::Vector,
+    ) -> Self::Vector {
+        self.div(self.abs(self.sub(next, z)), self.add(unit, self.abs(ax)))
+    }
+
     /// The vector of the numbers from `start` on.
     #[inline(always)]
     fn read(self, numbers: &[Self::Real], start: usize) -> Self::Vector {
@@ -123,7 +152,7 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
 macro_rules! precision {
     (
         $name:ident, $real:ty, $vector:ident, $tiny:literal,
-        $splat:ident, $rotate:ident, $total:ident,
+        $splat:ident, $rotate:ident, $total:ident, $above:ident, $select:ident,
         $($method:ident($($argument:ident),*) = $instruction:ident,)*
     ) => {
         #[derive(Clone, Copy)]
@@ -159,6 +188,20 @@ macro_rules! precision {
                 self.0.$total(a)
             }
 
+            #[inline(always)]
+            fn blend(self, bit: usize, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+                const BITS: [[$real; 16]; 4] = {
+                    let (mut bits, mut k) = ([[0.0; 16]; 4], 0);
+                    while k < 64 {
+                        bits[k / 16][k % 16] = (((k % 16) >> (k / 16)) & 1) as $real;
+                        k += 1;
+                    }
+                    bits
+                };
+                let bits = self.read(&BITS[bit.ilog2() as usize], 0);
+                self.0.$select(self.0.$above(bits, self.splat(0.0)), b, a)
+            }
+
             $(#[inline(always)]
             fn $method(self, $($argument: Self::Vector),*) -> Self::Vector {
                 self.0.$instruction($($argument),*)
@@ -169,6 +212,7 @@ macro_rules! precision {
 
 precision! {
     Single, f32, f32s, 1e-36, splat_f32s, rotate_right_f32s, reduce_sum_f32s,
+    greater_than_f32s, select_f32s,
     add(a, b) = add_f32s,
     sub(a, b) = sub_f32s,
     mul(a, b) = mul_f32s,
@@ -183,6 +227,7 @@ precision! {
 
 precision! {
     Double, f64, f64s, 1e-300, splat_f64s, rotate_right_f64s, reduce_sum_f64s,
+    greater_than_f64s, select_f64s,
     add(a, b) = add_f64s,
     sub(a, b) = sub_f64s,
     mul(a, b) = mul_f64s,

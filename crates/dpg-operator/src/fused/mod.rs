@@ -51,6 +51,15 @@ pub enum Iterate {
     Previous,
 }
 
+/// How [`Progress::residual`] is measured: y is the prox of g/step at Ax + z/step.
+#[derive(Debug, Clone, Copy)]
+pub struct Probe {
+    /// The t of that prox.
+    pub step: f64,
+    /// Below this size a row counts by its absolute error.
+    pub unit: f64,
+}
+
 /// Sums at the current z and its x.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Progress {
@@ -60,6 +69,8 @@ pub struct Progress {
     pub penalty: f64,
     /// The duality gap: the penalty less z'Ax.
     pub gap: f64,
+    /// Σᵢ |Ax − y|ᵢ/(unit + |Ax|ᵢ) over the rows, for the y and the unit of the [`Probe`].
+    pub residual: f64,
     /// (w − z⁺)'(z⁺ − z) in the last iteration: positive if the step opposed the momentum.
     pub opposition: f64,
 }
@@ -70,6 +81,7 @@ impl Progress {
             fit: self.fit + other.fit,
             penalty: self.penalty + other.penalty,
             gap: self.gap + other.gap,
+            residual: self.residual + other.residual,
             opposition: self.opposition + other.opposition,
         }
     }
@@ -91,7 +103,7 @@ pub trait Sweep: Send {
     fn get(&self, iterate: Iterate, z: &mut [f64]) -> Result<()>;
 
     /// Takes one iteration for each β.
-    fn advance(&mut self, momenta: &[f64]) -> Result<Progress>;
+    fn advance(&mut self, momenta: &[f64], probe: Probe) -> Result<Progress>;
 }
 
 /// What a sweep is made for.

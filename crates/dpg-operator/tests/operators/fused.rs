@@ -3,10 +3,11 @@
 use crate::table::{image, products, random_edges};
 use dpg_linalg::simd::{self, Arch};
 use dpg_linalg::{Random, Result, Threads, vector};
-use dpg_operator::fused::{Denoising, Iterate, Plan, Precision, Progress, sweep};
+use dpg_operator::fused::{Denoising, Iterate, Plan, Precision, Probe, Progress, sweep};
 use dpg_operator::*;
 
 const STRETCH: f64 = 1.2;
+const PROBE: Probe = Probe { step: 0.2, unit: 0.7 };
 
 struct Example {
     a: Operator,
@@ -80,6 +81,14 @@ impl Example {
         let groups = ax.chunks(self.group_size).zip(&self.weights);
         sums.penalty = groups.map(|(v, weight)| weight * vector::norm(v)).sum();
         sums.gap = sums.penalty - vector::dot(&z, &ax);
+        for ((z, ax), weight) in
+            z.chunks(self.group_size).zip(ax.chunks(self.group_size)).zip(&self.weights)
+        {
+            let v: Vec<f64> = z.iter().zip(ax).map(|(z, ax)| ax + z / PROBE.step).collect();
+            let kept = (1.0 - weight / (PROBE.step * vector::norm(&v))).max(0.0);
+            sums.residual +=
+                vector::sum([ax, &v], |[ax, v]| (ax - kept * v).abs() / (PROBE.unit + ax.abs()));
+        }
         Ok((z, sums))
     }
 
@@ -99,7 +108,7 @@ impl Example {
             sweep.set(Iterate::Previous, Some(&start))?;
             let mut found = Progress::default();
             for batch in momenta.chunks(sweep.depth().min(5)) {
-                found = sweep.advance(batch)?;
+                found = sweep.advance(batch, PROBE)?;
             }
             let mut z = vec![f64::NAN; start.len()];
             sweep.get(Iterate::Current, &mut z)?;
@@ -107,8 +116,12 @@ impl Example {
             let label =
                 format!("{name} {rows}/{group_size} {precision:?} {}", instruction_sets.len());
             assert!(vector::largest([&z, &expected], |[a, b]| a - b) <= tol, "{label}");
-            let pairs =
-                [(found.fit, sums.fit), (found.penalty, sums.penalty), (found.gap, sums.gap)];
+            let pairs = [
+                (found.fit, sums.fit),
+                (found.penalty, sums.penalty),
+                (found.gap, sums.gap),
+                (found.residual, sums.residual),
+            ];
             for (found, expected) in pairs {
                 let size = 1.0 + sums.fit + sums.penalty;
                 assert!(

@@ -108,6 +108,14 @@ fn a_state_that_cannot_brake_in_time_is_infeasible() -> Result<()> {
     Ok(())
 }
 
+#[test]
+fn infeasibility_is_proved_when_some_states_are_free() -> Result<()> {
+    let case = Case { state_bounds: [vec![-INF; 2], vec![5.0, INF]], ..double_integrator(40) };
+    let mut solver = Solver::new(&case.problem(&[4.9, 0.9], None)?, &Settings::default())?;
+    assert_eq!(solver.solve()?, Status::Infeasible);
+    Ok(())
+}
+
 /// Powers of A overflow long before the end, but feedback never forms them.
 #[test]
 fn an_unstable_plant_takes_a_long_horizon() -> Result<()> {

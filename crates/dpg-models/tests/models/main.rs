@@ -1,5 +1,6 @@
 //! Each model against Clarabel or a closed form.
 
+mod conic;
 mod control;
 mod correlation;
 mod norms;

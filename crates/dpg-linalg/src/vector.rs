@@ -28,7 +28,7 @@ fn cut<const K: usize>(mut inputs: [&[f64]; K], length: usize) -> [&[f64]; K] {
     inputs
 }
 
-/// `S` sums in one pass: Σᵢ terms(inputs[..][i]).
+/// `S` sums in one pass: Σᵢ `terms(inputs[..][i])`.
 #[inline(always)]
 pub fn sums<const K: usize, const S: usize>(
     inputs: [&[f64]; K],
@@ -84,7 +84,7 @@ fn total(values: &[f64]) -> f64 {
     lanes.iter().sum()
 }
 
-/// Σᵢ term(inputs[..][i]).
+/// Σᵢ `term(inputs[..][i])`.
 #[inline(always)]
 pub fn sum<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64) -> f64 {
     sums(
@@ -94,7 +94,7 @@ pub fn sum<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64) 
     )[0]
 }
 
-/// maxᵢ |term(inputs[..][i])|: 0 if there is none, and NaN if any is NaN.
+/// maxᵢ |`term(inputs[..][i])`|: 0 if there is none, and NaN if any is NaN.
 #[inline(always)]
 pub fn largest<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64) -> f64 {
     vectorized(
@@ -112,7 +112,7 @@ pub fn largest<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f
     )
 }
 
-/// outᵢ = entry(outᵢ, inputs[..][i]).
+/// outᵢ = `entry(outᵢ, inputs[..][i])`.
 #[inline(always)]
 pub fn map<const K: usize>(
     out: &mut [f64],

@@ -4,7 +4,8 @@
 //! multipliers that sum to z, and z lies between the slopes with multipliers e₊ and e₋.
 
 use super::canonical::Canonical;
-use super::kkt::{Kkt, Pair};
+use super::kkt::Kkt;
+use super::pair::Pair;
 use super::residuals::Residuals;
 use super::side::{Side, Target};
 use dpg_linalg::{Result, memory, vector};
@@ -18,6 +19,8 @@ pub(super) struct Barrier {
     pub direction: Pair,
     /// The typical sizes of x and z in the data.
     pub units: [f64; 2],
+    /// The least slack and multiplier of the start. One far below the solution's makes steps short.
+    opening: [f64; 2],
     rhs: Pair,
     flat: Vec<f64>,
     d_flat: Vec<f64>,
@@ -58,6 +61,7 @@ impl Barrier {
             at,
             direction,
             units: [1.0; 2],
+            opening: [0.0; 2],
             rhs,
             flat,
             d_flat,
@@ -72,16 +76,16 @@ impl Barrier {
 
     /// Reads the typical sizes of x and z from the data.
     pub fn measure(&mut self, problem: &Canonical) {
-        let (mut reach, mut nearest_wall, mut slope) = (0.0f64, f64::INFINITY, 0.0f64);
+        let (mut reach, mut wall, mut slope) = (0.0f64, 0.0f64, 0.0f64);
         for (i, ramp) in problem.ramps.iter().enumerate() {
             (self.flat[i], self.softness[i]) =
                 (vector::clamp(0.0, ramp.lo, ramp.hi), ramp.softness);
             self.loose[i] = f64::from(u8::from(ramp.lo < ramp.hi));
             reach = reach.max(self.flat[i].abs());
-            nearest_wall = [ramp.lo.abs(), ramp.hi.abs()]
+            wall = [ramp.lo.abs(), ramp.hi.abs()]
                 .into_iter()
-                .filter(|&wall| wall > 0.0)
-                .fold(nearest_wall, f64::min);
+                .filter(|wall| wall.is_finite())
+                .fold(wall, f64::max);
             slope = [-ramp.slope_below, ramp.slope_above]
                 .into_iter()
                 .filter(|slope| slope.is_finite())
@@ -89,7 +93,9 @@ impl Barrier {
         }
         problem.p.write_diagonal(&mut self.rhs.x);
         let (curvature, linear) = (vector::max_abs(&self.rhs.x), vector::max_abs(&problem.q));
-        let x = first_normal(&[reach, (linear / curvature).min(nearest_wall), nearest_wall]);
+        // Far bounds are often only stand-ins for infinity.
+        let x = reach.max(first_normal(&[wall, linear / curvature]).min(1.0));
+        self.opening = [0.0; 2];
         self.units = [
             x,
             first_normal(&[
@@ -100,11 +106,16 @@ impl Barrier {
         ];
     }
 
+    /// Makes the next start wider than both the last one and the iterates that it led to.
+    pub fn widen(&mut self) {
+        let reached = [&self.at.x, &self.at.z].map(|part| vector::max_abs(part));
+        self.opening = [0, 1].map(|k| (self.opening[k] * 10.0).max(reached[k] * 30.0));
+    }
+
     /// The size of x over that of z.
     pub fn balance(&self, at: &Pair) -> f64 {
-        let floor = 1e-3;
-        (root_mean_square(&at.x) + floor * self.units[0])
-            / (root_mean_square(&at.z) + floor * self.units[1])
+        (root_mean_square(&at.x) + 1e-3 * self.units[0])
+            / (root_mean_square(&at.z) + 1e-3 * self.units[1])
     }
 
     /// Starts from the minimizer with every ramp replaced by a parabola, on the barrier path.
@@ -135,11 +146,12 @@ impl Barrier {
             self.flat[i] = if ramp.lo < ramp.hi { bx } else { ramp.lo };
             self.at.z[i] = vector::clamp(z, 0.5 * ramp.slope_below, 0.5 * ramp.slope_above);
         }
-        let spread = 1e-2;
+        // A start that is too wide costs an iteration or two, and one too narrow dozens.
         let slack =
-            first_normal(&[violation.max(spread * root_mean_square(&residuals.bx)), x_unit]);
-        let multiplier = pull.max(z_unit);
-        let product = slack * multiplier;
+            first_normal(&[violation.max(1e-2 * root_mean_square(&residuals.bx)), x_unit]) * 10.0;
+        let multiplier = pull.max(z_unit * 10.0);
+        self.opening = [self.opening[0].max(slack), self.opening[1].max(multiplier)];
+        let (slack, product) = (self.opening[0], self.opening[0] * self.opening[1]);
         let inner =
             |i: usize, bound: f64| if ramps[i].lo < ramps[i].hi { bound } else { f64::INFINITY };
         self.bounds[0].start(|i| inner(i, ramps[i].lo), &self.flat, |_| slack, product);

@@ -99,15 +99,8 @@ impl Factor {
         matches!(self, Self::Banded { .. })
     }
 
-    /// Returns false on breakdown. `least` holds lower bounds on the pivots of x and of z.
-    pub fn factor(
-        &mut self,
-        p: &Symmetric,
-        rows: &Rows,
-        h: &[f64],
-        d: &[f64],
-        least: [f64; 2],
-    ) -> bool {
+    /// Returns false on breakdown. `least` is a lower bound on the magnitude of the pivots.
+    pub fn factor(&mut self, p: &Symmetric, rows: &Rows, h: &[f64], d: &[f64], least: f64) -> bool {
         let (m, n) = (d.len(), h.len());
         match (self, &rows.general, &rows.transposed) {
             (Self::Banded { band, inverse, product, spare }, _, Matrix::Sparse(transposed)) => {
@@ -155,7 +148,7 @@ impl Factor {
                     .for_each(|(i, entry)| values[ldl.pattern().diagonal_position(i)] = entry);
                 // In exact arithmetic no pivot falls below its regularization. One that does is
                 // lost to rounding, and a huge value in its place leaves that unknown alone.
-                ldl.factor_quasi_definite(values, signs, 0.1 * least[0].min(least[1]), 1e40)
+                ldl.factor_quasi_definite(values, signs, 0.1 * least, 1e40)
             }
             _ => unreachable!("the kind of factor follows the kind of matrix"),
         }

@@ -10,64 +10,46 @@
 
 use super::canonical::Canonical;
 use super::factor::Factor;
+use super::pair::Pair;
+use super::refinement::{Refinement, System};
 use dpg_linalg::{Result, memory, vector};
 
-/// √(ρδ) at first, and the most that trouble may raise it to.
-const REGULARIZATION: f64 = 1e-10;
-const MOST_REGULARIZATION: f64 = 1e-4;
-const MOST_REFINEMENTS: usize = 4;
-
-/// A vector in the space of (x, z).
-pub(super) struct Pair {
-    pub x: Vec<f64>,
-    pub z: Vec<f64>,
-}
-
-impl Pair {
-    pub fn new(problem: &Canonical) -> Result<Self> {
-        Ok(Self { x: memory::zeros(problem.q.len())?, z: memory::zeros(problem.rows.count())? })
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.x.copy_from_slice(&other.x);
-        self.z.copy_from_slice(&other.z);
-    }
-
-    pub fn add(&mut self, length: f64, other: &Self) {
-        vector::axpy(length, &other.x, &mut self.x);
-        vector::axpy(length, &other.z, &mut self.z);
-    }
-}
+/// √(ρδ). A factorization without pivoting is stable while ρδ is above the machine precision.
+const REGULARIZATION: f64 = 1e-8;
+/// The most that trouble may raise it to.
+const MOST_REGULARIZATION: f64 = 1e-3;
+/// δ over the balance where the factorization is stable by itself; ρ is then 0.
+const SLIGHT: f64 = 1e-14;
 
 pub(super) struct Kkt {
     factor: Factor,
+    /// `None` if the factorization needs none.
+    refinement: Option<Refinement>,
     /// D, to be set before [`Kkt::factor`].
     pub row_terms: Vec<f64>,
     /// D + δ.
     d: Vec<f64>,
     /// ρ plus what the rows with one entry add to the diagonal of P.
     h: Vec<f64>,
-    rho: f64,
     balance: f64,
     regularization: f64,
-    residual: Pair,
-    correction: Pair,
     pub factorizations: usize,
 }
 
 impl Kkt {
     pub fn new(problem: &Canonical) -> Result<Self> {
         let [row_terms, d] = memory::vectors(problem.rows.count())?;
+        let factor = Factor::new(&problem.p, &problem.rows)?;
+        let refinement = (!factor.is_stable()).then(|| Refinement::new(problem)).transpose()?;
+        let h = memory::zeros(problem.q.len())?;
         Ok(Self {
-            factor: Factor::new(&problem.p, &problem.rows)?,
+            factor,
+            refinement,
             row_terms,
             d,
-            h: memory::zeros(problem.q.len())?,
-            rho: 0.0,
+            h,
             balance: 1.0,
             regularization: REGULARIZATION,
-            residual: Pair::new(problem)?,
-            correction: Pair::new(problem)?,
             factorizations: 0,
         })
     }
@@ -76,22 +58,28 @@ impl Kkt {
         (self.regularization, self.factorizations) = (REGULARIZATION, 0);
     }
 
+    /// (ρ, δ).
+    fn proximal_terms(&self) -> (f64, f64) {
+        match self.refinement {
+            Some(_) => (self.regularization / self.balance, self.regularization * self.balance),
+            None => (0.0, SLIGHT * self.balance),
+        }
+    }
+
     /// Factors the system. `balance` is the size of x over that of z, and sets δ/ρ so that both
     /// are equally slight. Returns false if no regularization makes it factorable.
     pub fn factor(&mut self, problem: &Canonical, balance: f64) -> bool {
-        self.balance = balance;
-        self.regularization = (self.regularization * 0.1).max(REGULARIZATION);
+        (self.balance, self.regularization) =
+            (balance, (0.1 * self.regularization).max(REGULARIZATION));
         self.factor_regularized(problem)
     }
 
     fn factor_regularized(&mut self, problem: &Canonical) -> bool {
         let general = problem.rows.general.rows();
         while self.regularization <= MOST_REGULARIZATION {
-            let stable = self.factor.is_stable();
-            let delta = self.regularization * self.balance * if stable { 1e-4 } else { 1.0 };
-            self.rho = if stable { 0.0 } else { self.regularization / self.balance };
+            let (rho, delta) = self.proximal_terms();
             vector::map(&mut self.d, [&self.row_terms], |_, [term]| term + delta);
-            self.h.fill(self.rho);
+            self.h.fill(rho);
             problem
                 .rows
                 .singles
@@ -104,7 +92,7 @@ impl Kkt {
                 &problem.rows,
                 &self.h,
                 &self.d[..general],
-                [self.rho, delta],
+                rho.min(delta),
             ) {
                 return true;
             }
@@ -113,13 +101,21 @@ impl Kkt {
         false
     }
 
-    /// Solves for the right-hand side `rhs`. If refinement cannot make that accurate, it factors
-    /// again with more regularization. Returns false if that fails too.
+    /// Solves for the right-hand side `rhs`. If the factor proves too inaccurate, it factors again
+    /// with more regularization. Returns false if that fails too.
     pub fn solve(&mut self, problem: &Canonical, rhs: &Pair, out: &mut Pair) -> bool {
         loop {
+            let (rho, delta) = self.proximal_terms();
+            let system =
+                System { problem, row_terms: &self.row_terms, rho, delta, balance: self.balance };
+            let mut solve = |pair: &mut Pair| solve_once(&mut self.factor, problem, &self.d, pair);
             out.copy_from(rhs);
-            solve_once(&mut self.factor, problem, &self.d, out);
-            if self.factor.is_stable() || self.refine(problem, rhs, out) <= 1e-4 {
+            solve(out);
+            if self
+                .refinement
+                .as_mut()
+                .is_none_or(|refinement| refinement.run(system, solve, rhs, out))
+            {
                 return true;
             }
             self.regularization *= 100.0;
@@ -127,47 +123,6 @@ impl Kkt {
                 return false;
             }
         }
-    }
-
-    /// Iterative refinement; returns the relative residual that is left.
-    fn refine(&mut self, problem: &Canonical, rhs: &Pair, out: &mut Pair) -> f64 {
-        // Both halves are measured in the units of x. A row with a huge D only fixes its dz.
-        let balance = self.balance;
-        let size = |pair: &Pair, d: &[f64]| {
-            let rows = vector::largest([&pair.z, d], |[b, d]| b * balance / (balance + d));
-            vector::worst(balance * vector::max_abs(&pair.x), rows)
-        };
-        let scale = size(rhs, &self.d).max(f64::MIN_POSITIVE);
-        self.write_residual(problem, rhs, out);
-        let mut error = size(&self.residual, &self.d) / scale;
-        for _ in 0..MOST_REFINEMENTS {
-            if !(error > 1e-10) {
-                break;
-            }
-            solve_once(&mut self.factor, problem, &self.d, &mut self.residual);
-            self.residual.add(1.0, out);
-            std::mem::swap(&mut self.residual, out);
-            std::mem::swap(&mut self.residual, &mut self.correction);
-            self.write_residual(problem, rhs, out);
-            let previous = std::mem::replace(&mut error, size(&self.residual, &self.d) / scale);
-            if !(error < previous) {
-                std::mem::swap(&mut self.correction, out);
-                return previous;
-            }
-            if error > 0.3 * previous {
-                break;
-            }
-        }
-        error
-    }
-
-    fn write_residual(&mut self, problem: &Canonical, rhs: &Pair, solution: &Pair) {
-        let (Pair { x, z }, rho) = (&mut self.residual, self.rho);
-        problem.p.apply(&solution.x, x);
-        problem.rows.apply_adjoint(&solution.z, &mut self.h);
-        vector::map(x, [&rhs.x, &self.h, &solution.x], |px, [a, btz, dx]| a - px - btz - rho * dx);
-        problem.rows.apply(&solution.x, z);
-        vector::map(z, [&rhs.z, &self.d, &solution.z], |bx, [b, d, dz]| b - bx + d * dz);
     }
 }
 

@@ -6,7 +6,9 @@ mod canonical;
 mod equilibrate;
 mod factor;
 mod kkt;
+mod pair;
 mod polish;
+mod refinement;
 mod residuals;
 mod side;
 
@@ -28,8 +30,11 @@ const POLISH_FACTORIZATIONS: usize = 4;
 /// Iterations without a better point after which the path is given up.
 const PATIENCE: usize = 30;
 const MOST_ITERATIONS: usize = 400;
+const MOST_WIDENINGS: usize = 3;
 /// An x this many times its size in the data has run off.
 const FAR: f64 = 1e18;
+
+const FRESH: [f64; 4] = [1.0, f64::INFINITY, f64::INFINITY, f64::INFINITY];
 
 /// Which point the method stands on.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +62,9 @@ pub(super) struct InteriorPoint {
     defect: f64,
     iterations: usize,
     best: (f64, usize),
+    /// The share of the start's residuals that is left, now and in the iterations before.
+    infeasibility: [f64; 4],
+    widenings: usize,
     /// The error at the latest attempt to polish, and the size of the iterates at the latest check.
     polished_at: f64,
     checked_size: f64,
@@ -83,6 +91,8 @@ impl InteriorPoint {
             defect: 0.0,
             iterations: 0,
             best: (f64::INFINITY, 0),
+            infeasibility: FRESH,
+            widenings: 0,
             polished_at: f64::INFINITY,
             checked_size: 0.0,
         })
@@ -107,16 +117,28 @@ impl InteriorPoint {
                 [x * (0.5 * px + q), x * (px + q + btz)]
             });
         let units = self.barrier.units;
-        let gap = (defect + stationarity - coupling).abs()
-            / ((units[0] * units[1]).min(1.0) + cost.abs().max(ramp_values));
+        let size = (units[0] * units[1]).min(1.0) + cost.abs().max(ramp_values);
+        let gap = (defect + stationarity - coupling).abs() / size;
         vector::worst(gap, residuals.error(problem, &self.y, units))
     }
 
     fn begin_path(&mut self, seeks_feasibility: bool) {
         self.barrier.measure(&self.problem);
+        (self.infeasibility, self.widenings) = (FRESH, 0);
         (self.iterations, self.best, self.phase) = (0, (f64::INFINITY, 0), Phase::Cold);
         (self.polished_at, self.checked_size, self.seeks_feasibility) =
             (f64::INFINITY, 0.0, seeks_feasibility);
+    }
+
+    /// Whether short steps have left the residuals as they were: the start was too narrow.
+    fn is_crawling(&mut self, length: f64) -> bool {
+        let now = self.infeasibility[0] * (1.0 - length);
+        self.infeasibility.rotate_right(1);
+        self.infeasibility[0] = now;
+        now > 0.8 * self.infeasibility[3]
+            && now > 1e-8
+            && length > 0.0
+            && self.widenings < MOST_WIDENINGS
     }
 
     fn try_polish(&mut self, tol: f64) -> bool {
@@ -166,6 +188,14 @@ impl Iteration for InteriorPoint {
         let error = self.assess();
         if error < 0.9 * self.best.0 {
             self.best = (error, self.iterations);
+        }
+        if self.is_crawling(length) && error > tol {
+            self.barrier.widen();
+            (self.widenings, self.best) = (self.widenings + 1, (f64::INFINITY, self.iterations));
+            self.infeasibility = FRESH;
+            let started = self.barrier.start(&self.problem, &mut self.kkt, &mut self.residuals);
+            self.assess();
+            return Ok(if started { Step::one(f64::INFINITY) } else { Step::LAST });
         }
         let (x_size, z_size) =
             (vector::max_abs(&self.barrier.at.x), vector::max_abs(&self.barrier.at.z));

@@ -3,7 +3,8 @@
 
 use super::barrier::FROZEN;
 use super::canonical::Canonical;
-use super::kkt::{Kkt, Pair};
+use super::kkt::Kkt;
+use super::pair::Pair;
 use super::residuals::Residuals;
 use crate::point::Start;
 use crate::terms::Terms;

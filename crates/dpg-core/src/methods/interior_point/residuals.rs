@@ -1,7 +1,7 @@
 //! The products and residuals at a point of the canonical problem, and a guess at its error.
 
 use super::canonical::Canonical;
-use super::kkt::Pair;
+use super::pair::Pair;
 use dpg_linalg::{Result, memory, vector};
 
 pub(super) struct Residuals {
@@ -32,13 +32,18 @@ impl Residuals {
     /// the sizes of x and z below which the data count as tiny.
     pub fn error(&self, problem: &Canonical, y: &[f64], units: [f64; 2]) -> f64 {
         let columns = [&self.px[..], &problem.q, &self.btz, &problem.column_scales];
-        let residual = vector::largest(columns, |[px, q, btz, scale]| (px + q + btz) / scale);
-        let size = vector::largest(columns, |[px, q, btz, scale]| {
-            px.abs().max(q.abs()).max(btz.abs()) / scale
-        });
-        let rows = vector::largest([&self.bx, y, &problem.row_scales], |[bx, y, scale]| {
+        let dual = vector::largest(columns, |[px, q, btz, scale]| (px + q + btz) / scale);
+        let primal = vector::largest([&self.bx, y, &problem.row_scales], |[bx, y, scale]| {
             (bx - y) / (scale.abs().min(units[0]) + bx.abs().max(y.abs()))
         });
-        vector::worst(residual / (units[1].min(1.0) + size), rows)
+        vector::worst(dual / self.gradient_size(problem, units), primal)
+    }
+
+    fn gradient_size(&self, problem: &Canonical, units: [f64; 2]) -> f64 {
+        let columns = [&self.px[..], &problem.q, &self.btz, &problem.column_scales];
+        units[1].min(1.0)
+            + vector::largest(columns, |[px, q, btz, scale]| {
+                px.abs().max(q.abs()).max(btz.abs()) / scale
+            })
     }
 }

@@ -372,6 +372,31 @@ typedef struct dpg_operator_callbacks {
     double norm_bound;
 } dpg_operator_callbacks;
 
+// Your own steps of ADMM. Each may be NULL. They run on the calling thread, and the certificate
+// takes them on trust.
+typedef struct dpg_two_block_callbacks {
+    // sizeof(dpg_two_block_callbacks).
+    size_t struct_size;
+    // Passed to every callback.
+    void *data;
+    // Runs once, when the problem and its solvers are freed; at once if there is no step.
+    void (*destroy)(void *data);
+    // x = argmin f(x) + |Ax - v|^2 / (2 step).
+    int (*minimize_x)(void *data,
+                      const double *v,
+                      size_t v_len,
+                      double step,
+                      double *x,
+                      size_t x_len);
+    // y = argmin g(y) + |By - v|^2 / (2 step).
+    int (*minimize_y)(void *data,
+                      const double *v,
+                      size_t v_len,
+                      double step,
+                      double *y,
+                      size_t y_len);
+} dpg_two_block_callbacks;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -701,6 +726,18 @@ dpg_error dpg_operator_custom(size_t rows,
                               size_t cols,
                               const dpg_operator_callbacks *callbacks,
                               dpg_operator **out);
+
+// minimize f(x) + g(y) subject to Ax + By = c. The solver's x is x followed by y, its f has the
+// blocks f and g, and its g is the point c. callbacks may be NULL, and so may the function of a
+// block that has a step. The struct is copied. If the call fails, destroy is not run.
+dpg_error dpg_problem_two_block(const dpg_function *f,
+                                const dpg_function *g,
+                                const dpg_operator *A,
+                                const dpg_operator *B,
+                                const double *c,
+                                size_t c_len,
+                                const dpg_two_block_callbacks *callbacks,
+                                dpg_problem **out);
 
 // Tests a function on random inputs drawn from seed, in about a thousand calls: that its callbacks
 // belong to one convex function, use their step rightly and respect the stated moduli, to about

@@ -1,5 +1,6 @@
 //! Every public constructor of the Rust crates is reachable from C.
 
+use crate::header::HEADER;
 use crate::in_repository;
 use std::fs;
 use std::path::Path;
@@ -28,6 +29,26 @@ fn exported_functions(module: &str) -> impl Iterator<Item = &str> {
     let lists = module.split("\npub use ").skip(1).map(|rest| rest.split(';').next().unwrap());
     let names = lists.flat_map(|list| list.rsplit("::").next().unwrap().split(['{', ',', '}']));
     names.map(str::trim).filter(|name| name.starts_with(char::is_lowercase))
+}
+
+/// What follows `marker` in each of its lines of a file, up to the end of the name.
+fn names_after(marker: &str, file: &str) -> Vec<String> {
+    let text = all_text(&in_repository("crates/dpg-core/src").join(file));
+    let rests = text.lines().filter_map(|line| line.strip_prefix(marker));
+    rests.map(|rest| rest.split(['(', ':', '<']).next().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn every_form_of_problem_and_every_setting_has_a_c_counterpart() {
+    let problems = names_after("    pub fn ", "problem.rs");
+    let mut settings = names_after("    pub ", "settings.rs");
+    settings.retain(|name| !name.contains(' '));
+    for (prefix, names) in [("dpg_problem_", problems), ("dpg_settings_set_", settings)] {
+        assert!(!names.is_empty(), "nothing was found for {prefix}");
+        for name in names {
+            assert!(HEADER.contains(&format!(" {prefix}{name}(")), "C lacks {prefix}{name}");
+        }
+    }
 }
 
 #[test]

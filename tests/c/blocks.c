@@ -1,4 +1,4 @@
-// Block problems and alternating minimization.
+// Block problems, alternating minimization and the two-block form.
 #include "check.h"
 
 // minimize |u - (1, 2)|^2 / 2 + (w - 6)^2 / 2 subject to u0 + u1 + w = 3 and u >= 0.
@@ -88,7 +88,46 @@ static void alternates(dpg_method method, int with_values) {
     dpg_operator_free(A1), dpg_operator_free(A2), dpg_operator_free(wrong);
 }
 
+// For g = |y|_1 and B = -I, y is -v shrunk by the step.
+static int shrink_negated(void *data, const double *v, size_t v_len, double step, double *y,
+                          size_t y_len) {
+    CHECK(v_len == 3 && y_len == 3);
+    for (size_t i = 0; i < 3; i++) y[i] = copysign(fmax(fabs(v[i]) - step, 0), -v[i]);
+    return ((joint_state *)data)->code;
+}
+
+// minimize |x - (3, -0.5, -2)|^2 / 2 + |y|_1 subject to x - y = (1, 0, 0).
+static void two_blocks(int with_step) {
+    joint_state s = {0};
+    dpg_two_block_callbacks steps = {sizeof steps, &s, destroy, NULL, shrink_negated};
+    const dpg_two_block_callbacks *callbacks = with_step ? &steps : NULL;
+    dpg_function *f = distance_from(VECTOR(3, -0.5, -2)), *g = NULL;
+    dpg_operator *A, *B;
+    dpg_problem *problem;
+    dpg_status status;
+    OK(dpg_operator_identity(3, &A));
+    OK(dpg_operator_scaled(A, -1, &B));
+    if (!with_step) OK(dpg_function_l1_norm(VECTOR(1, 1, 1), &g));
+    FAILS(dpg_problem_two_block(NULL, g, A, B, VECTOR(1, 0, 0), callbacks, &problem),
+          DPG_ERROR_INVALID_ARGUMENT, "f and its step");
+    OK(dpg_problem_two_block(f, g, A, B, VECTOR(1, 0, 0), callbacks, &problem));
+    dpg_solver *solver = solver_for(problem, NULL);
+    if (with_step) {
+        s.code = 9;
+        FAILS(dpg_solver_solve(solver, &status), DPG_ERROR_CALLBACK, "minimize_y failed");
+        s.code = 0;
+    }
+    SOLVES_TO(solver, VECTOR(2, 0, -1, 1, 0, -1));
+    CHECK(s.destroyed == 0);
+    dpg_solver_free(solver);
+    CHECK(s.destroyed == with_step);
+    dpg_function_free(f), dpg_function_free(g);
+    dpg_operator_free(A), dpg_operator_free(B);
+}
+
 int main(void) {
+    two_blocks(0);
+    two_blocks(1);
     builds_a_problem_piece_by_piece();
     alternates(DPG_METHOD_AUTO, 0);
     alternates(DPG_METHOD_ALTERNATING_MINIMIZATION, 1);

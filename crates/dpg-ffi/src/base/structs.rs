@@ -38,6 +38,11 @@ pub unsafe fn read<T: Growing>(name: &str, given: *const T) -> Result<T> {
     Ok(value.assume_init())
 }
 
+/// [`read`], for an argument that may be NULL.
+pub unsafe fn optional<T: Growing>(name: &str, given: *const T) -> Result<Option<T>> {
+    (!given.is_null()).then(|| read(name, given)).transpose()
+}
+
 /// Fills the caller's struct but for its size. Fields that we lack become zero.
 pub unsafe fn write<T: Growing>(name: &str, target: *mut T, value: T) -> Result<()> {
     let size = stated_size(name, target)?;

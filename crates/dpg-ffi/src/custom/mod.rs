@@ -3,6 +3,7 @@
 pub mod function;
 mod joint_step;
 mod operator;
+mod two_block;
 mod verify;
 
 use crate::base::enums;

@@ -38,8 +38,7 @@ pub unsafe extern "C" fn dpg_solver_set_monitor(
     callbacks: *const dpg_monitor_callbacks,
 ) -> dpg_error {
     with_session(solver, |session| {
-        let given = (!callbacks.is_null()).then(|| structs::read("callbacks", callbacks));
-        session.monitor = given.transpose()?.map(|callbacks| UserMonitor {
+        session.monitor = structs::optional("callbacks", callbacks)?.map(|callbacks| UserMonitor {
             data: UserData { pointer: callbacks.data, destroy: callbacks.destroy },
             callbacks,
         });

@@ -1,0 +1,183 @@
+"""Loads the library and calls it, converting each argument by its declaration in dpg.h."""
+
+import ctypes
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ._abi import ENUMS, FUNCTIONS
+from ._arguments import count, flag, integers, invalid, number, numbers
+
+
+class Error(RuntimeError):
+    """A failure that is not the input's fault: a breakdown, or a call at the wrong time."""
+
+
+def _load() -> ctypes.CDLL:
+    name = {"darwin": "libdpg.dylib", "win32": "dpg.dll"}.get(sys.platform, "libdpg.so")
+    bundled = Path(__file__).with_name(name)
+    chosen = os.environ.get("DPG_LIBRARY")
+    path = os.path.abspath(chosen) if chosen else str(bundled) if bundled.exists() else name
+    try:
+        return ctypes.CDLL(path)
+    except OSError as error:
+        raise ImportError(
+            f"cannot load libdpg: {error}. Install this package with pip, or run"
+            f" `cargo build --release -p dpg-ffi` and set DPG_LIBRARY to target/release/{name}"
+        ) from error
+
+
+_library = _load()
+NAMES = {kind: {code: name for name, code in values.items()} for kind, values in ENUMS.items()}
+_EXCEPTIONS = {
+    "out_of_memory": MemoryError,
+    "callback": Error,
+    "numerical": Error,
+    "invalid_state": Error,
+    "internal": Error,
+}
+
+
+class _Thread(threading.local):
+    # What a callback raised, on its way through C to the caller.
+    raised: BaseException | None = None
+
+
+thread = _Thread()
+
+
+class Handle:
+    """Owns one object of the library, and keeps alive the arrays and callbacks that it uses."""
+
+    __slots__ = ("_as_parameter_", "_free", "borrowed")
+
+    def __init__(self, pointer: ctypes.c_void_p, free: Any, borrowed: dict[int, object]) -> None:
+        self._as_parameter_ = pointer
+        self._free = free
+        self.borrowed = borrowed
+
+    def __del__(self) -> None:
+        self._free(self._as_parameter_)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("an object of libdpg cannot be pickled or deep-copied")
+
+
+def choice(name: str, value: object, kind: str) -> int:
+    if isinstance(value, str) and value in ENUMS[kind]:
+        return ENUMS[kind][value]
+    raise invalid(name, value, "one of " + ", ".join(map(repr, ENUMS[kind])))
+
+
+Converter = Callable[[str, Any], Any]
+_SCALARS: dict[str, tuple[Any, Converter]] = {
+    "double": (ctypes.c_double, number),
+    "size_t": (ctypes.c_size_t, count),
+    "uint64_t": (ctypes.c_uint64, count),
+    "int": (ctypes.c_int, flag),
+    "const char*": (ctypes.c_char_p, lambda _, text: text.encode(errors="replace")),
+    **{
+        kind: (ctypes.c_int32, lambda name, value, kind=kind: choice(name, value, kind))  # type: ignore[misc]
+        for kind in ENUMS
+    },
+}
+_ARRAYS: dict[str, Converter] = {
+    "const double[]": lambda name, value: numbers(name, value).ravel(),
+    "const size_t[]": lambda name, value: integers(name, value).ravel(),
+    "const int32_t[]": lambda name, value: integers(name, value, np.int32).ravel(),
+    "const int64_t[]": lambda name, value: integers(name, value, np.int64).ravel(),
+    "const uint8_t[]": lambda name, value: integers(name, value, np.uint8).ravel(),
+    "double[]": lambda _, output: output,
+    "size_t[]": lambda _, output: output,
+}
+
+
+def _output_type(kind: str) -> Any:
+    """The type that a parameter of this kind receives, or None if it is an input."""
+    if kind.endswith("**"):
+        return ctypes.c_void_p
+    return _SCALARS[kind[:-1]][0] if kind[:-1] in _SCALARS else None
+
+
+@cache
+def _bind(name: str) -> tuple[Any, list[tuple[str, str]], str | None]:
+    """The C function, its inputs, and the kind of its last parameter if that is an output."""
+    result, parameters = FUNCTIONS[name]
+    types: list[Any] = []
+    for kind in parameters.values():
+        types.append(_SCALARS[kind][0] if kind in _SCALARS else ctypes.c_void_p)
+        if kind.endswith("[]"):
+            types.append(ctypes.c_size_t)
+    function = getattr(_library, name)
+    function.argtypes = types
+    function.restype = None if result == "void" else _SCALARS[result][0]
+    inputs = list(parameters.items())
+    return function, inputs, inputs.pop()[1] if inputs and _output_type(inputs[-1][1]) else None
+
+
+def text(name: str) -> str:
+    return str(_bind(name)[0]().decode(errors="replace"))
+
+
+def _raise(code: int) -> NoReturn:
+    message = text("dpg_last_error")
+    raise _EXCEPTIONS.get(NAMES["dpg_error"].get(code, "internal"), ValueError)(message)
+
+
+def raise_from_callback() -> None:
+    raised, thread.raised = thread.raised, None
+    if raised is not None:
+        try:
+            raise raised
+        finally:
+            del raised  # Otherwise the traceback and this frame would form a cycle.
+
+
+def call(name: str, *values: Any) -> Any:
+    """Calls a C function without the GIL, and returns its output or raises its error.
+
+    An array stands for its pointer and length. A new handle keeps alive all that the handles and
+    callbacks among the arguments borrow.
+    """
+    function, inputs, output_kind = _bind(name)
+    arguments: list[Any] = []
+    arrays = []
+    borrowed: dict[int, object] = {}
+    for (parameter, kind), value in zip(inputs, values, strict=True):
+        if kind in _SCALARS:
+            arguments.append(_SCALARS[kind][1](parameter, value))
+        elif kind in _ARRAYS:
+            arrays.append(array := _ARRAYS[kind](parameter, value))
+            arguments += (array.ctypes.data, array.size)
+        elif kind.endswith("[]"):
+            pointers = (ctypes.c_void_p * len(value))(*(part._as_parameter_ for part in value))
+            arguments += (pointers, len(value))
+            for part in value:
+                borrowed.update(part.borrowed)
+        elif isinstance(value, ctypes.Structure):
+            arguments.append(ctypes.byref(value))
+            borrowed[id(value)] = value
+        else:
+            arguments.append(value)
+            if isinstance(value, Handle):
+                borrowed.update(value.borrowed)
+    if output_kind:
+        output = _output_type(output_kind)()
+        arguments.append(ctypes.byref(output))
+    code = function(*arguments)
+    result = None
+    if output_kind and not code:
+        if output_kind.endswith("**"):
+            result = Handle(output, _bind(output_kind[:-2] + "_free")[0], borrowed)
+        else:
+            result = output.value
+    raise_from_callback()
+    if code:
+        _raise(code)
+    return result

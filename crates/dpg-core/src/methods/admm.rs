@@ -91,11 +91,15 @@ impl Sweep for Admm {
         first_block(&mut self.block, terms, frame, (&point.y, &point.z), image)?;
         point.x.copy_from_slice(&self.block.x);
         point.u.copy_from_slice(&self.block.u);
-        Ok(frame.t * squared_distance(image, state, &frame.weights.rows))
+        Ok(frame.t * squared_distance(image, state, &frame.weights.rows) + self.block.moved)
     }
 
     fn dual_ray(&self, frame: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
         weighted_shift(frame, shift, out)
+    }
+
+    fn is_costly(&self) -> bool {
+        self.block.iterates()
     }
 
     fn counts(&self) -> Counts {
@@ -174,11 +178,17 @@ impl Sweep for TwoBlock {
             point.u[start..][..block.x.len()].copy_from_slice(&block.u);
         }
         point.y.copy_from_slice(&self.c);
-        Ok(t * squared_distance(image, state, &weights.rows))
+        Ok(t * squared_distance(image, state, &weights.rows)
+            + self.blocks[0].moved
+            + self.blocks[1].moved)
     }
 
     fn dual_ray(&self, frame: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
         weighted_shift(frame, shift, out)
+    }
+
+    fn is_costly(&self) -> bool {
+        self.blocks.iter().any(Block::iterates)
     }
 
     fn counts(&self) -> Counts {

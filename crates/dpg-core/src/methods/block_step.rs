@@ -2,8 +2,8 @@
 //! However roughly it is solved, u ∈ ∂f(x) holds exactly, so the error shows in the dual residual.
 
 use super::Counts;
-use super::descent::{Coupling, Descent, Primal, write_witness};
-use super::fixed_point::Frame;
+use super::descent::{Coupling, Descent, Primal, Tether, write_witness};
+use super::fixed_point::{Frame, squared_distance};
 use super::gauge::column_squares;
 use super::guard::{Halt, Outcome, finite};
 use super::normal_system::NormalSystem;
@@ -14,19 +14,34 @@ use dpg_prox::Abilities;
 use std::sync::Arc;
 
 /// The weights of a proximal term at the previous x, relative to the diagonal. It makes a singular
-/// system definite and leaves the fixed points where they are. The first that works is taken.
-const SHIFTS: [f64; 3] = [1e-10, 1e-7, 1e-4];
+/// system definite and leaves the fixed points where they are. The first that works is taken,
+/// and the least only with a fixed step.
+const SHIFTS: [f64; 3] = [1e-10, 1e-6, 1e-3];
 
-/// The share of its residual that an inner iteration leaves, and its most steps.
-pub(super) fn inner_effort(frame: &Frame) -> (f64, usize) {
-    if frame.exact { (1e-12, 2000) } else { (0.01, 200) }
+/// How an inner iteration is run.
+pub(super) struct Effort {
+    /// The share of the residual that it may leave.
+    pub share: f64,
+    pub most_steps: usize,
+    /// The weight of a proximal term at the previous x, so that there is always a minimizer.
+    pub tether: f64,
+}
+
+impl Effort {
+    pub fn of(frame: &Frame) -> Self {
+        if frame.exact {
+            Self { share: 1e-12, most_steps: 2000, tether: 0.0 }
+        } else {
+            Self { share: 0.01, most_steps: 200, tether: 0.01 * frame.t }
+        }
+    }
 }
 
 enum Kind {
     Prox,
     Given(Arc<dyn BlockStep>, Workspace),
-    /// With the diagonal of A'WA, and the penalty of the factor.
-    Factored(Box<NormalSystem>, Vec<f64>, f64),
+    /// With the penalty of the factor.
+    Factored(Box<NormalSystem>, f64),
     Inner(Box<Descent>),
 }
 
@@ -34,7 +49,11 @@ pub(super) struct Block {
     pub x: Vec<f64>,
     pub u: Vec<f64>,
     pub ax: Vec<f64>,
+    /// Twice the proximal term of the latest step, which is part of the residual of a sweep.
+    pub moved: f64,
     kind: Kind,
+    /// The diagonal of A'WA.
+    squares: Vec<f64>,
     z: Vec<f64>,
     spare: Vec<f64>,
     factorizations: usize,
@@ -66,6 +85,7 @@ impl Coupling for Penalty<'_> {
 
 impl Block {
     pub fn new(terms: &Terms, rows: &[f64], given: Option<Arc<dyn BlockStep>>) -> Result<Self> {
+        let squares = column_squares(terms, rows)?;
         let kind = if let Some(step) = given {
             let work = step.workspace(&terms.threads)?;
             Kind::Given(step, work)
@@ -73,16 +93,12 @@ impl Block {
             Kind::Prox
         } else if is_factored(terms) {
             let (p, a) = (terms.f.function().hessian()?, terms.a.operator().to_matrix()?);
-            Kind::Factored(
-                Box::new(NormalSystem::new(p, &a, rows)?),
-                column_squares(terms, rows)?,
-                0.0,
-            )
+            Kind::Factored(Box::new(NormalSystem::new(p, &a, rows)?), 0.0)
         } else {
-            Kind::Inner(Box::new(Descent::inner(&column_squares(terms, rows)?)?))
+            Kind::Inner(Box::new(Descent::inner(&squares)?))
         };
         let ([x, u, spare], [ax, z]) = (memory::vectors(terms.n())?, memory::vectors(terms.m())?);
-        Ok(Self { x, u, ax, kind, z, spare, factorizations: 0 })
+        Ok(Self { x, u, ax, moved: 0.0, kind, squares, z, spare, factorizations: 0 })
     }
 
     /// Begins a solve from x.
@@ -98,7 +114,7 @@ impl Block {
     }
 
     pub fn minimize(&mut self, terms: &mut Terms, frame: &Frame, v: &[f64]) -> Outcome<()> {
-        let Self { x, u, ax, z, spare, .. } = self;
+        let Self { x, u, ax, z, spare, squares, .. } = self;
         let (t, mut coupling) = (frame.t, Penalty { v: finite(v)?, frame });
         match &mut self.kind {
             Kind::Prox => {
@@ -111,12 +127,14 @@ impl Block {
                 vector::map(z, [v, ax], |_, [v, ax]| t * (v - ax));
                 terms.a.apply_adjoint(finite(z)?, u)?;
             }
-            Kind::Factored(system, squares, factored) => {
+            Kind::Factored(system, factored) => {
                 if *factored != t {
                     *factored = 0.0;
                     let mut attempt =
                         |share: f64| system.factor(t, |j, p| share * (p + t * squares[j]));
-                    let failures = SHIFTS.iter().position(|&share| attempt(share));
+                    let failures = SHIFTS[usize::from(!frame.exact)..]
+                        .iter()
+                        .position(|&share| attempt(share));
                     self.factorizations += 1 + failures.ok_or(Halt::Diverged)?;
                     *factored = t;
                 }
@@ -126,20 +144,28 @@ impl Block {
                 vector::axpy(1.0, u, spare);
                 system.solve(spare);
                 vector::axpy(-1.0, spare, x);
+                self.moved =
+                    SHIFTS[1] * t * vector::sum([spare, squares], |[d, square]| square * d * d);
                 terms.a.apply(finite(x)?, ax)?;
                 terms.f.gradient(x, u)?;
             }
             Kind::Inner(descent) => {
-                let (share, most) = inner_effort(frame);
+                let Effort { share, most_steps, tether: weight } = Effort::of(frame);
                 descent.unit = t.recip();
                 descent.x.copy_from_slice(x);
-                let problem = &mut Primal { terms, coupling, ax, z, spare };
-                descent.minimize(problem, most, |_, first| share * first)?;
+                let tether = Some(Tether { center: x, metric: squares, weight });
+                let problem = &mut Primal { terms, coupling, tether, ax, z, spare };
+                descent.minimize(problem, most_steps, |_, first| share * first)?;
+                self.moved = weight * squared_distance(&descent.x, x, squares);
                 x.copy_from_slice(&descent.x);
                 write_witness(terms, descent, u)?;
             }
         }
         Ok(())
+    }
+
+    pub fn iterates(&self) -> bool {
+        matches!(self.kind, Kind::Inner(_))
     }
 
     pub fn counts(&self) -> Counts {

@@ -42,6 +42,7 @@ pub(super) struct Descent {
     pub counts: Counts,
     step_size: StepSize,
     step: f64,
+    longest: f64,
     theta: f64,
     /// Whether the latest step was lost in rounding.
     settled: bool,
@@ -65,6 +66,7 @@ impl Descent {
             counts: Counts::default(),
             step_size,
             step: 1.0,
+            longest: f64::INFINITY,
             theta: 0.0,
             settled: false,
             gradient,
@@ -72,9 +74,13 @@ impl Descent {
         })
     }
 
-    /// An inner iteration, which finds its own step.
+    /// An inner iteration, which finds its own step. `metric` is the diagonal of its Hessian, so
+    /// much longer steps than 1 would only run off along a ray.
     pub fn inner(metric: &[f64]) -> Result<Self> {
-        Self::new(memory::copy(metric)?, StepSize::searching(false, true))
+        Ok(Self {
+            longest: 2.0,
+            ..Self::new(memory::copy(metric)?, StepSize::searching(false, true))?
+        })
     }
 
     /// Forgets the step that earlier solves found.
@@ -124,10 +130,11 @@ impl Descent {
                 self.counts.backtracks += 1;
                 continue;
             }
-            self.step = self.step_size.next(self.step, load);
+            self.step = self.step_size.next(self.step, load).min(self.longest);
+            let searching = self.step_size.is_searching() && self.step < self.longest;
             let restart = self.restart && beta > 0.0 && against > 0.0;
             self.counts.restarts += usize::from(restart);
-            self.theta = if restart || self.step_size.is_searching() { 1.0 } else { theta };
+            self.theta = if restart || searching { 1.0 } else { theta };
             self.settled = length <= 1e-31 * size;
             std::mem::swap(&mut self.previous, &mut self.x);
             std::mem::swap(&mut self.x, next);
@@ -162,10 +169,18 @@ pub(super) trait Coupling {
     fn gradient(&mut self, terms: &mut Terms, ax: &[f64], z: &mut [f64]) -> Outcome<()>;
 }
 
-/// f(x) + h(x) + coupling(Ax). `ax` and `z` keep the latest evaluation.
+/// The term (weight/2)‖x − center‖² in a diagonal metric.
+pub(super) struct Tether<'a> {
+    pub center: &'a [f64],
+    pub metric: &'a [f64],
+    pub weight: f64,
+}
+
+/// f(x) + h(x) + coupling(Ax) + tether(x). `ax` and `z` keep the latest evaluation.
 pub(super) struct Primal<'a, C> {
     pub terms: &'a mut Terms,
     pub coupling: C,
+    pub tether: Option<Tether<'a>>,
     pub ax: &'a mut [f64],
     pub z: &'a mut [f64],
     /// As long as x.
@@ -191,6 +206,11 @@ impl<C: Coupling> Composite for Primal<'_, C> {
         self.terms.a.apply(x, self.ax)?;
         self.coupling.gradient(self.terms, finite(self.ax)?, self.z)?;
         self.terms.a.apply_adjoint(finite(self.z)?, out)?;
+        if let Some(Tether { center, metric, weight }) = self.tether {
+            vector::map(out, [x, center, metric], |sum, [x, center, metric]| {
+                sum + weight * metric * (x - center)
+            });
+        }
         let smooth_f = takes_gradient_of_f(self.terms).then_some(&mut self.terms.f);
         for term in smooth_f.into_iter().chain(&mut self.terms.smooth) {
             term.gradient(x, self.spare)?;

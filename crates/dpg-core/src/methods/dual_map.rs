@@ -120,7 +120,7 @@ impl DualMap {
         image: Image,
     ) -> Result<()> {
         self.apply_to_image(terms, w, image.y, image.z)?;
-        if image.z.first().is_some_and(|z| z.is_nan()) {
+        if !vector::max_abs(image.z).is_finite() {
             image.atz.fill(f64::NAN);
             return Ok(());
         }

@@ -17,7 +17,7 @@ use crate::{Method, Settings, Term};
 use dpg_linalg::{Result, memory, vector};
 use dpg_prox::Update;
 
-/// The penalty stays within this factor of its first value. Without a solution it would run off.
+/// The penalty stays within this factor of its first value.
 const RANGE: f64 = 1e6;
 /// A smaller change of the penalty is not worth a new factorization.
 const LEAST_CHANGE: f64 = 1.5;
@@ -77,6 +77,11 @@ pub(super) trait Sweep: Send {
     /// The iterations that the latest sweep counts as.
     fn iterations(&self) -> usize {
         1
+    }
+
+    /// Whether a sweep holds an inner iteration, beside which a check is cheap.
+    fn is_costly(&self) -> bool {
+        false
     }
 
     /// The least penalty that the curvature met so far allows.
@@ -252,12 +257,13 @@ impl<S: Sweep> FixedPoint<S> {
         let [x, u] = vector::sums([&now.x, &then.x, &now.u, &then.u, &weights.columns], squares);
         let [y, z] = vector::sums([&now.y, &then.y, &now.z, &then.z, &weights.rows], squares);
         let factor = (self.shape.bias * ((u + z) / (x + y)).sqrt() / t).sqrt();
-        let first = self.first_penalty();
-        if factor.is_nan() {
-            *t
-        } else {
-            vector::clamp(t * factor.clamp(0.1, 10.0), first / RANGE, first * RANGE)
-        }
+        // A steady drift of x asks for ever longer steps. If the problem is unbounded, they would
+        // carry x to where rounding hides the proof, and each change would blur its direction.
+        let drifting = self.epoch.last_residual > 0.8 * self.epoch.first_residual;
+        let stairs = 10f64.powi(self.sweeps.ilog(16) as i32);
+        let (first, wanted) = (self.first_penalty(), t * factor.clamp(0.1, 10.0));
+        let least = t.min(first / if drifting { stairs.min(RANGE) } else { RANGE });
+        if wanted.is_nan() { *t } else { vector::clamp(wanted, least, t.max(first * RANGE)) }
     }
 
     /// Whether the user's step is so extreme that rounding swallows the subgradients, which are
@@ -309,6 +315,10 @@ impl<S: Sweep> Iteration for FixedPoint<S> {
 
     fn counts(&self) -> Counts {
         self.sweep.counts() + Counts { restarts: self.restarts, ..Counts::default() }
+    }
+
+    fn check_spacing(&self) -> usize {
+        if self.sweep.is_costly() { 3 } else { 25 }
     }
 
     fn dual_ray(&mut self, out: &mut [f64]) -> bool {

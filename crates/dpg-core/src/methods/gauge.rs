@@ -110,7 +110,7 @@ impl Gauge {
 
     /// x is as large as the data push it from 0, and the slope is the steepest at that distance.
     pub fn measure(&mut self, terms: &mut Terms) -> Result<Sizes> {
-        let ([zero_n, x, ..], [zero_m, y, ..]) = (&mut self.spare_n, &mut self.spare_m);
+        let ([zero_n, x, ..], [zero_m, y, further, _]) = (&mut self.spare_n, &mut self.spare_m);
         zero_n.fill(0.0);
         zero_m.fill(0.0);
         if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
@@ -119,6 +119,14 @@ impl Gauge {
             terms.f.project_on_domain(zero_n, x)?;
         }
         terms.g.project_on_domain(zero_m, y)?;
+        if terms.g_has(Abilities::FINITE | Abilities::PROX) && !terms.g_has(Abilities::QUADRATIC) {
+            // If a longer step moves the prox no further, it has reached a minimizer of g.
+            terms.g.prox(zero_m, 1e30, y)?;
+            terms.g.prox(zero_m, 1e40, further)?;
+            if !(typical(further) <= 1.01 * typical(y)) {
+                y.fill(0.0);
+            }
+        }
         vector::map(y, [&self.norms], |y, [norm]| y / norm);
         // A projection by way of a prox moves a point of the domain by a trace.
         let or_one = |size: f64| if (1e-70..1e70).contains(&size) { size } else { 1.0 };

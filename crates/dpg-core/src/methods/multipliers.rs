@@ -9,8 +9,8 @@
 //! point, what remains is a block step of ADMM.
 
 use super::Counts;
-use super::block_step::{Block, inner_effort, is_factored, is_prox};
-use super::descent::{Coupling, Descent, Primal, write_witness};
+use super::block_step::{Block, Effort, is_factored, is_prox};
+use super::descent::{Coupling, Descent, Primal, Tether, write_witness};
 use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep, squared_distance, write_steps};
 use super::gauge::{Weights, domain_widths};
 use super::guard::{Outcome, finite};
@@ -95,7 +95,7 @@ impl Sweep for Multipliers {
     fn apply(&mut self, terms: &mut Terms, frame: &Frame, pass: Pass) -> Outcome<f64> {
         let (Pass { state: z, image, point }, steps) = (pass, &self.steps[..]);
         let [shifted, ax, _] = &mut self.spare_m;
-        if let Some(block) = self.direct.as_mut().filter(|_| self.pinned) {
+        let moved = if let Some(block) = self.direct.as_mut().filter(|_| self.pinned) {
             terms.g.project_on_domain(z, &mut point.y)?;
             vector::map(shifted, [&point.y, steps, z], |_, [y, step, z]| y - step * z);
             block.minimize(terms, frame, shifted)?;
@@ -104,23 +104,33 @@ impl Sweep for Multipliers {
             });
             point.x.copy_from_slice(&block.x);
             point.u.copy_from_slice(&block.u);
+            block.moved
         } else {
             let coupling = Envelope { z, steps, shifted, y: &mut point.y };
-            let problem = &mut Primal { terms, coupling, ax, z: image, spare: &mut self.spare_n };
-            let (share, most) = inner_effort(frame);
+            let (Effort { share, most_steps, tether: weight }, metric) =
+                (Effort::of(frame), &frame.weights.columns);
+            let tether = Some(Tether { center: &point.x, metric, weight });
+            let problem =
+                &mut Primal { terms, coupling, tether, ax, z: image, spare: &mut self.spare_n };
             // Rockafellar's rule: the error of a step is a share of its length.
-            self.descent.minimize(problem, most, |problem, _| {
-                share * (frame.t * squared_distance(problem.z, z, steps)).sqrt()
+            self.descent.minimize(problem, most_steps, |problem, first| {
+                share * (frame.t * squared_distance(problem.z, z, steps)).sqrt().max(share * first)
             })?;
+            let moved = weight * squared_distance(&self.descent.x, &point.x, metric);
             point.x.copy_from_slice(&self.descent.x);
             write_witness(terms, &self.descent, &mut point.u)?;
-        }
+            moved
+        };
         point.z.copy_from_slice(image);
-        Ok(squared_distance(image, z, steps))
+        Ok(squared_distance(image, z, steps) + moved)
     }
 
     fn dual_ray(&self, _: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
         out.copy_from_slice(shift);
+        true
+    }
+
+    fn is_costly(&self) -> bool {
         true
     }
 

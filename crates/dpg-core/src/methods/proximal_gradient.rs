@@ -146,7 +146,7 @@ impl ProximalGradient {
         let outcome = if takes_prox_of_g(terms) {
             advance(descent, begun, ProxOfG { terms, spare })
         } else {
-            advance(descent, begun, Primal { terms, coupling: SmoothG, ax, z, spare })
+            advance(descent, begun, Primal { terms, coupling: SmoothG, tether: None, ax, z, spare })
         };
         let residual = unless_diverged(outcome)?;
         if residual.is_none() {

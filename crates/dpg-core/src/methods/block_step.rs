@@ -106,7 +106,10 @@ impl Block {
         self.x.copy_from_slice(x);
         self.factorizations = 0;
         match &mut self.kind {
-            Kind::Inner(descent) => descent.reset(),
+            Kind::Inner(descent) => {
+                descent.x.copy_from_slice(x);
+                descent.reset();
+            }
             Kind::Factored(..) => terms.f.gradient(x, &mut self.u)?,
             Kind::Prox | Kind::Given(..) => {}
         }
@@ -152,13 +155,12 @@ impl Block {
             Kind::Inner(descent) => {
                 let Effort { share, most_steps, tether: weight } = Effort::of(frame);
                 descent.unit = t.recip();
-                descent.x.copy_from_slice(x);
                 let tether = Some(Tether { center: x, metric: squares, weight });
                 let problem = &mut Primal { terms, coupling, tether, ax, z, spare };
                 descent.minimize(problem, most_steps, |_, first| share * first)?;
                 self.moved = weight * squared_distance(&descent.x, x, squares);
-                x.copy_from_slice(&descent.x);
                 write_witness(terms, descent, u)?;
+                descent.advance(x);
             }
         }
         Ok(())

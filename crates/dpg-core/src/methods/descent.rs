@@ -88,6 +88,18 @@ impl Descent {
         (self.step, self.counts) = (self.step_size.begin(), Counts::default());
     }
 
+    /// Writes x − x₋.
+    pub fn write_last_move(&self, out: &mut [f64]) {
+        vector::map(out, [&self.x, &self.previous], |_, [now, before]| now - before);
+    }
+
+    /// Moves `x` to the result, and the next start as far again, so that a steady drift leaves
+    /// nothing to solve.
+    pub fn advance(&mut self, x: &mut [f64]) {
+        x.swap_with_slice(&mut self.x);
+        vector::map(&mut self.x, [x], |before, [now]| 2.0 * now - before);
+    }
+
     /// Begins on a new φ, from `self.x`.
     pub fn begin(&mut self, problem: &mut impl Composite) -> Outcome<()> {
         self.theta = 0.0;

@@ -234,9 +234,19 @@ impl<S: Sweep> FixedPoint<S> {
         (due && self.epoch.sweeps >= SHORTEST_EPOCH) || self.frame.t < self.sweep.least_penalty()
     }
 
+    fn is_drifting(&self) -> bool {
+        self.epoch.last_residual > 0.8 * self.epoch.first_residual
+    }
+
     fn restart(&mut self, terms: &mut Terms) -> Outcome<()> {
         let (t, least) = (self.frame.t, self.sweep.least_penalty());
-        let balanced = self.balanced_penalty().max(1.2 * least);
+        // The step that suits a ray does not suit the rest, which has to settle for a proof. One
+        // octave in three is left free, in case the ray is only a long way to a solution.
+        let holds = self.is_drifting()
+            && !self.sweeps.ilog2().is_multiple_of(3)
+            && self.gauge.is_near_a_ray(terms, &self.landmark.x, &self.point.x, self.sizes)?;
+        let balanced =
+            if holds { self.first_penalty() } else { self.balanced_penalty() }.max(1.2 * least);
         self.landmark.copy_from(&self.point);
         self.restarts += usize::from(self.shape.relaxation.is_some());
         self.epoch = Epoch::default();
@@ -259,10 +269,9 @@ impl<S: Sweep> FixedPoint<S> {
         let factor = (self.shape.bias * ((u + z) / (x + y)).sqrt() / t).sqrt();
         // A steady drift of x asks for ever longer steps. If the problem is unbounded, they would
         // carry x to where rounding hides the proof, and each change would blur its direction.
-        let drifting = self.epoch.last_residual > 0.8 * self.epoch.first_residual;
         let stairs = 10f64.powi(self.sweeps.ilog(16) as i32);
         let (first, wanted) = (self.first_penalty(), t * factor.clamp(0.1, 10.0));
-        let least = t.min(first / if drifting { stairs.min(RANGE) } else { RANGE });
+        let least = t.min(first / if self.is_drifting() { stairs.min(RANGE) } else { RANGE });
         if wanted.is_nan() { *t } else { vector::clamp(wanted, least, t.max(first * RANGE)) }
     }
 

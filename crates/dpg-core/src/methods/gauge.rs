@@ -138,6 +138,31 @@ impl Gauge {
         }
         Ok(Sizes { x, slope: or_one(steepest) })
     }
+
+    /// Whether the objective seems to fall without end along `to − from`. It is a hint, no proof.
+    pub fn is_near_a_ray(
+        &mut self,
+        terms: &mut Terms,
+        from: &[f64],
+        to: &[f64],
+        sizes: Sizes,
+    ) -> Result<bool> {
+        let ([direction, excess, ..], [image, row_excess, ..]) =
+            (&mut self.spare_n, &mut self.spare_m);
+        let length = vector::largest([to, from], |[to, from]| to - from);
+        if !length.is_normal() || terms.f_has(Abilities::STRONGLY_CONVEX) {
+            return Ok(false);
+        }
+        vector::map(direction, [to, from], |_, [to, from]| (to - from) / length);
+        terms.a.apply(direction, image)?;
+        let mut slope = terms.g.recession(image, row_excess)?;
+        let mut miss = vector::largest([row_excess, &self.norms], |[excess, norm]| excess / norm);
+        for term in [&mut terms.f].into_iter().chain(&mut terms.smooth) {
+            slope += term.recession(direction, excess)?;
+            miss = miss.max(vector::max_abs(excess));
+        }
+        Ok(-slope > 100.0 * miss * sizes.slope)
+    }
 }
 
 /// The root mean square.

@@ -112,13 +112,15 @@ impl Sweep for Multipliers {
             let tether = Some(Tether { center: &point.x, metric, weight });
             let problem =
                 &mut Primal { terms, coupling, tether, ax, z: image, spare: &mut self.spare_n };
-            // Rockafellar's rule: the error of a step is a share of its length.
+            // Rockafellar's rule: the error of a step is a share of its length. It has to fall
+            // also when that length does not, as in a drift.
             self.descent.minimize(problem, most_steps, |problem, first| {
-                share * (frame.t * squared_distance(problem.z, z, steps)).sqrt().max(share * first)
+                let length = (frame.t * squared_distance(problem.z, z, steps)).sqrt();
+                vector::clamp(share * length, share * share * first, share * first)
             })?;
             let moved = weight * squared_distance(&self.descent.x, &point.x, metric);
-            point.x.copy_from_slice(&self.descent.x);
             write_witness(terms, &self.descent, &mut point.u)?;
+            self.descent.advance(&mut point.x);
             moved
         };
         point.z.copy_from_slice(image);

@@ -17,7 +17,7 @@ use crate::terms::Terms;
 use crate::{Method, Settings};
 use dpg_linalg::{Result, memory, vector};
 
-/// The inner residual Ax − y is brought to this share of the outer one, x − xₖ.
+/// The inner residual Ax − y is brought to this share of the outer one, x − xₖ, and at least halved.
 const INNER_SHARE: f64 = 0.1;
 const MOST_INNER: usize = 200;
 
@@ -105,8 +105,9 @@ impl Sweep for OuterLoop {
         let dual = &mut Dual { terms, center, steps, x: image, u: &mut point.u, spare_n, spare_m };
         let moved = |x: &[f64]| squared_distance(x, center, &frame.weights.columns);
         let most = frame.budget.min(MOST_INNER);
-        self.iterations =
-            descent.minimize(dual, most, |dual, _| INNER_SHARE * moved(dual.x).sqrt())?;
+        self.iterations = descent.minimize(dual, most, |dual, first| {
+            (INNER_SHARE * moved(dual.x).sqrt()).min(0.5 * first)
+        })?;
         point.x.copy_from_slice(image);
         point.y.copy_from_slice(&descent.u);
         point.z.copy_from_slice(&descent.x);
@@ -115,6 +116,11 @@ impl Sweep for OuterLoop {
 
     fn iterations(&self) -> usize {
         self.iterations
+    }
+
+    fn dual_ray(&self, _: &Frame, _: &[f64], out: &mut [f64]) -> bool {
+        self.descent.write_last_move(out);
+        true
     }
 
     fn primal_ray(&self, shift: &[f64], out: &mut [f64]) -> bool {

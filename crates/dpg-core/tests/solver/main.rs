@@ -2,10 +2,17 @@
 
 mod alternating;
 mod dual_gradient;
+mod every_method;
+mod formulas;
 mod fused;
 mod hard_qps;
+mod merely_convex;
 mod newton_cg;
+mod opaque;
 mod qp;
 mod ranks;
 mod second_order;
 mod threads;
+
+#[path = "../../../dpg-prox/tests/catalogue/allocations.rs"]
+mod allocations;

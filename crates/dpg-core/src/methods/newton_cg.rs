@@ -20,6 +20,8 @@ use dpg_prox::{Abilities, Steps};
 
 /// The share of the residual that conjugate gradients may leave in the first iteration.
 const FORCING: f64 = 0.1;
+/// They go on by up to this factor if that should end the solve.
+const WITHIN_REACH: f64 = 30.0;
 const MOST_PRODUCTS: usize = 200;
 /// μ over the progress so far: its first, least and greatest value.
 const FIRST_DAMPING: f64 = 1e-3;
@@ -136,9 +138,12 @@ impl Direction for NewtonCg {
         self.first_length = self.first_length.max(here.length);
         let progress = (here.length / self.first_length).sqrt();
         let (mu, steps) = (self.damping * progress, &map.prox_steps[..]);
-        // Accuracy past what the certificate asks for is wasted.
-        let needed = 0.3 * tol / map.residual(terms, &here.w, &here.y, &here.z);
-        let enough = (FORCING * progress).max(needed.min(FORCING)).powi(2) * here.length;
+        // Accuracy past what the certificate asks for is wasted, but a few more products are
+        // cheaper than another iteration.
+        let needed = 0.2 * tol / map.residual(terms, &here.w, &here.y, &here.z);
+        let share = FORCING * progress;
+        let share = if needed * WITHIN_REACH >= share { needed.min(FORCING) } else { share };
+        let enough = share * share * here.length;
 
         self.begin(terms, map, (here, atw), d)?;
         self.search.fill(0.0);

@@ -115,7 +115,8 @@ impl CorrelationConstraints<'_> {
             let places = [i * n + j, j * n + i];
             let [lo, mirrored_lo] = places.map(|place| bound(lows, place, -f64::INFINITY));
             let [hi, mirrored_hi] = places.map(|place| bound(highs, place, f64::INFINITY));
-            let (lo, hi, given) = (lo.max(mirrored_lo), hi.min(mirrored_hi), matrix[places[0]]);
+            let (mut lo, mut hi, given) =
+                (lo.max(mirrored_lo), hi.min(mirrored_hi), matrix[places[0]]);
             if lo > hi {
                 fail!(
                     InvalidArgument,
@@ -129,9 +130,16 @@ impl CorrelationConstraints<'_> {
                         "the fixed matrix[{i}, {j}] is {given:?}; expected it within its bounds {lo:?} and {hi:?}"
                     );
                 }
-                visit((i, j), (given, given));
-            } else if lo > -1.0 || hi < 1.0 {
-                // Every correlation lies in [−1, 1] by itself.
+                (lo, hi) = (given, given);
+            }
+            if lo > 1.0 || hi < -1.0 {
+                fail!(
+                    InvalidArgument,
+                    "entry [{i}, {j}] is held between {lo:?} and {hi:?}; expected a correlation, from -1 to 1"
+                );
+            }
+            // Every correlation lies in [−1, 1] by itself.
+            if lo > -1.0 || hi < 1.0 {
                 visit((i, j), (lo, hi));
             }
         }

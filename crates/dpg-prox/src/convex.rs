@@ -182,6 +182,11 @@ pub trait Convex: Any + Send + Sync {
         far_field::project_on_domain(self, v, out, work)
     }
 
+    /// sup direction'x over the domain, if that is bounded and has a formula.
+    fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
+        Ok(None)
+    }
+
     /// Splits a direction into one along which the function grows at most linearly and an
     /// `excess`, and returns that slope. An infinite slope claims nothing.
     fn recession(

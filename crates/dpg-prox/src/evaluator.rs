@@ -81,6 +81,7 @@ impl Evaluator {
         argmin(c: &[f64], x: &mut [f64]) -> ();
         gradient(x: &[f64], out: &mut [f64]) -> ();
         project_on_domain(v: &[f64], out: &mut [f64]) -> ();
+        bounded_support(direction: &[f64]) -> Option<f64>;
         recession(direction: &[f64], excess: &mut [f64]) -> f64;
     }
 }

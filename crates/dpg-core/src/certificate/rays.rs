@@ -125,6 +125,12 @@ fn support(
         normal.fill(0.0);
         return Ok(Support { value: 0.0, rounding: 0.0 });
     }
+    if let Some(value) = function.bounded_support(direction)? {
+        // Every direction is normal to a bounded set somewhere.
+        normal.copy_from_slice(direction);
+        let size = vector::norm(direction) * vector::sum([near], |[x]| x.abs());
+        return Ok(Support { value, rounding: 16.0 * ROUNDING * (size + value.abs()) });
+    }
     // A box is exact at any distance. Other projections lose digits with it, and instead close in
     // on the point of contact in a few rounds.
     let entrywise = function.function().has(Abilities::ENTRYWISE | Abilities::PIECEWISE);

@@ -131,14 +131,22 @@ fn newton_takes_few_steps_and_a_new_matrix_needs_no_set_up() {
     assert_eq!(solver.solution().unwrap().x(), fresh.solution().unwrap().x());
 }
 
+/// Three correlations cannot all be below −½, nor n of them below −1/(n − 1).
 #[test]
 fn entries_that_no_correlation_matrix_has_are_infeasible() {
-    let matrix = equicorrelation(4, -0.9);
-    let fixed: Vec<_> = (0..16).map(|k| k / 4 < 3 && k % 4 < 3).collect();
-    for constraints in [with(|c| c.fixed = &fixed), with(|c| c.off_diagonal_max = &[-0.5])] {
-        let problem = nearest_correlation(4, &matrix, &constraints).unwrap();
-        let status = Solver::new(&problem, &Settings::default()).unwrap().solve().unwrap();
-        assert_eq!(status, Status::Infeasible);
+    for (n, excess) in [(4, 1.8), (4, 1.01), (30, 1.01), (50, 1.1)] {
+        let mut random = Random::new(n as u64);
+        let matrix =
+            square(n, |i, _| if i < 3 { -0.5 * excess } else { random.uniform(-1.0, 1.0) });
+        let fixed: Vec<_> = (0..n * n).map(|k| k / n < 3 && k % n < 3).collect();
+        let most = [-excess / (n - 1) as f64];
+        for constraints in [with(|c| c.fixed = &fixed), with(|c| c.off_diagonal_max = &most)] {
+            let problem = nearest_correlation(n, &matrix, &constraints).unwrap();
+            let mut settings = Settings::default();
+            settings.max_iterations = 500;
+            let status = Solver::new(&problem, &settings).unwrap().solve().unwrap();
+            assert_eq!(status, Status::Infeasible, "order {n}, excess {excess}");
+        }
     }
 }
 
@@ -159,6 +167,7 @@ fn bad_input_is_refused_by_name_and_index() {
     assert_refused(nearest_correlation(2, &good, &with(|_| ())), "matrix has length 9; expected 4");
     let refused = [
         (with(|c| c.eigenvalue_floor = 1.5), "eigenvalue_floor is 1.5; expected 0 to 1"),
+        (with(|c| c.off_diagonal_min = &[1.5]), "entry [1, 0] is held between 1.5 and inf"),
         (with(|c| c.fixed = &[true]), "fixed has length 1; expected 9"),
         (
             with(|c| c.off_diagonal_min = &[0.0; 3]),

@@ -82,6 +82,7 @@ macro_rules! inherit {
     (@project_on_domain) => {
         inherit!(@working project_on_domain(v: &[f64], out: &mut [f64]) -> ());
     };
+    (@bounded_support) => { inherit!(@working bounded_support(direction: &[f64]) -> Option<f64>); };
     (@recession) => { inherit!(@working recession(direction: &[f64], excess: &mut [f64]) -> f64); };
     (@workspace) => {
         fn workspace(&self, threads: &dpg_linalg::Threads) -> Result<Workspace> {

@@ -82,6 +82,11 @@ impl Convex for PsdCone {
             || work.get::<SpectralSplit>().extreme_eigenvalues(z)?[1] <= square::slack(z))
     }
 
+    fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
+        let bounded = matches!(self.level, Level::Leaving(_));
+        bounded.then(|| self.conjugate_value(direction, work)).transpose()
+    }
+
     fn prox(&self, v: &[f64], _: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
         work.get::<SpectralSplit>().upper_part(v, self.level, self.floor, y)
     }

@@ -155,6 +155,11 @@ fn check_domain(function: &Function, random: &mut Random) -> Outcome {
         f.project_on_domain(&v, &mut nearest)?;
         let angle = dot(&difference(&v, &nearest), &difference(&x, &nearest));
         ensure!(angle <= 1e-8 * (1.0 + dot(&x, &x)), "project_on_domain cuts off a member");
+        if let Some(support) = f.bounded_support(&v)? {
+            f.project_on_domain(&v.iter().map(|v| 1e9 * v).collect::<Vec<_>>(), &mut nearest)?;
+            let reached = dot(&v, &nearest);
+            ensure!((support - reached).abs() <= 1e-6, "the support is {support}, not {reached}");
+        }
     }
     Ok(())
 }

@@ -113,6 +113,8 @@ pub(super) struct EnvelopeDescent<D> {
     /// Whether t is a guess that may be far too short.
     searching: bool,
     guessed: bool,
+    /// Whether `here` is a cold start, which the driver has not judged.
+    unjudged: bool,
     here: Evaluation,
     trial: Evaluation,
     d: Vec<f64>,
@@ -226,6 +228,7 @@ impl<D: Direction> EnvelopeDescent<D> {
             map: DualMap::new(terms, settings)?,
             first_step: settings.step.unwrap_or(0.9),
             searching: false,
+            unjudged: false,
             // Newton's steps do not scale with t, so a longer one would only risk a restart.
             guessed: settings.step.is_none() && !D::DIFFERENTIATES,
             here: Evaluation::new(terms)?,
@@ -290,10 +293,15 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
         self.map.set_step(self.first_step);
         self.direction.reset();
         (self.searching, self.counts) = (self.guessed, Counts::default());
+        self.unjudged = !start.is_warm();
         self.here.evaluate(terms, &mut self.map, &mut self.minimizer)
     }
 
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
+        if std::mem::take(&mut self.unjudged) && self.here.residual <= goal.tol {
+            // From a solution no search can descend.
+            return Ok(Step::one(self.here.residual));
+        }
         for _ in 0..MOST_STEP_CHANGES {
             if !self.here.envelope.is_finite() {
                 break;

@@ -131,6 +131,15 @@ fn newton_takes_few_steps_and_a_new_matrix_needs_no_set_up() {
     assert_eq!(solver.solution().unwrap().x(), fresh.solution().unwrap().x());
 }
 
+#[test]
+fn a_correlation_matrix_is_returned_without_a_search() {
+    let matrix = equicorrelation(100, 1.0);
+    let solver = solved(&nearest_correlation(100, &matrix, &with(|_| ())).unwrap(), 1e-6);
+    let solution = solver.solution().unwrap();
+    assert_near(solution.x(), &matrix, 1e-12);
+    assert_eq!((solution.report().backtracks, solution.report().restarts), (0, 0));
+}
+
 /// Three correlations cannot all be below −½, nor n of them below −1/(n − 1).
 #[test]
 fn entries_that_no_correlation_matrix_has_are_infeasible() {

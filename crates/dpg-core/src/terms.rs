@@ -68,17 +68,20 @@ impl Terms {
 
     /// Whether this is one rank's part of a problem. Only code that passes its sums and maxima
     /// through `ranks` may then work on it.
+    #[inline]
     pub fn is_distributed(&self) -> bool {
         self.ranks.is_distributed()
     }
 
     /// out = Ax, for the whole A.
+    #[inline]
     pub fn apply(&mut self, x: &[f64], out: &mut [f64]) -> Result<()> {
         self.a.apply(x, out)?;
         self.ranks.add(Side::Columns, [out])
     }
 
     /// out = A'z, for the whole A.
+    #[inline]
     pub fn apply_adjoint(&mut self, z: &[f64], out: &mut [f64]) -> Result<()> {
         self.a.apply_adjoint(z, out)?;
         self.ranks.add(Side::Rows, [out])

@@ -19,18 +19,22 @@ int main(int argc, char **argv) {
     must(dpg_solver_new_distributed(part, NULL, world, DPG_BY_VARIABLES, &solver));
     dpg_problem_free(part);
     must(dpg_solver_solve(solver, &status));
-    double seconds = MPI_Wtime() - started;
+    double first = MPI_Wtime() - started;
+
+    // The same solve again shows the time without the system's cost of fresh memory.
+    must(dpg_solver_cold_start(solver));
+    must(dpg_solver_solve(solver, &status));
 
     dpg_report report = {.struct_size = sizeof report};
     must(dpg_solver_report(solver, &report));
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     // Linux counts in KiB.
-    double worst[] = {seconds, (double)usage.ru_maxrss / 1024};
+    double worst[] = {first, (double)usage.ru_maxrss / 1024};
     MPI_Allreduce(MPI_IN_PLACE, worst, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
     if (rank == 0) {
-        printf("%d ranks, %zu agents: %s in %zu iterations, objective %.9g, %.3f s (%.3f s to "
-               "solve), %.0f MiB per rank\n",
+        printf("%d ranks, %zu agents: %s in %zu iterations, objective %.9g, %.3f s with set-up, "
+               "%.3f s again, %.0f MiB per rank\n",
                size, agents, dpg_status_name(status), report.iterations, report.objective, worst[0],
                report.solve_time, worst[1]);
     }

@@ -35,7 +35,7 @@ static double *repair(const double *G, size_t n) {
     must(dpg_model_nearest_correlation(n, G, n * n, NULL, 0, NULL, 0, NULL, 0, 0, &problem));
     must(dpg_settings_new(&settings));
     must(dpg_settings_set_tol(settings, 1e-11));
-    must(dpg_settings_set_check_interval(settings, 5)); // Each check is a line of the log.
+    must(dpg_settings_set_check_interval(settings, 1)); // Each check is a line of the log.
     must(dpg_solver_new(problem, settings, &solver));
     must(dpg_solver_set_monitor(solver, &monitor));
     solve(solver);

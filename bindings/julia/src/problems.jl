@@ -1,0 +1,105 @@
+"""
+    Problem(f, g, A)
+
+Minimize `f(x) + g(A * x)`. `A` is a matrix, an `Operator`, or a multiple of `I`.
+
+    Problem([f1, f2, ...], [g1, g2, ...], Dict((i, j) => Aij, ...))
+
+Minimize `Σⱼ fⱼ(xⱼ) + Σᵢ gᵢ(Σⱼ Aᵢⱼ * xⱼ)`. A block that is not given is zero. `x`, `y` and `z` are
+their blocks one after another.
+"""
+Problem(f::ConvexFunction, g::ConvexFunction, A) =
+    construct(Problem, dpg_problem_new, f, g, operator_on(f, A))
+
+function Problem(f::AbstractVector, g::AbstractVector, A)
+    parts = HandleList(ConvexFunction, [f; g]).handles
+    consume(construct(BlockList, dpg_blocks_new)) do blocks
+        foreach(part -> dpg_blocks_add_f(blocks, part), f)
+        foreach(part -> dpg_blocks_add_g(blocks, part), g)
+        for (place, block) in A
+            i, j = Tuple(place)
+            i in axes(g, 1) && j in axes(f, 1) ||
+                refuse("A has a block at $((i, j)); expected at most $((length(g), length(f)))")
+            push!(parts, operator_on(f[j], block))
+            dpg_blocks_add_operator(blocks, i - 1, j - 1, parts[end])
+        end
+        construct(Problem, dpg_problem_blocks, blocks; roots=Iterators.flatten(map(roots_of, parts)))
+    end
+end
+
+operator_on(f, A) = Operator(A)
+operator_on(f, A::LinearAlgebra.UniformScaling) =
+    isone(A.λ) ? Identity(dimension(f)) : A.λ * Identity(dimension(f))
+
+describe(problem::Problem) = " with $(primal_size(problem)) variables and $(dual_size(problem)) rows"
+
+"The length of `x`, for a problem or a solver."
+primal_size(problem::Problem) = count_of(dpg_problem_primal_size, problem)
+
+"The length of `y` and of `z`, for a problem or a solver."
+dual_size(problem::Problem) = count_of(dpg_problem_dual_size, problem)
+
+function with_shape(handle::Handle, shape)
+    handle.shape = shape
+    handle
+end
+
+"The problem plus `h(x)`, for an `h` that has a gradient."
+with_smooth(problem::Problem, h::ConvexFunction) =
+    with_shape(construct(Problem, dpg_problem_with_smooth, problem, h), problem.shape)
+
+"""
+    alternating(minimize, f1, f2, g, A1, A2)
+
+Minimize `f1(x1) + f2(x2) + g(A1 * x1 + A2 * x2)`, where only `f1` is strongly convex.
+`minimize(x2, y, v, step)` writes the minimizer of `f2(x2) + g(y) + ‖v + A2 * x2 - y‖² / 2step`.
+`f2` and `g` may be `nothing`: they serve only for the objective, the gap and proofs of
+infeasibility. The solution is `[x1; x2]`.
+"""
+function alternating(minimize, f1::ConvexFunction, f2, g, A1, A2)
+    adapter(v, v_len, step, x2, x2_len, y, y_len) =
+        minimize(wrap(x2, x2_len), wrap(y, y_len), wrap(v, v_len), step)
+    given = closures(minimize=minimize => adapter)
+    construct(Problem, dpg_problem_alternating, f1, or_null(f2), or_null(g), operator_on(f1, A1),
+              Operator(A2), dpg_joint_callbacks(given); roots=(given,))
+end
+
+"""
+    nearest_correlation(G; fixed=(), off_diagonal_min=(), off_diagonal_max=(), eigenvalue_floor=0)
+
+Minimize `‖X - G‖² / 2` over the matrices with a unit diagonal and no eigenvalue below
+`eigenvalue_floor`. `fixed` is a matrix that is `true` where an entry keeps its value, and each
+bound is a number or a matrix. `x` is the matrix. Updates: center in f, bounds in g.
+"""
+function nearest_correlation(G::AbstractMatrix; fixed=(), off_diagonal_min=(), off_diagonal_max=(),
+                             eigenvalue_floor=0)
+    problem = construct(Problem, dpg_model_nearest_correlation, size(G, 1), floats(G),
+                        dense(UInt8, fixed), floats(off_diagonal_min), floats(off_diagonal_max),
+                        eigenvalue_floor)
+    with_shape(problem, size(G))
+end
+
+"""
+    tv_denoise(Y, weight; isotropic=true, lo=-Inf, hi=Inf)
+
+Minimize `‖X - Y‖² / 2 + weight * TV(X)` subject to `lo <= X <= hi`, for an array of 1 to 3 axes.
+`x` has the size of `Y`. Updates: center in f, bounds in f if one is finite, weights in g.
+"""
+function tv_denoise(Y::AbstractArray, weight; isotropic::Bool=true, lo=-Inf, hi=Inf)
+    problem = construct(Problem, dpg_model_tv_denoise, reversed_sizes("size(Y)", size(Y)),
+                        floats(Y), weight, isotropic, lo, hi)
+    with_shape(problem, size(Y))
+end
+
+"""
+    convex_clustering(X, gamma, edges; weights=())
+
+Minimize `‖U - X‖² / 2 + gamma * Σ weights[e] * ‖U[:, i] - U[:, j]‖` over `edges[e] = (i, j)`.
+A column is a point, and the weights are ones by default. `x` is `U`. Updates: center in f, and
+weights in g with `gamma * weights`, which traces a warm-started path.
+"""
+function convex_clustering(X::AbstractMatrix, gamma, edges; weights=())
+    problem = construct(Problem, dpg_model_convex_clustering, size(X, 1), floats(X), gamma,
+                        zero_based_pairs("edges", edges), floats(weights))
+    with_shape(problem, size(X))
+end

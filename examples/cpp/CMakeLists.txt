@@ -1,0 +1,12 @@
+# A C++ compiler is optional unless the tests are built.
+include(CheckLanguage)
+check_language(CXX)
+if(NOT CMAKE_CXX_COMPILER AND NOT DPG_BUILD_TESTS)
+  return()
+endif()
+enable_language(CXX)
+
+dpg_add_program(two_callbacks_cpp two_callbacks.cpp)
+add_test(NAME example_two_callbacks_cpp COMMAND two_callbacks_cpp)
+set_tests_properties(example_two_callbacks_cpp PROPERTIES
+  PASS_REGULAR_EXPRESSION "^solved: 1\\.000 2\\.250 2\\.250 2\\.250 2\\.250\n$")

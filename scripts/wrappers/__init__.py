@@ -1,0 +1,1 @@
+"""Generates the regular parts of the C++ and Julia interfaces from dpg.h."""

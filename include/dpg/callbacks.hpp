@@ -51,6 +51,14 @@ struct OperatorCallbacks {
 // (x2, y) = argmin f2(x2) + g(y) + |v + A2 x2 - y|^2 / (2 step).
 using JointStep = std::function<void(Input v, double step, Output x2, Output y)>;
 
+// Your own steps of ADMM. Each may be empty.
+struct TwoBlockCallbacks {
+    // x = argmin f(x) + |Ax - v|^2 / (2 step).
+    std::function<void(Input v, double step, Output x)> minimize_x{};
+    // y = argmin g(y) + |By - v|^2 / (2 step).
+    std::function<void(Input v, double step, Output y)> minimize_y{};
+};
+
 // Replaces each value by its sum over the ranks, with the same bits on all of them.
 using AllReduce = std::function<void(Output values)>;
 
@@ -91,6 +99,12 @@ int call_product(void *data, const double *x, std::size_t n, double *y, std::siz
 inline int call_joint_step(void *data, const double *v, std::size_t v_len, double step, double *x2,
                            std::size_t x2_len, double *y, std::size_t y_len) {
     return guard([&] { state<JointStep>(data)({v, v_len}, step, {x2, x2_len}, {y, y_len}); });
+}
+
+template <auto member>
+int call_block_step(void *data, const double *v, std::size_t m, double step, double *x,
+                    std::size_t n) {
+    return guard([&] { (state<TwoBlockCallbacks>(data).*member)({v, m}, step, {x, n}); });
 }
 
 inline int call_all_reduce(void *data, double *values, std::size_t n) {
@@ -146,6 +160,19 @@ inline Problem alternating(const Function &f1, const std::optional<Function> &f2
     return Problem(detail::make_with<Problem>(std::move(minimize), c, dpg_problem_alternating,
                                               f1.get(), detail::pointer(f2), detail::pointer(g),
                                               A1.get(), A2.get()));
+}
+
+// minimize f(x) + g(y) subject to Ax + By = c. The solution is x followed by y. A block that has a
+// step of its own needs no function.
+inline Problem two_block(const std::optional<Function> &f, const std::optional<Function> &g,
+                         const Operator &A, const Operator &B, const Values &c,
+                         TwoBlockCallbacks steps = {}) {
+    dpg_two_block_callbacks own{};
+    if (steps.minimize_x) own.minimize_x = detail::call_block_step<&TwoBlockCallbacks::minimize_x>;
+    if (steps.minimize_y) own.minimize_y = detail::call_block_step<&TwoBlockCallbacks::minimize_y>;
+    return Problem(detail::make_with<Problem>(std::move(steps), own, dpg_problem_two_block,
+                                              detail::pointer(f), detail::pointer(g), A.get(),
+                                              B.get(), c.data(), c.size()));
 }
 
 // The ranks that solve a problem together. It can take over the handle that dpg_mpi.h makes.

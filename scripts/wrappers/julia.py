@@ -30,8 +30,7 @@ INDEX_ARRAYS = {
     "indices": ("zero_based", "`indices` count from 1."),
     "edges": ("zero_based_pairs", "In Julia, `edges` is a list of pairs that count from 1."),
     "places": ("zero_based_pairs", "In Julia, `places` is a list of pairs that count from 1."),
-    "shape": ("reversed_sizes", "In Julia, `shape` is `size(X)` for `x = vec(X)`, so the first "
-              "axis is the fastest, and each group of differences starts with the last axis."),
+    "shape": ("reversed_sizes", "In Julia, `shape` is `size(X)`, and these axes are its reverse."),
 }
 
 
@@ -140,7 +139,8 @@ def docstring(header: Header, text: str) -> str:
 
 def constructor(header: Header, call: Call) -> str:
     required = [p.name for p in call.signature() if not p.default]
-    items = [f"{p.name}={LITERALS.get(p.default, p.default)}" for p in call.signature() if p.default]
+    optional = [p for p in call.signature() if p.default]
+    items = [f"{p.name}={LITERALS.get(p.default, p.default)}" for p in optional]
     if items:
         required[-1:] = [f"{''.join(required[-1:])}; {items.pop(0)}"]
     inputs = call.parameters[:-1]

@@ -14,7 +14,8 @@ using namespace dpg;
 static const double samples[] = {1, 3, 2, 4, 0}, fit[] = {1, 2.25, 2.25, 2.25, 2.25};
 
 static Problem monotone_fit(const Values &a = samples) {
-    return {functions::squared_distance(a), sets::nonnegative_orthant(4), operators::differences(5)};
+    return {functions::squared_distance(a), sets::nonnegative_orthant(4),
+            operators::differences(5)};
 }
 
 // The same from lambdas, each of which calls `hook` first.
@@ -79,8 +80,8 @@ static void reaches_the_catalogue() {
     CHECK(solves_to(models::nearest_correlation(2, {1, 2, 2, 1}), {1, 1, 1, 1}));
     CHECK(solves_to(models::tv_denoise({3}, {0, 0, 3}, 1), {0.5, 0.5, 2}));
     const std::vector<size_t> edges{0, 1, 1, 2}, labels{0, 0, 1};
-    CHECK(cluster_labels(solve(models::convex_clustering(1, {0, 0.1, 9}, 0.5, edges)).y, edges, 3) ==
-          labels);
+    const Result clusters = solve(models::convex_clustering(1, {0, 0.1, 9}, 0.5, edges));
+    CHECK(cluster_labels(clusters.y, edges, 3) == labels);
     CHECK(monotone_fit().with_smooth(functions::linear(samples)).primal_size() == 5);
 }
 
@@ -161,7 +162,8 @@ static void returns_exceptions() {
     }
     CHECK(thrown_by([&] { solver.solve({[](const Report &) -> bool { throw 8; }}); }) == 8);
     CHECK(thrown_by([&] { solver.solve({nullptr, [](std::string_view) { throw 9; }}); }) == 9);
-    FAILS(invalid_state, "", solver.solve({[&](const Report &) { return solver.solve().gap > 0; }}));
+    const Monitor reenters{[&](const Report &) { return solver.solve().gap > 0; }};
+    FAILS(invalid_state, "", solver.solve(reenters));
     CHECK(solves_to(solver, fit));
 }
 
@@ -212,6 +214,17 @@ static void alternates() {
                     {2, 2}));
 }
 
+// minimize (x - 3)^2 / 2 + |y| subject to x - y = 1.
+static void splits_two_blocks() {
+    const Function f = functions::squared_distance({3}), g = functions::l1_norm({1});
+    const Operator A = operators::identity(1), B = operators::scaled(A, -1);
+    CHECK(solves_to(two_block(f, g, A, B, {1}), {2, 1}));
+    TwoBlockCallbacks steps;
+    steps.minimize_x = [&](Input v, double step, Output x) { x[0] = f.prox(v, step)[0]; };
+    steps.minimize_y = [&](Input v, double step, Output y) { y[0] = -g.prox(v, step)[0]; };
+    CHECK(solves_to(two_block(std::nullopt, std::nullopt, A, B, {1}, steps), {2, 1}));
+}
+
 static void distributes() {
     int sums = 0;
     const Communicator alone(0, 1, [&](Output) { sums++; });
@@ -229,7 +242,7 @@ static void frees_everything() {
     }
     OperatorCallbacks incomplete;
     incomplete.apply = [witness](Input, Output) {};
-    FAILS(invalid_argument, "apply_adjoint", operators::custom(1, 1, std::exchange(incomplete, {})));
+    FAILS(invalid_argument, "adjoint", operators::custom(1, 1, std::exchange(incomplete, {})));
     CHECK(witness.use_count() == 1);
 
     const size_t before = __sanitizer_get_current_allocated_bytes();
@@ -247,6 +260,7 @@ int main() {
     returns_exceptions();
     verifies_callbacks();
     alternates();
+    splits_two_blocks();
     distributes();
     frees_everything();
     returns_each_exception_to_its_thread();

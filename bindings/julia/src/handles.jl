@@ -63,7 +63,8 @@ Base.unsafe_convert(::Type{Ptr{Ptr{Cvoid}}}, list::HandleList) = pointer(list.po
 or_null(handle) = handle === nothing ? C_NULL : handle
 
 roots_of(handle::Handle) = handle.roots
-roots_of(list::HandleList) = Any[root for handle in list.handles for root in handle.roots]
+roots_of(handles::Vector{Handle}) = Any[root for handle in handles for root in handle.roots]
+roots_of(list::HandleList) = roots_of(list.handles)
 roots_of(@nospecialize(other)) = ()
 
 # The collector cannot see the library's copies, so it is run when they may have piled up.

@@ -9,7 +9,7 @@ Minimize `Σⱼ fⱼ(xⱼ) + Σᵢ gᵢ(Σⱼ Aᵢⱼ * xⱼ)`. A block that is 
 their blocks one after another.
 """
 Problem(f::ConvexFunction, g::ConvexFunction, A) =
-    construct(Problem, dpg_problem_new, f, g, operator_on(f, A))
+    construct(Problem, dpg_problem_new, f, g, sized(A, dimension(f)))
 
 function Problem(f::AbstractVector, g::AbstractVector, A)
     parts = HandleList(ConvexFunction, [f; g]).handles
@@ -20,18 +20,19 @@ function Problem(f::AbstractVector, g::AbstractVector, A)
             i, j = Tuple(place)
             i in axes(g, 1) && j in axes(f, 1) ||
                 refuse("A has a block at $((i, j)); expected at most $((length(g), length(f)))")
-            push!(parts, operator_on(f[j], block))
+            push!(parts, sized(block, dimension(f[j])))
             dpg_blocks_add_operator(blocks, i - 1, j - 1, parts[end])
         end
-        construct(Problem, dpg_problem_blocks, blocks; roots=Iterators.flatten(map(roots_of, parts)))
+        construct(Problem, dpg_problem_blocks, blocks; roots=roots_of(parts))
     end
 end
 
-operator_on(f, A) = Operator(A)
-operator_on(f, A::LinearAlgebra.UniformScaling) =
-    isone(A.λ) ? Identity(dimension(f)) : A.λ * Identity(dimension(f))
+# An operator, of order n if it is a multiple of I.
+sized(A, n) = Operator(A)
+sized(A::LinearAlgebra.UniformScaling, n) = isone(A.λ) ? Identity(n) : A.λ * Identity(n)
 
-describe(problem::Problem) = " with $(primal_size(problem)) variables and $(dual_size(problem)) rows"
+describe(problem::Union{Problem,Solver}) =
+    " with $(primal_size(problem)) variables and $(dual_size(problem)) rows"
 
 "The length of `x`, for a problem or a solver."
 primal_size(problem::Problem) = count_of(dpg_problem_primal_size, problem)
@@ -60,8 +61,23 @@ function alternating(minimize, f1::ConvexFunction, f2, g, A1, A2)
     adapter(v, v_len, step, x2, x2_len, y, y_len) =
         minimize(wrap(x2, x2_len), wrap(y, y_len), wrap(v, v_len), step)
     given = closures(minimize=minimize => adapter)
-    construct(Problem, dpg_problem_alternating, f1, or_null(f2), or_null(g), operator_on(f1, A1),
-              Operator(A2), dpg_joint_callbacks(given); roots=(given,))
+    first_part = sized(A1, dimension(f1))
+    construct(Problem, dpg_problem_alternating, f1, or_null(f2), or_null(g), first_part,
+              sized(A2, size(first_part, 1)), dpg_joint_callbacks(given); roots=(given,))
+end
+
+"""
+    two_block(f, g, A, B, c; minimize_x=nothing, minimize_y=nothing)
+
+Minimize `f(x) + g(y)` subject to `A * x + B * y = c`. The solution is `[x; y]`.
+`minimize_x(x, v, step)` writes the minimizer of `f(x) + ‖A * x - v‖² / 2step`, and `minimize_y`
+likewise. The function of a block that has such a step may be `nothing`.
+"""
+function two_block(f, g, A, B, c; minimize_x=nothing, minimize_y=nothing)
+    as_step(f!) = f! => (v, m, step, x, n) -> f!(wrap(x, n), wrap(v, m), step)
+    given = closures(minimize_x=as_step(minimize_x), minimize_y=as_step(minimize_y))
+    construct(Problem, dpg_problem_two_block, or_null(f), or_null(g), sized(A, length(c)),
+              sized(B, length(c)), floats(c), dpg_two_block_callbacks(given); roots=(given,))
 end
 
 """

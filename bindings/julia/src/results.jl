@@ -61,7 +61,8 @@ function Base.show(io::IO, ::MIME"text/plain", figures::Union{Report,Result})
     show(io, figures)
     brief = IOContext(io, :compact => true, :limit => true)
     for name in (:objective, :primal_residual, :dual_residual, :gap, :solve_time, :x)
-        hasproperty(figures, name) && print(brief, "\n  ", rpad(name, 17), getproperty(figures, name))
+        hasproperty(figures, name) || continue
+        print(brief, "\n  ", rpad(name, 17), getproperty(figures, name))
     end
 end
 

@@ -13,7 +13,8 @@ end
 """
     Solver(problem; settings...)
 
-A problem that is set up for `solve!`. The settings are $(join(("`$k`" for k in keys(SETTERS)), ", ")).
+A problem that is set up for `solve!`. The settings are
+$(join(("`$k`" for k in keys(SETTERS)), ", ")).
 A `method` or a `step_rule` is a symbol. Use a solver from one task at a time.
 
     Solver(problem, communicator, distribution; settings...)
@@ -43,7 +44,6 @@ function set_up(problem, call, arguments...)
     with_shape(solver, problem.shape)
 end
 
-describe(solver::Solver) = " with $(primal_size(solver)) variables and $(dual_size(solver)) rows"
 primal_size(solver::Solver) = count_of(dpg_solver_primal_size, solver)
 dual_size(solver::Solver) = count_of(dpg_solver_dual_size, solver)
 
@@ -85,7 +85,8 @@ function change!(solver::Solver, call, arguments...)
 end
 
 "Starts the next solve from `x` and `z`. Dual methods need only `z`."
-warm_start!(solver::Solver; x=(), z=()) = change!(solver, dpg_solver_warm_start, floats(x), floats(z))
+warm_start!(solver::Solver; x=(), z=()) =
+    change!(solver, dpg_solver_warm_start, floats(x), floats(z))
 
 "Starts the next solve from 0."
 cold_start!(solver::Solver) = change!(solver, dpg_solver_cold_start)

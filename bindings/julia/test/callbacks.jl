@@ -66,10 +66,18 @@ end
 end
 
 @testset "alternating minimization" begin
-    problem = DPG.alternating(DPG.SquaredDistance([3, -0.5]), nothing, nothing, I,
-                              [-1 0; 0 -1]) do x2, y, v, step
+    problem = DPG.alternating(DPG.SquaredDistance([3, -0.5]), nothing, nothing, I, -I) do x2, y, v, step
         x2 .= DPG.prox(DPG.L1Norm([1, 1]), v, step)
         y .= 0
     end
     @test solves_to(DPG.solve(problem), [2, 0, 2, 0])
+end
+
+@testset "two blocks" begin
+    f, g = DPG.SquaredDistance([3]), DPG.L1Norm([1])
+    @test solves_to(DPG.solve(DPG.two_block(f, g, I, -I, [1])), [2, 1])
+    own = DPG.two_block(nothing, nothing, I, -I, [1];
+                        minimize_x=(x, v, step) -> x .= DPG.prox(f, v, step),
+                        minimize_y=(y, v, step) -> y .= -DPG.prox(g, v, step))
+    @test solves_to(DPG.solve(own), [2, 1])
 end

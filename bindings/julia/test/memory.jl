@@ -6,7 +6,7 @@
 
     # A closure that refers to its own solver.
     function cycle()
-        box = Ref{Any}()
+        box = Ref{Any}(nothing)
         box[] = DPG.Solver(callback_fit(() -> box[]))
         WeakRef(box[])
     end

@@ -9,7 +9,7 @@
     @test startswith(repr(result), "DPG.Result: solved after $(result.iterations) iterations")
     @test occursin(r"\n  x +\[1\.0, 2\.25", repr("text/plain", result))
     @test repr(monotone_fit()) == "DPG.Problem with 5 variables and 4 rows"
-    @test fails(() -> DPG.Solver(monotone_fit(); toll=1), :invalid_argument, "toll is not a setting")
+    @test fails(() -> DPG.Solver(monotone_fit(); toll=1), :invalid_argument, "toll is not")
     @test fails(() -> DPG.Solver(monotone_fit(); method=:fast), :invalid_argument, ":quasi_newton")
     @test fails(() -> DPG.Solver(monotone_fit(); tol=-1), :invalid_argument, "tol")
 end
@@ -51,8 +51,8 @@ end
 
 @testset "progress and log" begin
     lines = String[]
-    result = DPG.solve(monotone_fit(); method=:dual_proximal_gradient, log=line -> push!(lines, line),
-                       progress=report -> report.iterations >= 2)
+    result = DPG.solve(monotone_fit(); method=:dual_proximal_gradient,
+                       log=line -> push!(lines, line), progress=report -> report.iterations >= 2)
     @test (result.status, result.iterations) == (:stopped, 2)
     @test any(line -> occursin("stopped", line), lines)
 end

@@ -54,6 +54,30 @@ enum class Method : dpg_method {
     active_set = DPG_METHOD_ACTIVE_SET,
     // Newton steps along a barrier path with an exact finish, for piecewise linear-quadratic f, g.
     interior_point = DPG_METHOD_INTERIOR_POINT,
+    // The dual step with any minimizer x, diminishing steps, and x averaged.
+    dual_subgradient = DPG_METHOD_DUAL_SUBGRADIENT,
+    // Minimizes the augmented Lagrangian over x and y together, then steps in z.
+    multipliers = DPG_METHOD_MULTIPLIERS,
+    // Minimizes the augmented Lagrangian over x, then over y, then steps in z.
+    admm = DPG_METHOD_ADMM,
+    // A prox of f and a prox of g* in turn, with only products with A.
+    chambolle_pock = DPG_METHOD_CHAMBOLLE_POCK,
+    // A gradient step on the smooth terms, then the prox of the other.
+    proximal_gradient = DPG_METHOD_PROXIMAL_GRADIENT,
+    // The same step from an extrapolated x, with restart.
+    accelerated_proximal_gradient = DPG_METHOD_ACCELERATED_PROXIMAL_GRADIENT,
+    // Repeats the prox of f, for a problem with no rows.
+    proximal_point = DPG_METHOD_PROXIMAL_POINT,
+    // Repeats the reflected prox of a smooth, strongly convex f, for a problem with no rows.
+    cayley = DPG_METHOD_CAYLEY,
+    // Averaged reflections in f and g, and in the graph of A unless A = I.
+    douglas_rachford = DPG_METHOD_DOUGLAS_RACHFORD,
+    // Reflections in f and g with no averaging, for A = I and one smooth, strongly convex term.
+    peaceman_rachford = DPG_METHOD_PEACEMAN_RACHFORD,
+    // Douglas-Rachford with a gradient step on a third, smooth term, for A = I.
+    davis_yin = DPG_METHOD_DAVIS_YIN,
+    // The accelerated dual method inside a proximal point iteration, for a merely convex f.
+    proximal_outer_loop = DPG_METHOD_PROXIMAL_OUTER_LOOP,
 };
 
 enum class StepRule : dpg_step_rule {

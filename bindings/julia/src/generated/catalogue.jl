@@ -57,8 +57,7 @@ end
 Forward differences on a grid of d = 1 to 3 axes, stored with the last axis fastest. Entry d p + a
 of Ax is x at the next point along axis a minus x at point p, or 0 if there is none. Isotropic total
 variation is thus a group norm with groups of d, and anisotropic the l1 norm. In Julia, `shape` is
-`size(X)` for `x = vec(X)`, so the first axis is the fastest, and each group of differences starts
-with the last axis.
+`size(X)`, and these axes are its reverse.
 """
 function Gradient(shape)
     construct(Operator, dpg_operator_gradient, reversed_sizes("shape", shape))

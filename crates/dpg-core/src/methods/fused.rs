@@ -11,7 +11,7 @@ use crate::point::{Point, Start};
 use crate::terms::Terms;
 use crate::{Method, Settings, StepRule};
 use dpg_linalg::{Result, memory, simd, vector};
-use dpg_operator::fused::{self, Iterate, MAX_DEPTH, Plan, Precision, Probe, Progress, Sweep};
+use dpg_operator::fused::{self, Iterate, MAX_DEPTH, Plan, Probe, Progress, Sweep};
 
 /// On a quadratic, full momentum is stable below 4/3 of the safe step. Should these steps stop
 /// making progress, the safe ones take over.
@@ -57,10 +57,7 @@ impl Fused {
         };
         let (operator, instruction_sets) = (terms.a.operator(), &simd::available());
         let (group_size, threads) = (norms.group_size, &terms.threads);
-        let sweep = |precision| {
-            fused::sweep(Plan { operator, group_size, precision, instruction_sets, threads })
-        };
-        let (Some(single), Some(double)) = (sweep(Precision::Single)?, sweep(Precision::Double)?)
+        let Some(sweeps) = fused::sweeps(Plan { operator, group_size, instruction_sets, threads })?
         else {
             return Ok(None);
         };
@@ -68,7 +65,7 @@ impl Fused {
         let step = fit.least_curvature() / operator.norm_bound().unwrap_or(1.0).max(1.0).powi(2);
         Ok(Some(Self {
             fit,
-            sweeps: [single, double],
+            sweeps,
             stage: Stage::Single,
             next_stage: Stage::Single,
             pace: Pace::START,

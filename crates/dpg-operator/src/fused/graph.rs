@@ -1,121 +1,116 @@
 //! The layout of a graph for sweeps.
 //!
 //! The numbers of a node are padded to whole vectors. Those of an edge are not, since the edges
-//! make most of the traffic; they come in blocks that end in one spare vector. Each thread has a
-//! share of the blocks, and its own sum for A'z.
+//! make most of the traffic; they come in blocks that end in one spare vector. All that a piece
+//! works on is one stretch of one buffer.
 
 use super::buffer::Buffer;
 use super::data::Units;
 use super::graph_kernels::Round;
+use super::graph_pieces::{BLOCK, Piece, Pieces};
 use super::lanes::Lanes;
 use super::{Denoising, Iterate, Probe, Progress, Sweep};
 use crate::Incidence;
+use bytemuck::{cast_slice, cast_slice_mut};
 use dpg_linalg::{Result, Threads, memory};
-use std::ops::Range;
-
-/// The edges in a block: a multiple of every number of lanes.
-pub(super) const BLOCK: usize = 32;
-/// A share with fewer edges times vectors does not repay its thread.
-const FEWEST_VECTORS: usize = 1 << 13;
+use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     /// Whether the numbers of an edge share one norm.
     pub coupled: bool,
+    /// Whether the compliance is 1 and there are no bounds, so that neither is stored.
+    pub plain: bool,
     /// The numbers of a node or an edge, and the vectors that hold them.
     pub width: usize,
     pub vectors: usize,
     /// The numbers that a block takes up.
     pub block_length: usize,
+    /// Whether the two iterates have changed places.
+    flipped: bool,
 }
 
-pub(super) struct Nodes<L: Lanes> {
-    /// Whether the compliance is 1 and there are no bounds; these three are then unused.
-    pub plain: bool,
-    pub compliance: Buffer<L>,
-    pub lo: Buffer<L>,
-    pub hi: Buffer<L>,
-    pub center: Buffer<L>,
-    /// A'z, by [`Iterate`].
-    pub pulls: [Buffer<L>; 2],
-    pub x: Buffer<L>,
-}
-
-pub(super) struct Share<L: Lanes> {
-    edges: Range<usize>,
-    /// The last block is filled up with loops of radius 0.
-    pub ends: Vec<[u32; 2]>,
-    pub step: Buffer<L>,
-    /// One for each edge if coupled, and otherwise laid out like z.
-    pub radius: Buffer<L>,
-    /// By [`Iterate`].
-    pub duals: [Buffer<L>; 2],
-    /// This share's part of A'z⁺, between the pass over the edges and the one over the nodes.
-    pub pull: Buffer<L>,
-    /// For each edge of a block, two rows in whole vectors, between the stages of a kernel.
-    pub staged: Buffer<L>,
-    /// One vector: 1 in the lanes of an edge's last vector that belong to it, and otherwise 0.
-    pub own_lanes: Buffer<L>,
-    pub progress: Progress,
-}
-
-impl<L: Lanes> Share<L> {
-    fn new(layout: &Layout, graph: &Incidence, edges: Range<usize>) -> Result<Self> {
-        let blocks = edges.len().div_ceil(BLOCK);
-        let mut ends = memory::zeros(blocks * BLOCK)?;
-        ends[..edges.len()].copy_from_slice(&graph.edges()[edges.clone()]);
-        let like_z = || Buffer::new(blocks * layout.block_length / L::COUNT);
-        let per_edge = || Buffer::new(blocks * BLOCK / L::COUNT);
-        let mut own_lanes = Buffer::<L>::new(1)?;
-        own_lanes.numbers_mut()[..(layout.width - 1) % L::COUNT + 1].fill(L::real(1.0));
-        Ok(Self {
-            edges,
-            ends,
-            step: per_edge()?,
-            radius: if layout.coupled { per_edge()? } else { like_z()? },
-            duals: [like_z()?, like_z()?],
-            pull: Buffer::new(graph.degrees().len() * layout.vectors)?,
-            staged: Buffer::new(2 * BLOCK * layout.vectors)?,
-            own_lanes,
-            progress: Progress::default(),
-        })
+impl Layout {
+    /// The vectors in each array of a [`Share`], in the order of storage.
+    fn lengths<L: Lanes>(&self, piece: &Piece) -> [usize; 9] {
+        let (node, edge) = (piece.nodes.len() * self.vectors, piece.ends.len() / L::COUNT);
+        let row = piece.ends.len() / BLOCK * self.block_length / L::COUNT;
+        let radius = if self.coupled { edge } else { row };
+        [node, node, row, row, node, node, edge, radius, 2 * BLOCK * self.vectors]
     }
-}
 
-/// Stores `entry(row)` for the rows of A that belong to `edges`, laid out like z.
-fn fill_rows<L: Lanes>(
-    (layout, edges): (&Layout, &Range<usize>),
-    out: &mut Buffer<L>,
-    entry: impl Fn(usize) -> f64,
-) {
-    let blocks = out.numbers_mut().chunks_exact_mut(layout.block_length);
-    for (block, first) in blocks.zip(edges.clone().step_by(BLOCK)) {
-        let rows = first * layout.width..edges.end.min(first + BLOCK) * layout.width;
-        let (inside, padding) = block.split_at_mut(rows.len());
-        inside.iter_mut().zip(rows).for_each(|(out, row)| *out = L::real(entry(row)));
-        padding.fill(L::real(0.0));
+    fn place(&self, iterate: Iterate) -> usize {
+        iterate as usize ^ usize::from(self.flipped)
     }
-}
 
-/// Stores `entry(column)` for the columns of A, and `padding` after each node.
-fn fill_nodes<L: Lanes>(
-    layout: &Layout,
-    out: &mut Buffer<L>,
-    padding: f64,
-    entry: impl Fn(usize) -> f64,
-) {
-    for (node, out) in out.numbers_mut().chunks_exact_mut(layout.vectors * L::COUNT).enumerate() {
-        for (k, out) in out.iter_mut().enumerate() {
-            *out = L::real(if k < layout.width { entry(node * layout.width + k) } else { padding });
+    /// Stores `entry(row)` for the rows of A in a piece, and 0 in the rest of each block.
+    fn fill_rows<L: Lanes>(
+        &self,
+        piece: &Piece,
+        out: &mut [L::Real],
+        entry: impl Fn(usize) -> f64,
+    ) {
+        for (block, edges) in out.chunks_exact_mut(self.block_length).zip(piece.edges.chunks(BLOCK))
+        {
+            let (inside, padding) = block.split_at_mut(edges.len() * self.width);
+            for (out, &edge) in inside.chunks_exact_mut(self.width).zip(edges) {
+                let rows = edge as usize * self.width..;
+                out.iter_mut().zip(rows).for_each(|(out, row)| *out = L::real(entry(row)));
+            }
+            padding.fill(L::real(0.0));
         }
     }
+
+    /// Stores `entry(column)` for the columns of A in a piece, and `padding` after each node.
+    fn fill_nodes<L: Lanes>(
+        &self,
+        piece: &Piece,
+        out: &mut [L::Vector],
+        padding: f64,
+        entry: impl Fn(usize) -> f64,
+    ) {
+        let nodes = cast_slice_mut::<_, L::Real>(out).chunks_exact_mut(self.vectors * L::COUNT);
+        for (out, &node) in nodes.zip(&piece.nodes) {
+            out.fill(L::real(padding));
+            let columns = node as usize * self.width..;
+            out[..self.width].iter_mut().zip(columns).for_each(|(out, i)| *out = L::real(entry(i)));
+        }
+    }
+}
+
+/// The arrays of one piece.
+pub(super) struct Share<'a, L: Lanes> {
+    pub piece: &'a Piece,
+    /// A'z and z, by [`Iterate`].
+    pub pulls: [&'a mut [L::Vector]; 2],
+    pub duals: [&'a mut [L::Real]; 2],
+    pub x: &'a mut [L::Vector],
+    pub center: &'a mut [L::Vector],
+    pub step: &'a mut [L::Real],
+    /// One for each edge if coupled, and otherwise laid out like z. It is 0 in the padding.
+    pub radius: &'a mut [L::Real],
+    /// For each edge of a block, two rows in whole vectors, between the stages of a kernel.
+    pub staged: &'a mut [L::Vector],
+    pub compliance: &'a mut [L::Vector],
+    pub lo: &'a mut [L::Vector],
+    pub hi: &'a mut [L::Vector],
+    pub progress: &'a mut Progress,
+}
+
+fn carve<'a, T, const K: usize>(rest: &mut &'a mut [T], lengths: [usize; K]) -> [&'a mut [T]; K] {
+    lengths.map(|length| rest.split_off_mut(..length).expect("the buffer holds every piece"))
 }
 
 pub(super) struct Graph<L: Lanes> {
     lanes: L,
     layout: Layout,
-    nodes: Nodes<L>,
-    shares: Vec<Share<L>>,
+    pieces: Arc<Pieces>,
+    /// Where each piece begins in `storage`.
+    starts: Vec<usize>,
+    storage: Buffer<L>,
+    /// The compliance and the bounds, apart so that a plain problem never touches them.
+    extras: Buffer<L>,
+    progress: Vec<Progress>,
     degrees: Vec<u32>,
     /// For each node, its degree times its largest compliance.
     loads: Vec<f64>,
@@ -124,58 +119,93 @@ pub(super) struct Graph<L: Lanes> {
 }
 
 impl<L: Lanes> Graph<L> {
-    pub fn new(lanes: L, graph: &Incidence, coupled: bool, threads: &Threads) -> Result<Self> {
-        let (width, edges, nodes) = (graph.width(), graph.edges().len(), graph.degrees().len());
-        let vectors = width.div_ceil(L::COUNT);
-        let layout = Layout { coupled, width, vectors, block_length: BLOCK * width + L::COUNT };
-        // Every share costs a pass over all nodes.
-        let count = threads.count().min(edges * vectors / FEWEST_VECTORS).min(edges / nodes).max(1);
-        let mut shares = memory::reserved(count)?;
-        for share in 0..count {
-            let range = share * edges / count..(share + 1) * edges / count;
-            shares.push(Share::new(&layout, graph, range)?);
+    pub fn new(
+        lanes: L,
+        graph: &Incidence,
+        pieces: Arc<Pieces>,
+        coupled: bool,
+        threads: &Threads,
+    ) -> Result<Self> {
+        let width = graph.width();
+        let (vectors, block_length) = (width.div_ceil(L::COUNT), BLOCK * width + L::COUNT);
+        let layout = Layout { coupled, plain: true, width, vectors, block_length, flipped: false };
+        let (mut starts, mut total, mut nodes) = (memory::reserved(pieces.pieces.len())?, 0, 0);
+        for piece in &pieces.pieces {
+            starts.push(total);
+            total += layout.lengths::<L>(piece).iter().sum::<usize>();
+            nodes += piece.nodes.len();
         }
-        let buffer = || Buffer::new(nodes * vectors);
         Ok(Self {
             lanes,
             layout,
-            nodes: Nodes {
-                plain: true,
-                compliance: buffer()?,
-                lo: buffer()?,
-                hi: buffer()?,
-                center: buffer()?,
-                pulls: [buffer()?, buffer()?],
-                x: buffer()?,
-            },
-            shares,
+            starts,
+            storage: Buffer::new(total)?,
+            extras: Buffer::new(3 * nodes * vectors)?,
+            progress: memory::filled(pieces.pieces.len(), Progress::default())?,
             degrees: memory::copy(graph.degrees())?,
-            loads: memory::zeros(nodes)?,
+            loads: memory::zeros(graph.degrees().len())?,
             units: Units::default(),
-            threads: threads.for_pieces(count).clone(),
+            threads: threads.for_pieces(pieces.threads).clone(),
+            pieces,
         })
     }
 
-    fn each_share(&mut self, job: impl Fn(&mut Share<L>, &Self) + Sync) -> Result<()> {
-        let mut shares = std::mem::take(&mut self.shares);
-        let outcome = self.threads.for_each(shares.iter_mut(), |share| {
-            job(share, self);
-            Ok(())
+    fn each_share(&mut self, job: impl Fn(Share<L>, &Layout) + Sync) -> Result<()> {
+        let (layout, mut storage, mut extras) =
+            (&self.layout, &mut *self.storage, &mut *self.extras);
+        let shares = self.pieces.pieces.iter().zip(&mut self.progress).map(|(piece, progress)| {
+            let [pull, other_pull, z, other_z, x, center, step, radius, staged] =
+                carve(&mut storage, layout.lengths::<L>(piece));
+            let [compliance, lo, hi] = carve(&mut extras, [x.len(); 3]);
+            let (pulls, duals) = ([pull, other_pull], [z, other_z].map(cast_slice_mut));
+            let [step, radius] = [step, radius].map(cast_slice_mut);
+            let mut share = Share {
+                piece,
+                pulls,
+                duals,
+                x,
+                center,
+                step,
+                radius,
+                staged,
+                compliance,
+                lo,
+                hi,
+                progress,
+            };
+            if layout.flipped {
+                share.flip();
+            }
+            share
         });
-        self.shares = shares;
-        outcome
+        self.threads.for_each(shares, |share| {
+            job(share, layout);
+            Ok(())
+        })
     }
 
-    /// Adds up the shares' parts of A'z, as the pull of `iterate`.
-    fn collect_pull(&mut self, iterate: Iterate) {
-        let (s, pull) = (self.lanes, &mut self.nodes.pulls[iterate as usize]);
-        std::mem::swap(pull, &mut self.shares[0].pull);
+    /// Completes the A'z of an iterate at the nodes that several pieces touch.
+    fn exchange(&mut self, iterate: Iterate) {
+        let (s, storage, Pieces { pieces, links, .. }) =
+            (self.lanes, &mut *self.storage, &*self.pieces);
+        let (vectors, pull) = (self.layout.vectors, self.layout.place(iterate));
+        let start = |[piece, node]: [u32; 2]| {
+            let nodes = pieces[piece as usize].nodes.len();
+            self.starts[piece as usize] + (pull * nodes + node as usize) * vectors
+        };
         s.vectorized(
             #[inline(always)]
             || {
-                for share in &self.shares[1..] {
-                    for (sum, &part) in pull.iter_mut().zip(&*share.pull) {
-                        *sum = s.add(*sum, part);
+                for &[copy, original] in links {
+                    let (copy, original) = (start(copy), start(original));
+                    for k in 0..vectors {
+                        storage[original + k] = s.add(storage[original + k], storage[copy + k]);
+                    }
+                }
+                for &[copy, original] in links {
+                    let (copy, original) = (start(copy), start(original));
+                    for k in 0..vectors {
+                        storage[copy + k] = storage[original + k];
                     }
                 }
             },
@@ -184,86 +214,95 @@ impl<L: Lanes> Graph<L> {
 }
 
 impl<L: Lanes> Sweep for Graph<L> {
-    /// Measuring costs most of an iteration, and restarts wait for it.
+    /// Measuring costs about an iteration, and restarts wait for it.
     fn depth(&self) -> usize {
-        10
+        12
     }
 
     fn load(&mut self, data: &Denoising, stretch: f64) -> Result<()> {
-        let (layout, nodes) = (&self.layout, &mut self.nodes);
-        (self.units, nodes.plain) = (data.units, data.is_plain());
-        fill_nodes(layout, &mut nodes.center, 0.0, |i| data.center(i));
-        if !nodes.plain {
-            fill_nodes(layout, &mut nodes.compliance, 1.0, |i| data.compliance(i));
-            fill_nodes(layout, &mut nodes.lo, 0.0, |i| data.lo(i));
-            fill_nodes(layout, &mut nodes.hi, 0.0, |i| data.hi(i));
-        }
-        for (node, (load, &degree)) in self.loads.iter_mut().zip(&self.degrees).enumerate() {
-            let columns = node * layout.width..(node + 1) * layout.width;
+        (self.units, self.layout.plain) = (data.units, data.is_plain());
+        let (mut loads, width) = (std::mem::take(&mut self.loads), self.layout.width);
+        for (node, (load, &degree)) in loads.iter_mut().zip(&self.degrees).enumerate() {
+            let columns = (node * width..).take(if data.has_one_curvature() { 1 } else { width });
             *load =
                 f64::from(degree.max(1)) * columns.map(|i| data.compliance(i)).fold(0.0, f64::max);
         }
-        self.each_share(|share, Self { layout, loads, .. }| {
-            for (step, &[i, j]) in share.step.numbers_mut().iter_mut().zip(&share.ends) {
-                *step = L::real(stretch / (loads[i as usize] + loads[j as usize]));
+        let outcome = self.each_share(|share, layout| {
+            let piece = share.piece;
+            layout.fill_nodes::<L>(piece, share.center, 0.0, |i| data.center(i));
+            if !layout.plain {
+                layout.fill_nodes::<L>(piece, share.compliance, 1.0, |i| data.compliance(i));
+                layout.fill_nodes::<L>(piece, share.lo, 0.0, |i| data.lo(i));
+                layout.fill_nodes::<L>(piece, share.hi, 0.0, |i| data.hi(i));
+            }
+            for (step, ends) in share.step.iter_mut().zip(&piece.ends) {
+                let [i, j] = ends.map(|node| piece.nodes[node as usize] as usize);
+                *step = L::real(stretch / (loads[i] + loads[j]));
             }
             if layout.coupled {
-                let radii = share.radius.numbers_mut().iter_mut().zip(share.edges.clone());
-                radii.for_each(|(radius, edge)| *radius = L::real(data.radius(edge)));
+                let radii = share.radius.iter_mut().zip(&piece.edges);
+                radii.for_each(|(radius, &edge)| *radius = L::real(data.radius(edge as usize)));
             } else {
-                fill_rows((layout, &share.edges), &mut share.radius, |row| data.radius(row));
+                layout.fill_rows::<L>(piece, share.radius, |row| data.radius(row));
             }
-        })
+        });
+        self.loads = loads;
+        outcome
     }
 
     fn set(&mut self, iterate: Iterate, z: Option<&[f64]>) -> Result<()> {
-        let Some(z) = z else {
-            self.nodes.pulls[iterate as usize].clear();
-            return self.each_share(|share, _| share.duals[iterate as usize].clear());
-        };
-        self.each_share(|share, Self { lanes, layout, units, .. }| {
-            let (dual, factor) = (&mut share.duals[iterate as usize], units.force.recip());
-            fill_rows((layout, &share.edges), dual, |row| factor * z[row]);
-            share.find_pull(*lanes, layout, iterate);
+        let (s, factor) = (self.lanes, self.units.force.recip());
+        self.each_share(|mut share, layout| {
+            bytemuck::fill_zeroes(share.pulls[iterate as usize]);
+            let dual = &mut *share.duals[iterate as usize];
+            let Some(z) = z else { return bytemuck::fill_zeroes(dual) };
+            layout.fill_rows::<L>(share.piece, dual, |row| factor * z[row]);
+            share.add_pull(s, layout, iterate);
         })?;
-        self.collect_pull(iterate);
+        self.exchange(iterate);
         Ok(())
     }
 
-    fn get(&self, iterate: Iterate, mut z: &mut [f64]) -> Result<()> {
+    fn get(&self, iterate: Iterate, z: &mut [f64]) -> Result<()> {
         let (Layout { width, block_length, .. }, force) = (self.layout, self.units.force);
-        let pieces = self
-            .shares
-            .iter()
-            .map(|share| (share, z.split_off_mut(..share.edges.len() * width).unwrap_or_default()));
-        self.threads.for_each(pieces, |(share, z)| {
-            let blocks = share.duals[iterate as usize].numbers().chunks_exact(block_length);
-            for (z, block) in z.chunks_mut(BLOCK * width).zip(blocks) {
-                z.iter_mut().zip(block).for_each(|(z, &stored)| *z = force * stored.into());
+        for (piece, start) in self.pieces.pieces.iter().zip(&self.starts) {
+            let before =
+                self.layout.lengths::<L>(piece).into_iter().take(2 + self.layout.place(iterate));
+            let dual: &[L::Real] = cast_slice(&self.storage[start + before.sum::<usize>()..]);
+            for (block, edges) in dual.chunks_exact(block_length).zip(piece.edges.chunks(BLOCK)) {
+                for (stored, &edge) in block.chunks_exact(width).zip(edges) {
+                    let z = &mut z[edge as usize * width..][..width];
+                    z.iter_mut().zip(stored).for_each(|(z, &stored)| *z = force * stored.into());
+                }
             }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 
     fn advance(&mut self, momenta: &[f64], probe: Probe) -> Result<Progress> {
-        for (k, &beta) in momenta.iter().enumerate() {
-            let to_come = momenta.len() - 1 - k;
-            let round = Round { beta, watch: to_come == 0, backwards: to_come.is_multiple_of(2) };
-            self.nodes.minimize(self.lanes, beta);
-            self.each_share(|share, Self { lanes, layout, nodes, .. }| {
-                share.iterate(*lanes, layout, &nodes.x, round);
-                share.duals.swap(0, 1);
+        let (s, probe, linked) =
+            (self.lanes, self.units.convert(probe), !self.pieces.links.is_empty());
+        let rounds = momenta.iter().zip((0..momenta.len()).rev()).map(|(&beta, to_come)| Round {
+            beta,
+            watch: to_come == 0,
+            backwards: to_come.is_multiple_of(2),
+        });
+        if linked {
+            for round in rounds {
+                self.each_share(|mut share, layout| share.iterate(s, layout, round))?;
+                self.layout.flipped ^= true;
+                self.exchange(Iterate::Current);
+            }
+            self.each_share(|mut share, layout| share.measure(s, layout, probe))?;
+        } else {
+            self.each_share(|mut share, layout| {
+                rounds.clone().for_each(|round| share.iterate(s, layout, round));
+                share.measure(s, layout, probe);
             })?;
-            self.collect_pull(Iterate::Previous);
-            self.nodes.pulls.swap(0, 1);
+            self.layout.flipped ^= momenta.len() % 2 == 1;
         }
-        self.nodes.minimize(self.lanes, 0.0);
-        self.each_share(|share, Self { lanes, layout, nodes, units, .. }| {
-            share.measure(*lanes, layout, &nodes.x, units.convert(probe));
-        })?;
-        let fit = Progress { fit: self.nodes.fit(self.lanes), ..Progress::default() };
         Ok(self
             .units
-            .restore(self.shares.iter().fold(fit, |sums, share| sums.plus(share.progress))))
+            .restore(self.progress.iter().copied().fold(Progress::default(), Progress::plus)))
     }
 }

@@ -3,51 +3,10 @@
 //! An edge's last vector reaches into the next edge. Reads mask those lanes, and writes go in
 //! ascending order after the whole block has been read, so the next edge overwrites them.
 
-use super::graph::{BLOCK, Layout, Nodes, Share};
+use super::graph::{Layout, Share};
+use super::graph_pieces::BLOCK;
 use super::lanes::Lanes;
 use super::{Iterate, Probe, Progress};
-
-impl<L: Lanes> Nodes<L> {
-    /// x = clamp(a − A'w/p), where A'w follows from the two pulls by linearity.
-    pub fn minimize(&mut self, s: L, beta: f64) {
-        s.vectorized(
-            #[inline(always)]
-            || {
-                let (x, beta) = (&mut *self.x, s.splat(beta));
-                let n = x.len();
-                let (now, previous) = (&self.pulls[0][..n], &self.pulls[1][..n]);
-                let (center, compliance) = (&self.center[..n], &self.compliance[..n]);
-                let (lo, hi) = (&self.lo[..n], &self.hi[..n]);
-                for i in 0..n {
-                    let pull = s.extrapolate(beta, now[i], previous[i]);
-                    x[i] = match self.plain {
-                        true => s.sub(center[i], pull),
-                        false => {
-                            s.clamp(s.sub(center[i], s.mul(compliance[i], pull)), lo[i], hi[i])
-                        }
-                    };
-                }
-            },
-        );
-    }
-
-    /// Σ ½p(x − a)².
-    pub fn fit(&self, s: L) -> f64 {
-        s.vectorized(
-            #[inline(always)]
-            || {
-                let (x, center, compliance) = (&*self.x, &*self.center, &*self.compliance);
-                let mut sum = s.splat(0.0);
-                for i in 0..x.len() {
-                    let moved = s.sub(x[i], center[i]);
-                    let force = if self.plain { moved } else { s.div(moved, compliance[i]) };
-                    sum = s.mul_add(force, moved, sum);
-                }
-                0.5 * s.total(sum).into()
-            },
-        )
-    }
-}
 
 /// What differs from one pass over the edges to the next.
 #[derive(Clone, Copy)]
@@ -67,6 +26,14 @@ const RUN: usize = 32;
 fn spread<L: Lanes>(s: L, pull: &mut [L::Vector], [i, j]: [usize; 2], k: usize, z: L::Vector) {
     pull[i + k] = s.add(pull[i + k], z);
     pull[j + k] = s.sub(pull[j + k], z);
+}
+
+/// 1 in the lanes of an edge's last vector that belong to it, and otherwise 0.
+#[inline(always)]
+fn own_lanes<L: Lanes>(s: L, width: usize) -> L::Vector {
+    let mut lanes = [L::real(0.0); BLOCK];
+    lanes[..(width - 1) % L::COUNT + 1].fill(L::real(1.0));
+    s.read(&lanes, 0)
 }
 
 /// Where the vectors of an edge's two nodes begin.
@@ -91,17 +58,22 @@ macro_rules! specialized {
     };
 }
 
-impl<L: Lanes> Share<L> {
-    /// Writes this share's part of A'z for an iterate.
-    pub fn find_pull(&mut self, s: L, layout: &Layout, iterate: Iterate) {
+impl<L: Lanes> Share<'_, L> {
+    /// Lets the two iterates change places.
+    pub fn flip(&mut self) {
+        self.pulls.swap(0, 1);
+        self.duals.swap(0, 1);
+    }
+
+    /// Adds this piece's part of A'z to the pull of an iterate.
+    pub fn add_pull(&mut self, s: L, layout: &Layout, iterate: Iterate) {
         let Layout { width, vectors, block_length, .. } = *layout;
-        self.pull.clear();
         s.vectorized(
             #[inline(always)]
             || {
-                let (pull, own_lanes) = (&mut *self.pull, self.own_lanes[0]);
-                let blocks = self.duals[iterate as usize].numbers().chunks_exact(block_length);
-                for (z, ends) in blocks.zip(self.ends.as_chunks::<BLOCK>().0) {
+                let (pull, own_lanes) = (&mut *self.pulls[iterate as usize], own_lanes(s, width));
+                let blocks = self.duals[iterate as usize].chunks_exact(block_length);
+                for (z, ends) in blocks.zip(self.piece.ends.as_chunks::<BLOCK>().0) {
                     for e in 0..BLOCK {
                         for k in 0..vectors {
                             let z = s.read(z, e * width + k * L::COUNT);
@@ -114,15 +86,53 @@ impl<L: Lanes> Share<L> {
         );
     }
 
-    /// Writes z⁺ over z₋ and its part of A'z⁺.
-    pub fn iterate(&mut self, s: L, layout: &Layout, x: &[L::Vector], round: Round) {
-        self.pull.clear();
-        specialized!(s, layout, self.iterate_with(s, layout, x, round));
+    /// Writes z⁺ and this piece's part of A'z⁺ over the previous iterate, and makes them current.
+    pub fn iterate(&mut self, s: L, layout: &Layout, round: Round) {
+        self.minimize(s, layout, round.beta);
+        bytemuck::fill_zeroes(self.pulls[1]);
+        specialized!(s, layout, self.iterate_with(s, layout, round));
+        self.flip();
     }
 
-    /// Writes the penalty, the gap and the residual.
-    pub fn measure(&mut self, s: L, layout: &Layout, x: &[L::Vector], probe: Probe) {
-        specialized!(s, layout, self.measure_with(s, layout, x, probe));
+    /// Writes all of the progress but the opposition.
+    pub fn measure(&mut self, s: L, layout: &Layout, probe: Probe) {
+        self.minimize(s, layout, 0.0);
+        specialized!(s, layout, self.measure_with(s, layout, probe));
+    }
+
+    /// x = clamp(a − A'w/p), where A'w follows from the two pulls by linearity.
+    fn minimize(&mut self, s: L, &Layout { plain, .. }: &Layout, beta: f64) {
+        s.vectorized(
+            #[inline(always)]
+            move || {
+                let (x, beta) = (&mut *self.x, s.splat(beta));
+                let n = x.len();
+                let (now, previous) = (&self.pulls[0][..n], &self.pulls[1][..n]);
+                let (center, compliance) = (&self.center[..n], &self.compliance[..n]);
+                let (lo, hi) = (&self.lo[..n], &self.hi[..n]);
+                for i in 0..n {
+                    let pull = s.extrapolate(beta, now[i], previous[i]);
+                    x[i] = match plain {
+                        true => s.sub(center[i], pull),
+                        false => {
+                            s.clamp(s.sub(center[i], s.mul(compliance[i], pull)), lo[i], hi[i])
+                        }
+                    };
+                }
+            },
+        );
+    }
+
+    /// Σ ½p(x − a)² over the nodes that are not borrowed.
+    #[inline(always)]
+    fn fit(&self, s: L, layout: &Layout) -> f64 {
+        let mut sum = s.splat(0.0);
+        for i in self.piece.borrowed * layout.vectors..self.x.len() {
+            let moved = s.sub(self.x[i], self.center[i]);
+            let force = if layout.plain { moved } else { s.div(moved, self.compliance[i]) };
+            sum = s.mul_add(force, moved, sum);
+        }
+        0.5 * s.total(sum).into()
     }
 
     #[inline(always)]
@@ -130,17 +140,16 @@ impl<L: Lanes> Share<L> {
         &mut self,
         s: L,
         &Layout { width, block_length, .. }: &Layout,
-        x: &[L::Vector],
         Round { beta, watch, backwards }: Round,
         vectors: usize,
     ) {
-        let [now, previous] = self.duals.each_mut().map(|z| z.numbers_mut());
-        let (pull, own_lanes) = (&mut self.pull[..x.len()], self.own_lanes[0]);
+        let ([now, previous], x) = (self.duals.each_mut().map(|z| &mut **z), &*self.x);
+        let (pull, own_lanes) = (&mut self.pulls[1][..x.len()], own_lanes(s, width));
         let staged = &mut self.staged.as_chunks_mut::<2>().0[..BLOCK * vectors];
-        let (steps, radii) = (self.step.numbers().as_chunks::<BLOCK>().0, self.radius.numbers());
+        let (steps, radii) = (self.step.as_chunks::<BLOCK>().0, &*self.radius);
         let (beta, mut opposition) = (s.splat(beta), s.splat(0.0));
         let (mut sums, mut factors) = ([s.splat(0.0); BLOCK], [L::real(0.0); BLOCK]);
-        let blocks = self.ends.as_chunks::<BLOCK>().0;
+        let blocks = self.piece.ends.as_chunks::<BLOCK>().0;
         let runs = blocks.len().div_ceil(RUN);
         for turn in 0..runs * RUN {
             let run = if backwards { runs - 1 - turn / RUN } else { turn / RUN };
@@ -196,19 +205,18 @@ impl<L: Lanes> Share<L> {
     fn measure_with<const COUPLED: bool>(
         &mut self,
         s: L,
-        &Layout { width, block_length, .. }: &Layout,
-        x: &[L::Vector],
+        layout: &Layout,
         probe: Probe,
         vectors: usize,
     ) {
-        let (now, radii, own_lanes) =
-            (self.duals[0].numbers(), self.radius.numbers(), self.own_lanes[0]);
+        let (Layout { width, block_length, .. }, x, fit) = (*layout, &*self.x, self.fit(s, layout));
+        let (now, radii, own_lanes) = (&*self.duals[0], &*self.radius, own_lanes(s, width));
         let staged = &mut self.staged.as_chunks_mut::<2>().0[..BLOCK * vectors];
         let (step, unit) = (s.splat(probe.step), s.splat(probe.unit));
         let (mut penalty, mut gap, mut residual) = (0.0, 0.0, 0.0);
         let ([mut ax_sums, mut v_sums], mut factors) =
             ([[s.splat(0.0); BLOCK]; 2], [L::real(0.0); BLOCK]);
-        for (block, ends) in self.ends.as_chunks::<BLOCK>().0.iter().enumerate() {
+        for (block, ends) in self.piece.ends.as_chunks::<BLOCK>().0.iter().enumerate() {
             let [mut cost, mut paid, mut misses] = [s.splat(0.0); 3];
             for e in 0..BLOCK {
                 let [i, j] = places(ends[e], vectors);
@@ -255,6 +263,7 @@ impl<L: Lanes> Share<L> {
             (penalty, gap) = (penalty + cost, gap + (cost - paid));
             residual += s.total(misses).into();
         }
-        self.progress = Progress { penalty, gap, residual: residual / probe.step, ..self.progress };
+        *self.progress =
+            Progress { fit, penalty, gap, residual: residual / probe.step, ..*self.progress };
     }
 }

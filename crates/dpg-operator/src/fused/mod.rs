@@ -19,6 +19,7 @@ mod buffer;
 mod data;
 mod graph;
 mod graph_kernels;
+mod graph_pieces;
 mod grid;
 mod grid_kernels;
 mod lanes;
@@ -28,19 +29,12 @@ pub use data::Denoising;
 use crate::{Gradient, Incidence, Operator};
 use dpg_linalg::simd::Arch;
 use dpg_linalg::{Result, Threads};
+use graph_pieces::Pieces;
 use lanes::{Double, Lanes, Roots, Single};
+use std::sync::Arc;
 
 /// The most iterations of one [`Sweep::advance`].
 pub const MAX_DEPTH: usize = 24;
-
-/// The floating-point format of a sweep.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Precision {
-    /// 32 bits.
-    Single,
-    /// 64 bits.
-    Double,
-}
 
 /// One of the two dual points that a sweep keeps.
 #[derive(Debug, Clone, Copy)]
@@ -113,58 +107,74 @@ pub struct Plan<'a> {
     pub operator: &'a Operator,
     /// The number of rows in each norm.
     pub group_size: usize,
-    /// The format of the iterates.
-    pub precision: Precision,
     /// The instruction sets to choose from, narrowest first.
     pub instruction_sets: &'a [Arch],
     /// The threads to spread over, if the problem is large enough.
     pub threads: &'a Threads,
 }
 
-/// The sweep for a plan; `None` unless A is a gradient or an incidence matrix with some rows, and
-/// a group is one row or all the rows of one point or edge.
-pub fn sweep(plan: Plan) -> Result<Option<Box<dyn Sweep>>> {
-    for &arch in plan.instruction_sets.iter().rev() {
-        let sweep = match arch {
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Arch::V4(simd) => with_instructions(simd, plan)?,
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Arch::V3(simd) => with_instructions(simd, plan)?,
-            #[cfg(target_arch = "aarch64")]
-            Arch::Neon(simd) => with_instructions(simd, plan)?,
-            _ => with_instructions(pulp::Scalar::new(), plan)?,
+/// The sweeps for a plan, in single and in double precision. There are none unless A is a gradient
+/// or an incidence matrix with some rows, and a group is one row or all those of a point or an edge.
+pub fn sweeps(plan: Plan) -> Result<Option<[Box<dyn Sweep>; 2]>> {
+    let Plan { operator, group_size, threads, .. } = plan;
+    let suits = |components| operator.rows() > 0 && [1, components].contains(&group_size);
+    let structure =
+        match (operator.downcast_ref::<Gradient>(), operator.downcast_ref::<Incidence>()) {
+            (Some(grid), _) if suits(grid.shape().len()) => Structure::Grid(grid.shape()),
+            (_, Some(graph)) if suits(graph.width()) => {
+                Structure::Graph(graph, Arc::new(Pieces::new(graph, threads.count())?))
+            }
+            _ => return Ok(None),
         };
-        if sweep.is_some() {
-            return Ok(sweep);
+    let mut found = [None, None];
+    for &arch in plan.instruction_sets.iter().rev() {
+        match arch {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Arch::V4(simd) => structure.offer(simd, plan, &mut found)?,
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Arch::V3(simd) => structure.offer(simd, plan, &mut found)?,
+            #[cfg(target_arch = "aarch64")]
+            Arch::Neon(simd) => structure.offer(simd, plan, &mut found)?,
+            _ => structure.offer(pulp::Scalar::new(), plan, &mut found)?,
         }
     }
-    Ok(None)
+    let [single, double] = found;
+    Ok(single.zip(double).map(Into::into))
 }
 
-fn with_instructions(simd: impl Roots, plan: Plan) -> Result<Option<Box<dyn Sweep>>> {
-    match plan.precision {
-        Precision::Single => with_lanes(Single(simd), plan),
-        Precision::Double => with_lanes(Double(simd), plan),
-    }
+enum Structure<'a> {
+    Grid(&'a [usize]),
+    Graph(&'a Incidence, Arc<Pieces>),
 }
 
-/// Also `None` if more than half of the lanes would idle.
-fn with_lanes<L: Lanes>(lanes: L, plan: Plan) -> Result<Option<Box<dyn Sweep>>> {
-    let Plan { operator, group_size, threads, .. } = plan;
-    let suits = |components: usize, width: usize| {
-        operator.rows() > 0 && [1, components].contains(&group_size) && L::COUNT < 2 * width
-    };
-    let coupled = group_size > 1;
-    if let Some(gradient) = operator.downcast_ref::<Gradient>()
-        && let shape = gradient.shape()
-        && suits(shape.len(), shape[shape.len() - 1])
-    {
-        return Ok(Some(Box::new(grid::Grid::new(lanes, shape, coupled, threads)?)));
+impl Structure<'_> {
+    /// Makes the sweeps that are still missing, if this instruction set suits them.
+    fn offer(
+        &self,
+        simd: impl Roots,
+        plan: Plan,
+        [single, double]: &mut [Option<Box<dyn Sweep>>; 2],
+    ) -> Result<()> {
+        if single.is_none() {
+            *single = self.sweep(Single(simd), plan)?;
+        }
+        if double.is_none() {
+            *double = self.sweep(Double(simd), plan)?;
+        }
+        Ok(())
     }
-    if let Some(graph) = operator.downcast_ref::<Incidence>()
-        && suits(graph.width(), graph.width())
-    {
-        return Ok(Some(Box::new(graph::Graph::new(lanes, graph, coupled, threads)?)));
+
+    /// `None` if half of the lanes would idle.
+    fn sweep<L: Lanes>(&self, lanes: L, plan: Plan) -> Result<Option<Box<dyn Sweep>>> {
+        let (coupled, threads) = (plan.group_size > 1, plan.threads);
+        Ok(match self {
+            Self::Grid(shape) if L::COUNT < 2 * shape[shape.len() - 1] => {
+                Some(Box::new(grid::Grid::new(lanes, shape, coupled, threads)?))
+            }
+            Self::Graph(graph, pieces) if L::COUNT < 2 * graph.width() => {
+                Some(Box::new(graph::Graph::new(lanes, graph, pieces.clone(), coupled, threads)?))
+            }
+            _ => None,
+        })
     }
-    Ok(None)
 }

@@ -3,7 +3,7 @@
 use crate::table::{image, products, random_edges};
 use dpg_linalg::simd::{self, Arch};
 use dpg_linalg::{Random, Result, Threads, vector};
-use dpg_operator::fused::{Denoising, Iterate, Plan, Precision, Probe, Progress, sweep};
+use dpg_operator::fused::{Denoising, Iterate, Plan, Probe, Progress, sweeps};
 use dpg_operator::*;
 
 const STRETCH: f64 = 1.2;
@@ -98,11 +98,9 @@ impl Example {
         vector::scale(0.1, &mut start);
         let momenta = [0.0, 0.3, 0.5, 0.6, 0.7, 0.9, 0.8, 0.95];
         let (expected, sums) = self.iterate(&start, &momenta)?;
-        for (precision, tol) in [(Precision::Single, 2e-5), (Precision::Double, 1e-12)] {
-            let (operator, group_size, threads) =
-                (&self.a, self.group_size, &Threads::new(threads)?);
-            let plan = Plan { operator, group_size, precision, instruction_sets, threads };
-            let mut sweep = sweep(plan)?.unwrap();
+        let (operator, group_size, threads) = (&self.a, self.group_size, &Threads::new(threads)?);
+        let sweeps = sweeps(Plan { operator, group_size, instruction_sets, threads })?.unwrap();
+        for (mut sweep, tol) in sweeps.into_iter().zip([2e-5, 1e-12]) {
             sweep.load(&self.data(), STRETCH)?;
             sweep.set(Iterate::Current, Some(&start))?;
             sweep.set(Iterate::Previous, Some(&start))?;
@@ -113,8 +111,7 @@ impl Example {
             let mut z = vec![f64::NAN; start.len()];
             sweep.get(Iterate::Current, &mut z)?;
             let (name, rows) = (operator.name(), z.len());
-            let label =
-                format!("{name} {rows}/{group_size} {precision:?} {}", instruction_sets.len());
+            let label = format!("{name} {rows}/{group_size} {tol} {}", instruction_sets.len());
             assert!(vector::largest([&z, &expected], |[a, b]| a - b) <= tol, "{label}");
             let pairs = [
                 (found.fit, sums.fit),
@@ -166,7 +163,7 @@ fn every_instruction_set_follows_the_plain_iterations() -> Result<()> {
 #[test]
 fn threads_follow_the_plain_iterations() -> Result<()> {
     let random = &mut Random::new(7);
-    let graph = incidence(500, &random_edges(500, 25_001, random), 3)?;
+    let graph = incidence(500, &random_edges(500, 35_001, random), 3)?;
     for (a, group_size) in [(gradient(&[130, 401])?, 2), (gradient(&[25, 41, 50])?, 1), (graph, 3)]
     {
         Example::new(&a, group_size, true, random).check(&simd::available(), 3, random)?;
@@ -175,13 +172,24 @@ fn threads_follow_the_plain_iterations() -> Result<()> {
 }
 
 #[test]
+fn a_graph_of_many_components_follows_the_plain_iterations() -> Result<()> {
+    let random = &mut Random::new(8);
+    // Node i is in component i % 13, and the last nodes have no edges.
+    let mut edges = random_edges(40, 9000, random);
+    for (e, edge) in edges.iter_mut().enumerate() {
+        *edge = edge.map(|node| 13 * node + e % 13);
+    }
+    let example = Example::new(&incidence(530, &edges, 10)?, 10, true, random);
+    [1, 2].into_iter().try_for_each(|threads| example.check(&simd::available(), threads, random))
+}
+
+#[test]
 fn other_structures_get_no_sweep() -> Result<()> {
     let (instruction_sets, threads) = (&simd::available(), &Threads::default());
     let others = [(gradient(&[4, 4])?, 4), (gradient(&[0, 4])?, 2), (differences(9, 1)?, 1)];
     for (operator, group_size) in &others {
-        let precision = Precision::Double;
-        let plan = Plan { operator, group_size: *group_size, precision, instruction_sets, threads };
-        assert!(sweep(plan)?.is_none());
+        let plan = Plan { operator, group_size: *group_size, instruction_sets, threads };
+        assert!(sweeps(plan)?.is_none());
     }
     Ok(())
 }

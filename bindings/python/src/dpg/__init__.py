@@ -1,85 +1,219 @@
-"""Minimizes f(x) + g(Ax) for convex f and g."""
+"""Minimizes f(x) + g(Ax) for convex f and g, through libdpg. Start at `solve`."""
 
-import ctypes
-from types import SimpleNamespace
+from . import _native, models
+from ._abi import Method, Status
+from ._catalogue import (
+    BoundedQuadratic,
+    CrossEntropy,
+    CubedL2Norm,
+    DiagonalQuadratic,
+    ElasticNet,
+    GroupL2Norm,
+    HingeLoss,
+    HuberLoss,
+    HuberNorm,
+    KLDivergence,
+    L1Norm,
+    L1PlusGroupL2Norm,
+    L2Norm,
+    LeastSquares,
+    Linear,
+    LinfNorm,
+    LogBarrier,
+    LogisticLoss,
+    Maximum,
+    NegativeEntropy,
+    NegativeLogDet,
+    NuclearNorm,
+    Quadratic,
+    QuantileLoss,
+    SimplexKLDivergence,
+    SimplexNegativeEntropy,
+    SortedL1Norm,
+    SquaredDistance,
+    SquaredHingeLoss,
+    SquaredL2Norm,
+    SumOfLargest,
+    SumOfPositiveParts,
+    TotalVariation1D,
+)
+from ._communicator import Communicator
+from ._function import Function
+from ._native import Error
+from ._operators import (
+    Blocks,
+    Diagonal,
+    Differences,
+    Gradient,
+    Identity,
+    Incidence,
+    Operator,
+    Selection,
+    stack,
+)
+from ._problem import Problem, alternating, block_problem, two_block
+from ._results import Report, Result
+from ._rules import (
+    add_linear,
+    add_quadratic,
+    compose_diagonal,
+    compose_orthogonal,
+    compose_smooth,
+    cone_product,
+    conjugate,
+    distance_to_set,
+    moreau_envelope,
+    scale,
+    separable_sum,
+    squared_distance_to_set,
+    translate,
+)
+from ._sets import (
+    Affine,
+    AtMost,
+    Box,
+    BoxHyperplane,
+    DualExponentialCone,
+    ExponentialCone,
+    FreeCone,
+    Graph,
+    Halfspace,
+    Hyperplane,
+    L1Ball,
+    L2Ball,
+    LinfBall,
+    MonotoneCone,
+    NonnegativeOrthant,
+    NonpositiveOrthant,
+    NuclearBall,
+    Point,
+    Polyhedron,
+    PowerCone,
+    PSDCone,
+    RotatedCone,
+    SecondOrderCone,
+    Simplex,
+    Slab,
+    SpectralBall,
+    Spectraplex,
+    ZeroCone,
+)
+from ._settings import Settings
+from ._solve import (
+    convex_clustering,
+    nearest_correlation,
+    solve,
+    solve_qp,
+    trend_filter,
+    tv_denoise,
+)
+from ._solver import Solver
+from .models import cluster_labels
 
-import numpy as np
-
-from . import _abi
-from ._arguments import each, shaped
-from ._native import NAMES, call
-
-
-def _operator(A):
-    if hasattr(A, "tocsr"):
-        A = A if A.format == "csc" else A.tocsr()
-        order = "column_major" if A.format == "csc" else "row_major"
-        name = f"dpg_operator_sparse_i{8 * A.indices.itemsize}"
-        return call(name, *A.shape, A.indptr, A.indices, A.data, order, 0)
-    A = np.ascontiguousarray(shaped("A", A, 2))
-    handle = call("dpg_operator_dense_borrowed", *A.shape, A.ctypes.data, "row_major", A.shape[1])
-    handle.borrowed[id(A)] = A
-    return handle
-
-
-def _solve(problem, options, shape=-1):
-    settings = call("dpg_settings_new")
-    for name, value in options.items():
-        call("dpg_settings_set_" + name, settings, value)
-    solver = call("dpg_solver_new", problem, settings)
-    call("dpg_solver_solve", solver)
-    x = np.empty(call("dpg_solver_primal_size", solver))
-    z = np.empty(call("dpg_solver_dual_size", solver))
-    report = _abi.Report(ctypes.sizeof(_abi.Report))
-    call("dpg_solver_primal", solver, x)
-    call("dpg_solver_dual", solver, z)
-    call("dpg_solver_report", solver, report)
-    figures = {name: getattr(report, name) for name, _ in report._fields_[1:]}
-    figures |= {name: NAMES["dpg_" + name][figures[name]] for name in ("status", "method")}
-    return SimpleNamespace(x=x.reshape(shape), z=z, **figures)
-
-
-def SquaredDistance(center, weight=1.0):
-    return lambda n: call("dpg_function_squared_distance", each("center", center, n), weight)
-
-
-def LeastSquares(C, d):
-    return lambda n: call("dpg_function_least_squares", _operator(C), d)
-
-
-def Box(lo, hi):
-    return lambda n: call("dpg_set_box", each("lo", lo, n), each("hi", hi, n))
-
-
-def GroupL2Norm(weights=1.0, *, group_size):
-    return lambda n: call(
-        "dpg_function_group_l2_norm", n, group_size, each("weights", weights, n // group_size)
-    )
-
-
-def solve(f, g, A, **settings):
-    return _solve(call("dpg_problem_new", f(A.shape[1]), g(A.shape[0]), _operator(A)), settings)
-
-
-def solve_qp(P, q, A, lo, hi, **settings):
-    return _solve(call("dpg_model_qp", _operator(P), "full", q, _operator(A), lo, hi), settings)
-
-
-def nearest_correlation(G, off_diagonal_max=None, **settings):
-    hi = () if off_diagonal_max is None else off_diagonal_max
-    problem = call("dpg_model_nearest_correlation", len(G), G, (), (), hi, 0.0)
-    return _solve(problem, settings, G.shape)
-
-
-def tv_denoise(Y, weight, isotropic=True, **settings):
-    problem = call("dpg_model_tv_denoise", Y.shape, Y, weight, isotropic, -np.inf, np.inf)
-    return _solve(problem, settings, Y.shape)
-
-
-def trend_filter(y, weight, order=2, **settings):
-    return _solve(call("dpg_model_trend_filter", y, weight, order), settings)
-
-
-def convex_clustering(X, gamma, edges, weights=(), **settings):
-    problem = call("dpg_model_convex_clustering", X.shape[1], X, gamma, edges, weights)
-    return _solve(problem, settings, X.shape)
+__version__ = _native.text("dpg_version")
+__all__ = [
+    "Affine",
+    "AtMost",
+    "Blocks",
+    "BoundedQuadratic",
+    "Box",
+    "BoxHyperplane",
+    "Communicator",
+    "CrossEntropy",
+    "CubedL2Norm",
+    "Diagonal",
+    "DiagonalQuadratic",
+    "Differences",
+    "DualExponentialCone",
+    "ElasticNet",
+    "Error",
+    "ExponentialCone",
+    "FreeCone",
+    "Function",
+    "Gradient",
+    "Graph",
+    "GroupL2Norm",
+    "Halfspace",
+    "HingeLoss",
+    "HuberLoss",
+    "HuberNorm",
+    "Hyperplane",
+    "Identity",
+    "Incidence",
+    "KLDivergence",
+    "L1Ball",
+    "L1Norm",
+    "L1PlusGroupL2Norm",
+    "L2Ball",
+    "L2Norm",
+    "LeastSquares",
+    "Linear",
+    "LinfBall",
+    "LinfNorm",
+    "LogBarrier",
+    "LogisticLoss",
+    "Maximum",
+    "Method",
+    "MonotoneCone",
+    "NegativeEntropy",
+    "NegativeLogDet",
+    "NonnegativeOrthant",
+    "NonpositiveOrthant",
+    "NuclearBall",
+    "NuclearNorm",
+    "Operator",
+    "PSDCone",
+    "Point",
+    "Polyhedron",
+    "PowerCone",
+    "Problem",
+    "Quadratic",
+    "QuantileLoss",
+    "Report",
+    "Result",
+    "RotatedCone",
+    "SecondOrderCone",
+    "Selection",
+    "Settings",
+    "Simplex",
+    "SimplexKLDivergence",
+    "SimplexNegativeEntropy",
+    "Slab",
+    "Solver",
+    "SortedL1Norm",
+    "SpectralBall",
+    "Spectraplex",
+    "SquaredDistance",
+    "SquaredHingeLoss",
+    "SquaredL2Norm",
+    "Status",
+    "SumOfLargest",
+    "SumOfPositiveParts",
+    "TotalVariation1D",
+    "ZeroCone",
+    "add_linear",
+    "add_quadratic",
+    "alternating",
+    "block_problem",
+    "cluster_labels",
+    "compose_diagonal",
+    "compose_orthogonal",
+    "compose_smooth",
+    "cone_product",
+    "conjugate",
+    "convex_clustering",
+    "distance_to_set",
+    "models",
+    "moreau_envelope",
+    "nearest_correlation",
+    "scale",
+    "separable_sum",
+    "solve",
+    "solve_qp",
+    "squared_distance_to_set",
+    "stack",
+    "translate",
+    "trend_filter",
+    "tv_denoise",
+    "two_block",
+]

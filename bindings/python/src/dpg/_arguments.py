@@ -7,14 +7,14 @@ from numbers import Number
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 SIZE_MAX = 2 * sys.maxsize + 1
 
 
 def invalid(name: str, value: object, expected: str) -> ValueError:
-    return ValueError(f"{name} is {reprlib.repr(value)}, expected {expected}")
+    return ValueError(f"{name} is {reprlib.repr(value)}; expected {expected}")
 
 
 def numbers(name: str, value: object) -> Array:
@@ -22,11 +22,11 @@ def numbers(name: str, value: object) -> Array:
     if type(value) is np.ndarray and value.dtype == np.float64 and value.flags.aligned:
         return value
     if hasattr(value, "mask") and np.ma.is_masked(value):
-        raise ValueError(f"{name} has masked entries, expected real numbers")
+        raise ValueError(f"{name} has masked entries; expected real numbers")
     try:
-        array = np.asarray(value)
-        if array.dtype.kind in "biuf" or all(map(_is_real, array.flat)):
-            return array.astype(np.float64)
+        array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+        if array.dtype.kind in "biuf" or (array.dtype == object and all(map(_is_real, array.flat))):
+            return array.astype(np.float64, copy=not array.flags.aligned)
     except (TypeError, ValueError, OverflowError) as error:
         raise invalid(name, value, "a rectangular array of real numbers") from error
     raise invalid(name, value, "real numbers")
@@ -42,7 +42,7 @@ def shaped(name: str, value: object, ndim: int) -> Array:
     array = numbers(name, value)
     if array.ndim != ndim:
         expected = ("one number", "a vector", "a matrix")[ndim]
-        raise ValueError(f"{name} has shape {array.shape}, expected {expected}")
+        raise ValueError(f"{name} has shape {array.shape}; expected {expected}")
     return array
 
 
@@ -54,6 +54,11 @@ def each(name: str, value: ArrayLike, size: int) -> Array:
     """An array as it is, or one number repeated `size` times."""
     array = numbers(name, value)
     return array if array.ndim else np.full(size, array)
+
+
+def vector(name: str, value: ArrayLike, size: int) -> Array:
+    """A vector as it is, or one number repeated `size` times."""
+    return shaped(name, each(name, value, size), 1)
 
 
 def count(name: str, value: Any) -> int:
@@ -71,14 +76,14 @@ def flag(name: str, value: object) -> bool:
     raise invalid(name, value, "True or False")
 
 
-def integers(name: str, value: object, dtype: DTypeLike = np.uintp) -> NDArray[Any]:
+def integers(name: str, value: object, dtype: type[np.integer[Any]] = np.uintp) -> NDArray[Any]:
     """Whole numbers >= 0 of any shape. Those of the right width are not copied."""
-    if isinstance(value, np.ndarray) and value.dtype == dtype and value.flags.aligned:
+    if type(value) is np.ndarray and value.dtype == dtype and value.flags.aligned:
         return value
     array: Any = value
     if type(array) is not np.ndarray or array.dtype.kind not in "iu":
         array = numbers(name, value)
-    wrong = (array < 0) | ~(array < np.iinfo(np.dtype(dtype)).max)
+    wrong = (array < 0) | ~(array < np.iinfo(dtype).max)
     if array.dtype.kind == "f":
         wrong |= array != np.floor(array)
     if wrong.any():
@@ -91,7 +96,7 @@ def integers(name: str, value: object, dtype: DTypeLike = np.uintp) -> NDArray[A
 def pairs(name: str, value: object) -> NDArray[Any]:
     array = integers(name, value)
     if array.size and array.shape[1:] != (2,):
-        raise ValueError(f"{name} has shape {array.shape}, expected one pair in each row")
+        raise ValueError(f"{name} has shape {array.shape}; expected one pair in each row")
     return array.reshape(-1, 2)
 
 

@@ -3,9 +3,8 @@
 import ctypes
 import os
 import sys
-import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -13,10 +12,15 @@ import numpy as np
 
 from ._abi import ENUMS, FUNCTIONS
 from ._arguments import count, flag, integers, invalid, number, numbers
+from ._callbacks import run_with_callbacks
 
 
 class Error(RuntimeError):
     """A failure that is not the input's fault: a breakdown, or a call at the wrong time."""
+
+
+class SizeMismatch(ValueError):
+    """Two sizes that must agree do not."""
 
 
 def _load() -> ctypes.CDLL:
@@ -34,22 +38,16 @@ def _load() -> ctypes.CDLL:
 
 
 _library = _load()
-NAMES = {kind: {code: name for name, code in values.items()} for kind, values in ENUMS.items()}
+_ERROR_NAMES = {code: name for name, code in ENUMS["dpg_error"].items()}
+# Any other error is a ValueError.
 _EXCEPTIONS = {
+    "size_mismatch": SizeMismatch,
     "out_of_memory": MemoryError,
     "callback": Error,
     "numerical": Error,
     "invalid_state": Error,
     "internal": Error,
 }
-
-
-class _Thread(threading.local):
-    # What a callback raised, on its way through C to the caller.
-    raised: BaseException | None = None
-
-
-thread = _Thread()
 
 
 class Handle:
@@ -69,10 +67,10 @@ class Handle:
         raise TypeError("an object of libdpg cannot be pickled or deep-copied")
 
 
-def choice(name: str, value: object, kind: str) -> int:
-    if isinstance(value, str) and value in ENUMS[kind]:
-        return ENUMS[kind][value]
-    raise invalid(name, value, "one of " + ", ".join(map(repr, ENUMS[kind])))
+def choice(codes: dict[str, int], name: str, value: object) -> int:
+    if isinstance(value, str) and value in codes:
+        return codes[value]
+    raise invalid(name, value, "one of " + ", ".join(map(repr, codes)))
 
 
 Converter = Callable[[str, Any], Any]
@@ -82,10 +80,7 @@ _SCALARS: dict[str, tuple[Any, Converter]] = {
     "uint64_t": (ctypes.c_uint64, count),
     "int": (ctypes.c_int, flag),
     "const char*": (ctypes.c_char_p, lambda _, text: text.encode(errors="replace")),
-    **{
-        kind: (ctypes.c_int32, lambda name, value, kind=kind: choice(name, value, kind))  # type: ignore[misc]
-        for kind in ENUMS
-    },
+    **{kind: (ctypes.c_int32, partial(choice, codes)) for kind, codes in ENUMS.items()},
 }
 _ARRAYS: dict[str, Converter] = {
     "const double[]": lambda name, value: numbers(name, value).ravel(),
@@ -121,22 +116,9 @@ def _bind(name: str) -> tuple[Any, list[tuple[str, str]], str | None]:
     return function, inputs, inputs.pop()[1] if inputs and _output_type(inputs[-1][1]) else None
 
 
-def text(name: str) -> str:
-    return str(_bind(name)[0]().decode(errors="replace"))
-
-
-def _raise(code: int) -> NoReturn:
-    message = text("dpg_last_error")
-    raise _EXCEPTIONS.get(NAMES["dpg_error"].get(code, "internal"), ValueError)(message)
-
-
-def raise_from_callback() -> None:
-    raised, thread.raised = thread.raised, None
-    if raised is not None:
-        try:
-            raise raised
-        finally:
-            del raised  # Otherwise the traceback and this frame would form a cycle.
+def text(name: str, *codes: int) -> str:
+    """Calls a C function that returns a string."""
+    return str(_bind(name)[0](*codes).decode(errors="replace"))
 
 
 def call(name: str, *values: Any) -> Any:
@@ -162,7 +144,8 @@ def call(name: str, *values: Any) -> Any:
                 borrowed.update(part.borrowed)
         elif isinstance(value, ctypes.Structure):
             arguments.append(ctypes.byref(value))
-            borrowed[id(value)] = value
+            if kind.startswith("const"):
+                borrowed[id(value)] = value
         else:
             arguments.append(value)
             if isinstance(value, Handle):
@@ -170,14 +153,14 @@ def call(name: str, *values: Any) -> Any:
     if output_kind:
         output = _output_type(output_kind)()
         arguments.append(ctypes.byref(output))
-    code = function(*arguments)
-    result = None
-    if output_kind and not code:
-        if output_kind.endswith("**"):
-            result = Handle(output, _bind(output_kind[:-2] + "_free")[0], borrowed)
-        else:
-            result = output.value
-    raise_from_callback()
-    if code:
-        _raise(code)
-    return result
+
+    def run() -> Any:
+        if code := function(*arguments):
+            exception = _EXCEPTIONS.get(_ERROR_NAMES.get(code, "internal"), ValueError)
+            raise exception(text("dpg_last_error"))
+        if output_kind and output_kind.endswith("**"):
+            return Handle(output, _bind(output_kind[:-2] + "_free")[0], borrowed)
+        return output.value if output_kind else None
+
+    has_callbacks = any(isinstance(item, ctypes.Structure) for item in borrowed.values())
+    return run_with_callbacks(run) if has_callbacks or name == "dpg_solver_solve" else run()

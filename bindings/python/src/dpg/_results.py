@@ -1,0 +1,98 @@
+"""What a solve reports."""
+
+import ctypes
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _abi
+from ._arguments import Array
+from ._native import Handle, call, text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report:
+    """The figures of a solve, finished or under way. One that is unknown is NaN."""
+
+    status: _abi.Status
+    method: _abi.Method
+    iterations: int
+    checked_iteration: int
+    """The iteration of the point that the objectives, the residuals and the gap describe."""
+    restarts: int
+    backtracks: int
+    factorizations: int
+    objective: float
+    dual_objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    """Like the residuals, it is relative, and to be compared with tol."""
+    setup_time: float
+    """The library's seconds for building the problem and the solver, or for the latest updates."""
+    solve_time: float
+
+    def _lines(self) -> dict[str, str]:
+        return {
+            "status": self.status,
+            "method": f"{self.method}, {self.iterations} iterations",
+            "objective": f"{self.objective:.9g}",
+            "residuals": f"primal {self.primal_residual:.1e}, dual {self.dual_residual:.1e},"
+            f" gap {self.gap:.1e}",
+            "seconds": f"{self.setup_time:.2g} to set up, {self.solve_time:.2g} to solve",
+        }
+
+    def __repr__(self) -> str:
+        lines = (f"  {name:<10} {line}" for name, line in self._lines().items())
+        return "\n".join([f"dpg.{type(self).__name__}", *lines])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Report):
+    """How a solve ended, and its point. After a limit, a stop or a stall, the best so far."""
+
+    x: Array
+    y: Array
+    """The stand-in for Ax that lies in the domain of g, with exact zeros where g makes them."""
+    z: Array
+    """The multipliers: -A'z is a subgradient of f at x, and z one of g at y."""
+    infeasibility_certificate: Array | None
+    """If infeasible, a d with d'y < d'Ax for all y in the domain of g and x in that of f."""
+    unboundedness_certificate: Array | None
+    """If unbounded, a direction along which the objective falls without end from x."""
+
+    def _lines(self) -> dict[str, str]:
+        def brief(array: Array) -> str:
+            return np.array2string(array, precision=4, threshold=8, edgeitems=3, prefix=" " * 13)
+
+        return super()._lines() | {"x": brief(self.x), "z": brief(self.z)}
+
+
+def figures(report: _abi.Report) -> dict[str, Any]:
+    values = {name: getattr(report, name) for name in Report.__dataclass_fields__}
+    values["status"] = text("dpg_status_name", report.status)
+    values["method"] = text("dpg_method_name", report.method)
+    return values
+
+
+def read_result(solver: Handle, n: int, m: int, shape: tuple[int, ...]) -> Result:
+    def fetch(name: str, size: int) -> Array:
+        call(name, solver, array := np.empty(size))
+        return array
+
+    call("dpg_solver_report", solver, report := _abi.Report(ctypes.sizeof(_abi.Report)))
+    values = figures(report)
+    infeasible, unbounded = values["status"] == "infeasible", values["status"] == "unbounded"
+    return Result(
+        **values,
+        x=fetch("dpg_solver_primal", n).reshape(shape),
+        y=fetch("dpg_solver_auxiliary", m),
+        z=fetch("dpg_solver_dual", m),
+        infeasibility_certificate=(
+            fetch("dpg_solver_infeasibility_certificate", m) if infeasible else None
+        ),
+        unboundedness_certificate=(
+            fetch("dpg_solver_unboundedness_certificate", n).reshape(shape) if unbounded else None
+        ),
+    )

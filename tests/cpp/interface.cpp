@@ -7,6 +7,8 @@
 #include <valarray>
 
 extern "C" std::size_t __sanitizer_get_current_allocated_bytes();
+extern "C" int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void *, size_t),
+                                                         void (*)(const volatile void *));
 
 using namespace dpg;
 
@@ -250,6 +252,19 @@ static void frees_everything() {
     CHECK(__sanitizer_get_current_allocated_bytes() <= before);
 }
 
+static void allocates_nothing_in_a_loop() {
+    static thread_local int allocations;
+    __sanitizer_install_malloc_and_free_hooks([](const volatile void *, size_t) { allocations++; },
+                                              [](const volatile void *) {});
+    Solver solver(monotone_fit());
+    CHECK(std::exchange(allocations, 0) > 0);
+    double x[5];
+    solver.update_center(Term::f, {5, 4, 3, 2, 1});
+    solver.solve();
+    solver.primal(x);
+    CHECK(allocations == 0 && near(x, {3, 3, 3, 3, 3}));
+}
+
 int main() {
     takes_any_range();
     reaches_the_catalogue();
@@ -263,5 +278,6 @@ int main() {
     splits_two_blocks();
     distributes();
     frees_everything();
+    allocates_nothing_in_a_loop();
     returns_each_exception_to_its_thread();
 }

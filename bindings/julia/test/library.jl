@@ -1,4 +1,5 @@
 @test DPG.version() isa VersionNumber
+@test isempty(detect_ambiguities(DPG))
 
 @testset "a missing library says how to build it" begin
     thrown = withenv(() -> thrown_by(DPG.open_library), "DPG_LIBRARY" => tempname())

@@ -98,12 +98,14 @@ impl Run<'_> {
         self.log(format_args!("iteration         objective    primal      dual       gap  method"));
         let Driver { certificate, trial, .. } = self.driver;
         let certified = self.job.certified.inspect(|point| trial.copy_from(point)).is_some();
-        let completed = certified || certificate.complete(self.job.terms, self.job.start, trial)?;
+        let look = self.job.start.is_warm() && !self.job.iteration.recognizes_solution();
+        let completed =
+            certified || (look && certificate.complete(self.job.terms, self.job.start, trial)?);
         if completed && self.judge(certified)? == Some(Status::Solved) {
             return Ok(Status::Solved);
         }
         self.job.iteration.start(self.job.terms, self.job.start)?;
-        if self.job.start.is_warm() && !completed && self.check(false)? == Some(Status::Solved) {
+        if look && !completed && self.check(false)? == Some(Status::Solved) {
             return Ok(Status::Solved);
         }
         loop {

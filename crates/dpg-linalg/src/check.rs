@@ -63,7 +63,7 @@ pub fn each(name: &str, values: &[f64], holds: impl Fn(f64) -> bool, expected: &
 
 /// Refuses NaN and infinities in an array.
 pub fn finite(name: &str, values: &[f64]) -> Result<()> {
-    if vector::max_abs(values).is_finite() {
+    if vector::is_finite(values) {
         return Ok(());
     }
     each(name, values, f64::is_finite, "a finite number")

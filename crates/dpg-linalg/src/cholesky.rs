@@ -1,6 +1,6 @@
 //! A dense Cholesky factor that can also gain and lose rows.
 
-use crate::simd::vectorized;
+use crate::simd::{Arch, Simd, WithSimd, vectorized};
 use crate::{Result, blas, memory, row_kernels, vector};
 
 /// Up to this order plain loops beat LAPACK's call overhead.
@@ -77,27 +77,14 @@ impl Cholesky {
         info == 0 && vector::max_abs(&self.inverse_diagonal[..self.order]).is_finite()
     }
 
-    /// Eliminates column by column, so that the updates of different rows are independent.
     fn factor_small(&mut self) -> bool {
         let (n, stride) = (self.order, self.capacity);
-        let mut column = [0.0; SMALL];
-        for j in 0..n {
-            let pivot = self.values[j * stride + j];
-            if !(pivot > 0.0 && pivot.is_finite()) {
-                return false;
-            }
-            let inverse = pivot.sqrt().recip();
-            (self.values[j * stride + j], self.inverse_diagonal[j]) = (pivot.sqrt(), inverse);
-            let (above, below) = self.values.split_at_mut((j + 1) * stride);
-            let rest = &mut column[..n - j - 1];
-            row_kernels::dot_each(|i| &below[i * stride..], &above[j * stride..][..j], rest);
-            for (i, &explained) in rest.iter().enumerate() {
-                let row = &mut below[i * stride..];
-                row[j] = (row[j] - explained) * inverse;
-                row[j + 1 + i] -= row[j] * row[j];
-            }
+        let (lower, inverses) = (&mut self.values[..], &mut self.inverse_diagonal[..]);
+        match n {
+            0..=16 => Arch::new().dispatch(SmallFactor::<16> { n, stride, lower, inverses }),
+            17..=32 => Arch::new().dispatch(SmallFactor::<32> { n, stride, lower, inverses }),
+            _ => Arch::new().dispatch(SmallFactor::<SMALL> { n, stride, lower, inverses }),
         }
-        true
     }
 
     /// b = L⁻¹b.
@@ -107,10 +94,10 @@ impl Cholesky {
             let (solved, rest) = b[..n].split_at_mut(top);
             let count = rest.len().min(4);
             let row = |k: usize| self.row(top + k.min(count - 1));
-            let explained =
-                if top == 0 { [0.0; 4] } else { row_kernels::dots([0, 1, 2, 3].map(row), solved) };
+            let rows = [row(0), row(1), row(2), row(3)];
+            let explained = if top == 0 { [0.0; 4] } else { row_kernels::dots(rows, solved) };
             for k in 0..count {
-                let near = (0..k).fold(explained[k], |sum, j| sum + row(k)[top + j] * rest[j]);
+                let near = (0..k).fold(explained[k], |sum, j| sum + rows[k][top + j] * rest[j]);
                 rest[k] = (rest[k] - near) * self.inverse_diagonal[top + k];
             }
         }
@@ -123,14 +110,14 @@ impl Cholesky {
             let (unsolved, rest) = b[..n].split_at_mut(top);
             let count = rest.len().min(4);
             let row = |k: usize| self.row(top + k.min(count - 1));
-            let mut weights = [0.0; 4];
+            let (rows, mut weights) = ([row(0), row(1), row(2), row(3)], [0.0; 4]);
             for k in (0..count).rev() {
-                let value = (k + 1..count).fold(rest[k], |sum, j| sum - row(j)[top + k] * rest[j]);
+                let value = (k + 1..count).fold(rest[k], |sum, j| sum - rows[j][top + k] * rest[j]);
                 rest[k] = value * self.inverse_diagonal[top + k];
                 weights[k] = -rest[k];
             }
             if top > 0 {
-                row_kernels::add_rows([0, 1, 2, 3].map(row), weights, unsolved);
+                row_kernels::add_rows(rows, weights, unsolved);
             }
         }
     }
@@ -196,5 +183,95 @@ impl Cholesky {
             }
         }
         self.order = n;
+    }
+}
+
+/// Factors a matrix of order at most `N`. The columns of L are built as contiguous rows on the
+/// stack, so that each is a combination of the earlier ones, with no sum across a vector.
+struct SmallFactor<'a, const N: usize> {
+    n: usize,
+    stride: usize,
+    lower: &'a mut [f64],
+    inverses: &'a mut [f64],
+}
+
+#[repr(align(64))]
+struct Columns<const N: usize>([[f64; N]; N]);
+
+impl<const N: usize> WithSimd for SmallFactor<'_, N> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> bool {
+        let Self { n, stride, lower, inverses } = self;
+        let (Columns(columns), width) = (&mut Columns([[0.0; N]; N]), size_of::<S::f64s>() / 8);
+        for i in 0..n {
+            lower[i * stride..][..=i]
+                .iter()
+                .zip(&mut *columns)
+                .for_each(|(&entry, column)| column[i] = entry);
+        }
+        for j in 0..n {
+            let (done, [column, ..]) = columns.split_at_mut(j) else { break };
+            let (weights, vectors) =
+                (&mut lower[j * stride..][..=j], S::as_mut_simd_f64s(column).0);
+            weights.iter_mut().zip(&*done).for_each(|(weight, earlier)| *weight = earlier[j]);
+            for v in j / width..n.div_ceil(width) {
+                let mut sums = [simd.splat_f64s(0.0); 4];
+                let mut add = |k: usize, earlier: &[f64; N], weight: f64| {
+                    sums[k] = simd.mul_add_e_f64s(
+                        S::as_simd_f64s(earlier).0[v],
+                        simd.splat_f64s(weight),
+                        sums[k],
+                    );
+                };
+                let ((fours, rest), (four_weights, rest_weights)) =
+                    (done.as_chunks::<4>(), weights[..j].as_chunks::<4>());
+                for (four, weights) in fours.iter().zip(four_weights) {
+                    for k in 0..4 {
+                        add(k, &four[k], weights[k]);
+                    }
+                }
+                for (earlier, &weight) in rest.iter().zip(rest_weights) {
+                    add(0, earlier, weight);
+                }
+                let sum =
+                    simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
+                vectors[v] = simd.sub_f64s(vectors[v], sum);
+            }
+            let pivot = column[j];
+            if !(pivot.is_normal() && pivot > 0.0) {
+                return false;
+            }
+            // The root and the reciprocal run side by side.
+            (weights[j], inverses[j]) = (pivot.sqrt(), pivot.sqrt() * pivot.recip());
+            for vector in &mut S::as_mut_simd_f64s(column).0[j / width..n.div_ceil(width)] {
+                *vector = simd.mul_f64s(*vector, simd.splat_f64s(inverses[j]));
+            }
+        }
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_factors_a_small_matrix() {
+        // min(i, j) + 1 is LL' for the lower triangle of ones.
+        for (arch, n) in
+            crate::simd::available().into_iter().flat_map(|arch| [1, 7, 9, 16].map(|n| (arch, n)))
+        {
+            let lower =
+                &mut (0..n * n).map(|k| ((k / n).min(k % n) + 1) as f64).collect::<Vec<_>>();
+            assert!(arch.dispatch(SmallFactor::<16> {
+                n,
+                stride: n,
+                lower,
+                inverses: &mut vec![0.0; n]
+            }));
+            assert!((0..n).all(|i| lower[i * n..][..=i].iter().all(|&entry| entry == 1.0)));
+        }
     }
 }

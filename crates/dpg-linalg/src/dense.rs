@@ -61,9 +61,9 @@ impl Dense {
         let matrix = Self { lines, line_length, stride, order, values: Arc::new(values) };
         let entries = matrix.entries();
         let finite = if stride == line_length {
-            vector::max_abs(&entries[..lines * stride]).is_finite()
+            vector::is_finite(&entries[..lines * stride])
         } else {
-            (0..lines).all(|i| vector::max_abs(matrix.line(i)).is_finite())
+            (0..lines).all(|i| vector::is_finite(matrix.line(i)))
         };
         if !finite {
             for ((i, j), value) in matrix.view().indexed_iter() {
@@ -183,6 +183,22 @@ impl Dense {
             row_kernels::add_each(self.line_reader(), input, out);
         } else {
             row_kernels::dot_each(self.line_reader(), input, out);
+        }
+    }
+
+    /// outᵢ = Σⱼ Aᵢⱼ²·weightsⱼ.
+    pub fn weighted_row_squares(&self, weights: &[f64], out: &mut [f64]) {
+        match weights
+            .first()
+            .filter(|&first| self.is_row_major() && weights.iter().all(|w| w == first))
+        {
+            Some(weight) => {
+                let row = self.line_reader();
+                out.iter_mut()
+                    .enumerate()
+                    .for_each(|(i, out)| *out = weight * vector::dot(row(i), row(i)));
+            }
+            None => self.weighted_row_sums(|a| a * a, weights, out),
         }
     }
 

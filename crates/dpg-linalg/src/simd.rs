@@ -11,32 +11,25 @@ pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
     Arch::new().dispatch(kernel)
 }
 
-/// [`vectorized`] for a kernel that writes `out`. As an argument of the recompiled function, `out`
-/// is known to overlap nothing. As a capture it could overlap a captured number, which would then
-/// be read again after every store, one entry at a time.
+/// [`vectorized`] for a plain loop that writes `out`. As an argument of the recompiled function,
+/// `out` is known to overlap nothing. As a capture it could overlap a captured number, which would
+/// then be read again after every store, one entry at a time.
+///
+/// There are hundreds of these loops and memory bounds them, so they are compiled for AVX2 alone,
+/// and only in optimized builds.
 #[inline(always)]
-pub fn vectorized_into(out: &mut [f64], kernel: impl FnOnce(&mut [f64])) {
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    {
-        #[target_feature(enable = "avx2,fma,avx512f,avx512bw,avx512cd,avx512dq,avx512vl")]
-        fn v4(out: &mut [f64], kernel: impl FnOnce(&mut [f64])) {
-            kernel(out);
-        }
-
+pub fn vectorized_into<R>(out: &mut [f64], kernel: impl FnOnce(&mut [f64]) -> R) -> R {
+    #[cfg(all(any(target_arch = "x86", target_arch = "x86_64"), not(debug_assertions)))]
+    if pulp::x86::V3::is_available() {
         #[target_feature(enable = "avx2,fma")]
-        fn v3(out: &mut [f64], kernel: impl FnOnce(&mut [f64])) {
-            kernel(out);
+        fn avx2<R>(out: &mut [f64], kernel: impl FnOnce(&mut [f64]) -> R) -> R {
+            kernel(out)
         }
 
-        match Arch::new() {
-            // SAFETY: the token proves that the processor has these features.
-            Arch::V4(_) => return unsafe { v4(out, kernel) },
-            // SAFETY: likewise.
-            Arch::V3(_) => return unsafe { v3(out, kernel) },
-            _ => {}
-        }
+        // SAFETY: the processor has these features.
+        return unsafe { avx2(out, kernel) };
     }
-    kernel(out);
+    kernel(out)
 }
 
 /// Every instruction set that this processor runs, the plain one first.

@@ -4,9 +4,10 @@
 //! [`sum`], [`sums`], [`largest`] and [`map`] take a closure over one entry of each input, and are
 //! the way to write a fused, vectorized loop.
 
-use crate::simd::{vectorized, vectorized_into};
+use crate::simd::vectorized_into;
 
 const LANES: usize = 8;
+const BLOCK: usize = 16 * LANES;
 
 /// The entries at `i` of all `inputs`.
 #[inline(always)]
@@ -34,46 +35,30 @@ pub fn sums<const K: usize, const S: usize>(
     inputs: [&[f64]; K],
     terms: impl Fn([f64; K]) -> [f64; S],
 ) -> [f64; S] {
-    // Terms go through a small buffer: the compiler vectorizes the two plain loops reliably.
-    const BLOCK: usize = 16 * LANES;
-    vectorized(
+    // Each term joins a running sum of its own, a loop that the compiler vectorizes reliably.
+    let (length, mut lanes) = (inputs[0].len(), [[0.0; BLOCK]; S]);
+    vectorized_into(
+        lanes.as_flattened_mut(),
         #[inline(always)]
-        || {
-            let length = inputs[0].len();
-            let inputs = cut(inputs, length);
-            let mut totals = [0.0; S];
-            let mut start = 0;
-            if length >= BLOCK {
-                let mut lanes = [[0.0; BLOCK]; S];
-                while start + BLOCK <= length {
-                    let mut block = inputs;
-                    for k in 0..K {
-                        block[k] = &inputs[k][start..start + BLOCK];
-                    }
-                    for i in 0..BLOCK {
-                        let terms = terms(entries(&block, i));
-                        for s in 0..S {
-                            lanes[s][i] += terms[s];
-                        }
-                    }
-                    start += BLOCK;
+        |lanes| {
+            let (inputs, lanes) = (cut(inputs, length), &mut lanes[..S * BLOCK]);
+            for start in (0..length).step_by(BLOCK) {
+                let (count, mut block) = (BLOCK.min(length - start), inputs);
+                for k in 0..K {
+                    block[k] = &inputs[k][start..][..count];
                 }
-                for s in 0..S {
-                    totals[s] = total(&lanes[s]);
+                for i in 0..count {
+                    let terms = terms(entries(&block, i));
+                    for s in 0..S {
+                        lanes[s * BLOCK + i] += terms[s];
+                    }
                 }
             }
-            for i in start..length {
-                let terms = terms(entries(&inputs, i));
-                for s in 0..S {
-                    totals[s] += terms[s];
-                }
-            }
-            totals
         },
-    )
+    );
+    lanes.each_ref().map(|lanes| total(&lanes[..length.min(BLOCK).next_multiple_of(LANES)]))
 }
 
-#[inline(always)]
 fn total(values: &[f64]) -> f64 {
     let mut lanes = [0.0; LANES];
     for chunk in values.as_chunks::<LANES>().0 {
@@ -81,7 +66,8 @@ fn total(values: &[f64]) -> f64 {
             lanes[lane] += chunk[lane];
         }
     }
-    lanes.iter().sum()
+    let [a, b, c, d, e, f, g, h] = lanes;
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
 /// Σᵢ `term(inputs[..][i])`.
@@ -97,17 +83,18 @@ pub fn sum<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64) 
 /// maxᵢ |`term(inputs[..][i])`|: 0 if there is none, and NaN if any is NaN.
 #[inline(always)]
 pub fn largest<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64) -> f64 {
-    vectorized(
+    vectorized_into(
+        &mut [],
         #[inline(always)]
-        || {
+        |_| {
             let length = inputs[0].len();
             let inputs = cut(inputs, length);
             // Magnitudes order as their bits do, with NaN above infinity.
             let mut bits = 0;
             for i in 0..length {
-                bits = bits.max(term(entries(&inputs, i)).abs().to_bits());
+                bits = bits.max(term(entries(&inputs, i)).abs().to_bits() as i64);
             }
-            f64::from_bits(bits)
+            f64::from_bits(bits as u64)
         },
     )
 }
@@ -152,6 +139,12 @@ pub fn norm(x: &[f64]) -> f64 {
 /// ‖x‖∞; NaN if any entry is NaN.
 pub fn max_abs(x: &[f64]) -> f64 {
     largest([x], |[x]| x)
+}
+
+/// Whether no entry is NaN or infinite.
+pub fn is_finite(x: &[f64]) -> bool {
+    // The sum of squares is the quicker test, but can overflow.
+    dot(x, x).is_finite() || max_abs(x).is_finite()
 }
 
 /// y += alpha·x.

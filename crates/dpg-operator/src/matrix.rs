@@ -53,9 +53,10 @@ impl LinearMap for Stored {
         out: &mut [f64],
         _: &mut Workspace,
     ) -> Result<bool> {
-        match power {
-            Power::Absolute => self.0.weighted_row_sums(f64::abs, weights, out),
-            Power::Square => self.0.weighted_row_sums(|a| a * a, weights, out),
+        match (power, &self.0) {
+            (Power::Absolute, _) => self.0.weighted_row_sums(f64::abs, weights, out),
+            (Power::Square, Matrix::Dense(dense)) => dense.weighted_row_squares(weights, out),
+            (Power::Square, _) => self.0.weighted_row_sums(|a| a * a, weights, out),
         }
         Ok(true)
     }

@@ -112,6 +112,10 @@ impl Iteration for Auto {
         self.active_mut().candidate(terms, point)
     }
 
+    fn recognizes_solution(&self) -> bool {
+        self.active().recognizes_solution()
+    }
+
     fn counts(&self) -> Counts {
         self.earlier + self.active().counts()
     }

@@ -18,7 +18,7 @@ pub(crate) struct Goal {
 /// What a step did.
 #[derive(Clone, Copy)]
 pub(crate) struct Step {
-    /// At least 1.
+    /// At least 1, unless the method is exhausted.
     pub iterations: usize,
     /// A cheap guess at the certificate's error. The driver corrects a steady factor. 0 asks for a
     /// check, infinity for none, and NaN reports divergence.
@@ -72,6 +72,11 @@ pub(crate) trait Iteration: Send {
 
     /// Writes the current point, also before the first step, without changing later iterates.
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()>;
+
+    /// Whether a warm start at the solution takes it no iteration, so the driver need not look.
+    fn recognizes_solution(&self) -> bool {
+        false
+    }
 
     fn counts(&self) -> Counts {
         Counts::default()

@@ -268,16 +268,18 @@ impl Iteration for ActiveSet {
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
         let (n, m) = (terms.n(), terms.m());
         let batch = (BATCH_ENTRIES / (n * m).max(1)).clamp(1, goal.budget);
-        for iterations in 1..=batch {
-            self.iterations += 1;
-            let violated = self.most_violated(&terms.row_norms, 1e-3 * goal.tol);
-            // Rounding can make a degenerate problem cycle.
-            let cycling = self.iterations > 100 + 10 * (n + m);
-            if cycling || !violated.is_some_and(|(row, violation)| self.enforce(row, violation)) {
-                if self.ray.is_none() && self.set.len() > 0 {
+        for done in 0..batch {
+            let Some((row, violation)) = self.most_violated(&terms.row_norms, 1e-3 * goal.tol)
+            else {
+                if self.iterations > 0 {
                     self.settle();
                 }
-                return Ok(Step { iterations, ..Step::LAST });
+                return Ok(Step { iterations: done, ..Step::LAST });
+            };
+            self.iterations += 1;
+            // Rounding can make a degenerate problem cycle.
+            if self.iterations > 100 + 10 * (n + m) || !self.enforce(row, violation) {
+                return Ok(Step { iterations: done + 1, ..Step::LAST });
             }
         }
         Ok(Step { iterations: batch, estimate: f64::INFINITY, exhausted: false })
@@ -298,6 +300,10 @@ impl Iteration for ActiveSet {
             (point.y[member.row], point.z[member.row]) = (member.bound, 0.0);
         }
         Ok(())
+    }
+
+    fn recognizes_solution(&self) -> bool {
+        true
     }
 
     fn counts(&self) -> Counts {

@@ -170,6 +170,11 @@ impl Barrier {
         used(&self.bounds).chain(used(&self.slopes))
     }
 
+    /// Σ slack·multiplier: the duality gap, once the residuals are gone.
+    pub fn complementarity(&self) -> f64 {
+        self.sides().map(Side::products).sum()
+    }
+
     /// One step, after which `residuals` describe the new point. Returns its length, 0 on breakdown.
     pub fn step(&mut self, problem: &Canonical, kkt: &mut Kkt, residuals: &mut Residuals) -> f64 {
         let balance = self.balance(&self.at);
@@ -190,7 +195,7 @@ impl Barrier {
         };
         let count: usize = self.sides().map(|side| side.count).sum();
         if count > 0 {
-            let now: f64 = self.sides().map(Side::products).sum();
+            let now = self.complementarity();
             let predicted: f64 =
                 self.sides().map(|side| side.products_after(longest.min(1.0))).sum();
             let centre = (predicted / now).clamp(0.0, 1.0).powi(3) * now / count as f64;

@@ -8,6 +8,7 @@
 //! does not depend on data that updates can change.
 
 use super::equilibrate;
+use super::rows::Rows;
 use crate::point::{Point, Start};
 use crate::terms::Terms;
 use dpg_linalg::{Dense, Matrix, Result, Sparse, Symmetric, memory, vector};
@@ -21,35 +22,11 @@ enum Source {
     RampOfF(u32),
 }
 
-/// B: first the general rows, then the rows with one entry, which is scaled to 1.
-pub(super) struct Rows {
-    pub general: Matrix,
-    pub transposed: Matrix,
-    /// The column of each row with one entry.
-    pub singles: Vec<u32>,
-}
-
-impl Rows {
-    pub fn count(&self) -> usize {
-        self.general.rows() + self.singles.len()
-    }
-
-    pub fn apply(&self, x: &[f64], out: &mut [f64]) {
-        let (general, singles) = out.split_at_mut(self.general.rows());
-        self.general.apply(x, general);
-        singles.iter_mut().zip(&self.singles).for_each(|(out, &j)| *out = x[j as usize]);
-    }
-
-    pub fn apply_adjoint(&self, z: &[f64], out: &mut [f64]) {
-        let (general, singles) = z.split_at(self.general.rows());
-        self.transposed.apply(general, out);
-        singles.iter().zip(&self.singles).for_each(|(z, &j)| out[j as usize] += z);
-    }
-}
-
 pub(super) struct Canonical {
     pub p: Symmetric,
     pub q: Vec<f64>,
+    /// What the user's objective has beyond this one; 0 if that is unknown.
+    pub constant: f64,
     pub rows: Rows,
     pub ramps: Vec<Ramp>,
     /// The user's x is `column_scales` times this one, and a row of B `row_scales` times theirs.
@@ -119,15 +96,12 @@ impl Canonical {
         row_scales.extend(general_scales);
         row_scales
             .extend(singles.clone().map(|(j, value)| (value * column_scales[j as usize]).recip()));
-        let rows = Rows {
-            transposed: general.transposed()?,
-            general,
-            singles: memory::collect(singles.map(|entry| entry.0))?,
-        };
+        let rows = Rows::new(general, memory::collect(singles.map(|entry| entry.0))?)?;
         let [q, f_linear] = memory::vectors(n)?;
         Ok(Self {
             p,
             q,
+            constant: 0.0,
             rows,
             ramps: memory::filled(sources.len(), Ramp::FREE)?,
             column_scales,
@@ -144,6 +118,16 @@ impl Canonical {
 
     /// Reads the linear terms and the ramps.
     pub fn refresh(&mut self, terms: &mut Terms) -> Result<()> {
+        self.constant = 0.0;
+        for (function, zeros) in
+            [(&mut terms.f, &mut self.f_linear), (&mut terms.g, &mut self.g_linear)]
+        {
+            if function.function().has(Abilities::VALUE) {
+                zeros.fill(0.0);
+                self.constant +=
+                    Some(function.value(zeros)?).filter(|value| value.is_finite()).unwrap_or(0.0);
+            }
+        }
         let (f, g) = (terms.f.function(), terms.g.function());
         f.write_linear(&mut self.f_linear);
         f.write_ramps(0, &mut self.f_ramps);
@@ -165,6 +149,8 @@ impl Canonical {
                 },
             };
             *ramp = given.rescaled(scale, 1.0);
+            self.constant -=
+                if given.lo <= 0.0 && given.hi >= 0.0 { 0.0 } else { given.value(0.0) };
             // A side of slope 0 is flat for ever.
             if ramp.slope_below == 0.0 || ramp.lo == f64::NEG_INFINITY {
                 (ramp.lo, ramp.slope_below) = (f64::NEG_INFINITY, f64::NEG_INFINITY);

@@ -1,6 +1,6 @@
 //! Factorizations of [P + diag(h), G'; G, −diag(d)], for h ≥ 0 and d > 0: banded, dense or sparse.
 
-use super::canonical::Rows;
+use super::rows::Rows;
 use dpg_linalg::{
     Banded, Cholesky, Matrix, Result, Sparse, SparseLdl, SparsePattern, Symmetric, blas, memory,
     vector,
@@ -160,18 +160,18 @@ impl Factor {
         match self {
             Self::Banded { band, inverse, spare, .. } => {
                 vector::map(x, [inverse], |x, [inverse]| x * inverse);
-                rows.general.apply(x, &mut spare[..m]);
+                rows.apply_general(false, x, &mut spare[..m]);
                 vector::map(z, [&spare[..m]], |z, [gx]| gx - z);
                 band.solve(z);
-                rows.transposed.apply(z, &mut spare[..n]);
+                rows.apply_general(true, z, &mut spare[..n]);
                 vector::map(x, [&spare[..n], inverse], |x, [gtz, inverse]| x - gtz * inverse);
             }
             Self::Dense { cholesky, inverse, spare, .. } => {
                 vector::map(z, [inverse], |z, [inverse]| z * inverse);
-                rows.transposed.apply(z, &mut spare[..n]);
+                rows.apply_general(true, z, &mut spare[..n]);
                 vector::axpy(1.0, &spare[..n], x);
                 cholesky.solve(x);
-                rows.general.apply(x, &mut spare[..m]);
+                rows.apply_general(false, x, &mut spare[..m]);
                 vector::map(z, [&spare[..m], inverse], |z, [gx, inverse]| gx * inverse - z);
             }
             Self::Sparse { ldl, both, .. } => {

@@ -10,6 +10,7 @@ mod pair;
 mod polish;
 mod refinement;
 mod residuals;
+mod rows;
 mod side;
 
 pub(super) use factor::narrow_width;
@@ -49,6 +50,13 @@ enum Phase {
     Abandoned,
 }
 
+/// Sums over the pairs (yᵢ, zᵢ): their Fenchel–Young defect, ramp(y), and z(Bx − y).
+struct Pairing {
+    defect: f64,
+    ramp_values: f64,
+    coupling: f64,
+}
+
 pub(super) struct InteriorPoint {
     problem: Canonical,
     kkt: Kkt,
@@ -59,7 +67,6 @@ pub(super) struct InteriorPoint {
     /// The point of the path as pairs in the domains of the ramps and their conjugates.
     y: Vec<f64>,
     z: Vec<f64>,
-    defect: f64,
     iterations: usize,
     best: (f64, usize),
     /// The share of the start's residuals that is left, now and in the iterations before.
@@ -88,7 +95,6 @@ impl InteriorPoint {
             phase: Phase::Cold,
             y,
             z,
-            defect: 0.0,
             iterations: 0,
             best: (f64::INFINITY, 0),
             infeasibility: FRESH,
@@ -98,28 +104,40 @@ impl InteriorPoint {
         })
     }
 
-    /// Pairs up the point of the path, and guesses the certificate's error there.
-    fn assess(&mut self) -> f64 {
+    /// Guesses the certificate's error at the point of the path: roughly, while that is far above `tol`.
+    fn assess(&mut self, tol: f64) -> f64 {
         let (problem, at, residuals) = (&self.problem, &self.barrier.at, &self.residuals);
-        let (mut defect, mut ramp_values, mut coupling) = (0.0, 0.0, 0.0);
-        for (i, ramp) in problem.ramps.iter().enumerate() {
-            let ((lo, hi), (below, above)) = (ramp.domain(), ramp.slopes());
-            let (y, z) =
-                (vector::clamp(residuals.bx[i], lo, hi), vector::clamp(at.z[i], below, above));
-            let value = ramp.value(y);
-            defect += value + ramp.conjugate_value(z) - z * y;
-            (ramp_values, coupling) = (ramp_values + value, coupling + z * (residuals.bx[i] - y));
-            (self.y[i], self.z[i]) = (y, z);
-        }
-        self.defect = defect;
+        let columns = [&at.x[..], &residuals.px, &problem.q, &residuals.btz];
         let [cost, stationarity] =
-            vector::sums([&at.x, &residuals.px, &problem.q, &residuals.btz], |[x, px, q, btz]| {
-                [x * (0.5 * px + q), x * (px + q + btz)]
-            });
-        let units = self.barrier.units;
-        let size = (units[0] * units[1]).min(1.0) + cost.abs().max(ramp_values);
-        let gap = (defect + stationarity - coupling).abs() / size;
-        vector::worst(gap, residuals.error(problem, &self.y, units))
+            vector::sums(columns, |[x, px, q, btz]| [x * (0.5 * px + q), x * (px + q + btz)]);
+        let (cost, units) = (cost + problem.constant, self.barrier.units);
+        let size = |objective: f64| (units[0] * units[1]).min(1.0) + objective.abs();
+        let rough = self.barrier.complementarity()
+            / size(cost.abs() + vector::dot(&at.z, &residuals.bx).abs());
+        if rough > 30.0 * tol && self.infeasibility[0] < rough {
+            return rough;
+        }
+        let Pairing { defect, ramp_values, coupling } = self.pair_up();
+        let gap = (defect + stationarity - coupling).abs() / size(cost + ramp_values);
+        vector::worst(gap, self.residuals.error(&self.problem, &self.y, units))
+    }
+
+    /// Moves Bx and z into the domains of the ramps and of their conjugates.
+    fn pair_up(&mut self) -> Pairing {
+        let mut sums = Pairing { defect: 0.0, ramp_values: 0.0, coupling: 0.0 };
+        let point = self.residuals.bx.iter().zip(&self.barrier.at.z);
+        for ((ramp, (&bx, &z)), pair) in
+            self.problem.ramps.iter().zip(point).zip(self.y.iter_mut().zip(&mut self.z))
+        {
+            let ((lo, hi), (below, above)) = (ramp.domain(), ramp.slopes());
+            let (y, z) = (vector::clamp(bx, lo, hi), vector::clamp(z, below, above));
+            let value = ramp.value(y);
+            sums.defect += value + ramp.conjugate_value(z) - z * y;
+            sums.ramp_values += value;
+            sums.coupling += z * (bx - y);
+            (*pair.0, *pair.1) = (y, z);
+        }
+        sums
     }
 
     fn begin_path(&mut self, seeks_feasibility: bool) {
@@ -185,7 +203,7 @@ impl Iteration for InteriorPoint {
         }
         let length = self.barrier.step(&self.problem, &mut self.kkt, &mut self.residuals);
         self.iterations += 1;
-        let error = self.assess();
+        let error = self.assess(tol);
         if error < 0.9 * self.best.0 {
             self.best = (error, self.iterations);
         }
@@ -194,7 +212,6 @@ impl Iteration for InteriorPoint {
             (self.widenings, self.best) = (self.widenings + 1, (f64::INFINITY, self.iterations));
             self.infeasibility = FRESH;
             let started = self.barrier.start(&self.problem, &mut self.kkt, &mut self.residuals);
-            self.assess();
             return Ok(if started { Step::one(f64::INFINITY) } else { Step::LAST });
         }
         let (x_size, z_size) =
@@ -235,8 +252,8 @@ impl Iteration for InteriorPoint {
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
         if matches!(self.phase, Phase::Path | Phase::Abandoned) {
+            point.defect = self.pair_up().defect;
             self.problem.unscale(&self.barrier.at.x, &self.y, &self.z, point);
-            point.defect = self.defect;
         } else {
             self.polish.pair_up(&self.problem, self.barrier.balance(&self.polish.at));
             self.problem.unscale(&self.polish.at.x, &self.polish.y, &self.polish.z, point);

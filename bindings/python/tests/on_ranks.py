@@ -1,10 +1,11 @@
 """Run under mpirun: ranks match one process, and a fault on one of them reaches all."""
 
-import dpg
 import numpy as np
 import pytest
 from mpi4py import MPI
 from numpy.testing import assert_allclose
+
+import dpg
 
 world = MPI.COMM_WORLD
 last = world.rank == world.size - 1

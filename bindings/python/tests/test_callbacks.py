@@ -6,10 +6,11 @@ import signal
 import threading
 import weakref
 
-import dpg
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+
+import dpg
 
 a = np.array([0.0, 1.0, 6.0, 5.0])
 D = np.diff(np.eye(4), axis=0)

@@ -1,10 +1,11 @@
 """Each constructor passes its arguments in the right places: its formula holds in NumPy."""
 
-import dpg
 import numpy as np
 import pytest
 from numpy.linalg import eigvalsh, norm, svd
 from numpy.testing import assert_allclose
+
+import dpg
 
 x = np.array([0.4, 0.1, 0.1, 0.4])  # In the simplex, and a positive definite matrix.
 w = np.array([4.0, 3.0, 2.0, 1.0])
@@ -112,7 +113,12 @@ def test_value(name):
 def test_projection(name):
     build, excess = BOUNDARIES[name]
     region = build(getattr(dpg, name))
-    point = [0.1, 0.5, 0.4] if region.dimension == 3 else [-5, 4, 3, -7]
+    triples = {
+        "ExponentialCone": [1, 2, 2],
+        "DualExponentialCone": [-2, 1, 0],
+        "PowerCone": [1, 2, 3],
+    }
+    point = triples.get(name, [-5, 4, 3, -7])
     assert excess(region.prox(point)) == pytest.approx(0, abs=1e-7)
 
 

@@ -5,12 +5,13 @@ import gc
 import tracemalloc
 from fractions import Fraction
 
-import dpg
 import numpy as np
 import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.linalg import aslinearoperator
+
+import dpg
 
 A = np.random.default_rng(0).integers(0, 4, (7, 5)).astype(float)
 a = np.array([3.0, 2.0, 5.0, 1.0, 4.0])
@@ -124,7 +125,7 @@ INVALID = {
     "center is .*None": lambda: dpg.SquaredDistance([1, None]),
     "center is .*1j": lambda: dpg.SquaredDistance([Fraction(1), 1j]),
     "center is .*rectangular": lambda: dpg.SquaredDistance([10**400]),
-    "center has masked": lambda: dpg.SquaredDistance(np.ma.masked_less(a, 0)),
+    "center has masked": lambda: dpg.SquaredDistance(np.ma.masked_less(a, 2)),
     "weight has shape": lambda: dpg.SquaredDistance(a, a),
     "hi": lambda: dpg.Box([0, 0], [1, 1, 1]),
     "lo": lambda: dpg.solve(f, dpg.Box(1, 0), A),

@@ -2,11 +2,12 @@
 
 from typing import get_args
 
-import dpg
 import numpy as np
 import pytest
-from dpg import models
 from numpy.testing import assert_allclose
+
+import dpg
+from dpg import models
 
 a = np.array([3.0, -1.0, 0.5])
 near, I, ONES = dpg.SquaredDistance(a), np.eye(3), np.ones((1, 3))

@@ -126,3 +126,10 @@ snapshot_repository() {
     git -C "$1" -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false \
         commit --quiet --message snapshot
 }
+
+# on_ranks COUNT COMMAND...: Open MPI's mpirun with a time-out, and all traffic on this machine.
+on_ranks() {
+    local flags=(--oversubscribe --mca pml ob1 --mca btl "self,vader" --mca oob_tcp_if_include lo)
+    [ "$(id -u)" -ne 0 ] || flags+=(--allow-run-as-root)
+    OPENBLAS_NUM_THREADS=1 mpirun "${flags[@]}" --timeout 120 -n "$@"
+}

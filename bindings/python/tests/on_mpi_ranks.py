@@ -1,0 +1,72 @@
+"""Solves with an mpi4py communicator. scripts/test.d/mpi runs this file on 1, 2 and 4 ranks."""
+
+import dpg
+import numpy as np
+import pytest
+from mpi4py import MPI
+from numpy.testing import assert_allclose
+
+WORLD = MPI.COMM_WORLD
+LAST = WORLD.rank == WORLD.size - 1
+# Of four ranks, the second has no data.
+ENDS = {1: [0, 30], 2: [0, 11, 30], 4: [0, 8, 8, 20, 30]}[WORLD.size]
+OWN = slice(ENDS[WORLD.rank], ENDS[WORLD.rank + 1])
+
+random = np.random.default_rng(0)
+A = random.normal(size=(4, 30))
+CENTER, SUPPLY = random.normal(size=30), random.normal(size=4)
+LIMITS = random.uniform(0.1, 1, size=30)
+
+
+def part(f=None):
+    f = dpg.SquaredDistance(CENTER[OWN]) if f is None else f
+    return dpg.Problem(f, dpg.Point(SUPPLY), A[:, OWN])
+
+
+def assert_projects(result):
+    z = np.linalg.solve(A @ A.T, A @ CENTER - SUPPLY)
+    assert result.status == "solved"
+    assert_allclose(result.z, z, atol=1e-5)
+    assert_allclose(result.x, (CENTER - A.T @ z)[OWN], atol=1e-5)
+
+
+def test_by_variables_matches_the_closed_form():
+    assert_projects(dpg.solve(part(), communicator=WORLD))
+
+
+def test_by_terms_matches_one_process():
+    f = dpg.SquaredDistance(3 * SUPPLY)
+    alone = dpg.solve(f, dpg.AtMost(LIMITS), A.T)
+    own = dpg.Problem(f, dpg.AtMost(LIMITS[OWN]), A.T[OWN])
+    result = dpg.solve(own, communicator=WORLD, distribution="by_terms", tol=1e-9)
+    assert result.status == "solved"
+    assert_allclose(result.x, alone.x, atol=1e-5)
+
+
+def test_an_exception_in_a_callback_ends_all_ranks():
+    failures = [KeyError("no forecast")] if LAST else []
+
+    def argmin(c):
+        if failures:
+            raise failures.pop()
+        return CENTER[OWN] - c
+
+    solver = dpg.Solver(part(argmin), communicator=WORLD)
+    with pytest.raises(KeyError if LAST else dpg.Error):
+        solver.solve()
+    assert_projects(solver.solve())
+
+
+def test_invalid_input_ends_all_ranks():
+    with pytest.raises(ValueError):
+        dpg.Solver(None if LAST else part(), communicator=WORLD)
+    solver = dpg.Solver(part(), communicator=WORLD)
+    for bad in (np.full(4, np.nan), "text"):
+        with pytest.raises((ValueError, TypeError)):
+            solver.warm_start(z=bad if LAST else np.zeros(4))
+    assert_projects(solver.solve())
+
+
+def test_a_stop_ends_all_ranks():
+    result = dpg.solve(part(), communicator=WORLD, progress=lambda _: LAST)
+    assert (result.status, result.iterations) == ("stopped", 1)

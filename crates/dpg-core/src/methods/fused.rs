@@ -132,7 +132,7 @@ impl Iteration for Fused {
         (self.pace, self.counts) = (Pace::START, Counts::default());
         let single = &mut self.sweeps[0];
         single.load(&data, STRETCH)?;
-        single.set(Iterate::Current, start.z)?;
+        single.set(Iterate::Current, start.z.filter(|z| data.admits(z)))?;
         // The first β is 0.
         single.set(Iterate::Previous, None)
     }

@@ -172,6 +172,11 @@ fn a_warm_start_saves_iterations_and_limits_are_exact() -> Result<()> {
     solver.solve()?;
     assert!(0 < warm && 2 * warm < solver.solution()?.report().iterations, "{warm}");
 
+    for size in [1e8, 1e30] {
+        solver.warm_start(None, Some(&[size; 1800]))?;
+        assert_eq!(solver.solve()?, Status::Solved, "{size}");
+    }
+
     for limit in [0, 1, 31] {
         let mut limited = settings(1e-9);
         limited.max_iterations = limit;

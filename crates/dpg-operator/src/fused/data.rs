@@ -72,6 +72,12 @@ impl<'a> Denoising<'a> {
         self.units.length
     }
 
+    /// Whether `z` is near enough to the scale of this data for its squares to stay finite. One
+    /// that is not is a worse start than 0.
+    pub fn admits(&self, z: &[f64]) -> bool {
+        vector::max_abs(z) <= 1e12 * self.units.force
+    }
+
     /// The mean of r.
     pub fn mean_weight(&self) -> f64 {
         self.weight_factor * vector::sum([self.weights], |[w]| w) / self.weights.len() as f64

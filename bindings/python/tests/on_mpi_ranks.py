@@ -1,10 +1,11 @@
 """Solves with an mpi4py communicator. scripts/test.d/mpi runs this file on 1, 2 and 4 ranks."""
 
-import dpg
 import numpy as np
 import pytest
 from mpi4py import MPI
 from numpy.testing import assert_allclose
+
+import dpg
 
 WORLD = MPI.COMM_WORLD
 LAST = WORLD.rank == WORLD.size - 1

@@ -1,12 +1,13 @@
 //! LDL' of a narrow band. LAPACK's `dpbtrf` makes BLAS calls for every column, which on a band of
 //! a few entries cost many times the arithmetic.
 
+use crate::simd::vectorized_into;
 use crate::{Result, memory};
 
-/// A symmetric positive definite band matrix, and then its factor.
+/// The factor of a symmetric positive definite band matrix.
 pub struct Banded {
     width: usize,
-    /// Row i holds columns i − width to i. After factoring: L left of the diagonal, 1/D on it.
+    /// Row i holds columns i − width to i. L left of the diagonal, 1/D on it.
     values: Vec<f64>,
 }
 
@@ -32,7 +33,7 @@ impl Banded {
     /// The most entries left of the diagonal. A sparse factorization serves wider bands.
     pub const MAX_WIDTH: usize = 8;
 
-    /// A zero matrix of this order with `width` entries left of the diagonal.
+    /// Room for a matrix of this order with `width` entries left of the diagonal.
     pub fn new(order: usize, width: usize) -> Result<Self> {
         assert!(width <= Self::MAX_WIDTH);
         Ok(Self { width, values: memory::zeros(order * (width + 1))? })
@@ -43,15 +44,10 @@ impl Banded {
         self.width
     }
 
-    /// The band, row after row: entry (i, j) is at `i·(width + 1) + width − (i − j)`.
-    pub fn values_mut(&mut self) -> &mut [f64] {
-        &mut self.values
-    }
-
-    /// Factors in place. A pivot is raised to at least `floor` times its diagonal entry, which
-    /// must be positive.
-    pub fn factor(&mut self, floor: f64) {
-        with_constant_width!(self.width, factor(&mut self.values, floor));
+    /// Factors `band` + diag(`shifts`), where entry (i, j) is at `i·(width + 1) + width − (i − j)`.
+    /// A pivot is raised to at least `floor` times its diagonal entry, which must be positive.
+    pub fn factor(&mut self, band: &[f64], shifts: &[f64], floor: f64) {
+        with_constant_width!(self.width, factor(&mut self.values, band, shifts, floor));
     }
 
     /// b = M⁻¹b, after [`Self::factor`].
@@ -67,37 +63,53 @@ fn shift_in<T: Copy, const W: usize>(window: &mut [T; W], newest: T) {
     }
 }
 
-fn factor<const W: usize>(values: &mut [f64], floor: f64) {
-    let (mut recent_rows, mut recent_inverses) = ([[0.0; W]; W], [0.0; W]);
-    for row in values.chunks_exact_mut(W + 1) {
-        // scaled = LD and lower = L, in this row.
-        let (mut scaled, mut lower, mut pivot) = ([0.0; W], [0.0; W], row[W]);
-        for k in 0..W {
-            scaled[k] = (0..k).fold(row[k], |sum, j| sum - scaled[j] * recent_rows[k][W - k + j]);
-            lower[k] = scaled[k] * recent_inverses[k];
-            pivot -= scaled[k] * lower[k];
-        }
-        let least = floor * row[W];
-        row[W] = if pivot < least { least } else { pivot }.recip();
-        row[..W].copy_from_slice(&lower);
-        shift_in(&mut recent_rows, lower);
-        shift_in(&mut recent_inverses, row[W]);
-    }
+// Each row waits for the one before it, so both kernels keep that chain short with fused
+// multiply-adds, and with the newest row entering last.
+fn factor<const W: usize>(values: &mut [f64], band: &[f64], shifts: &[f64], floor: f64) {
+    vectorized_into(
+        values,
+        #[inline(always)]
+        |values| {
+            let (mut recent_rows, mut recent_inverses) = ([[0.0; W]; W], [0.0; W]);
+            for ((out, row), shift) in
+                values.chunks_exact_mut(W + 1).zip(band.chunks_exact(W + 1)).zip(shifts)
+            {
+                // scaled = LD and lower = L, in this row.
+                let (mut scaled, mut lower, mut pivot) = ([0.0; W], [0.0; W], row[W] + shift);
+                let least = floor * pivot;
+                for k in 0..W {
+                    scaled[k] = (0..k).fold(row[k], |sum, j| {
+                        f64::mul_add(-scaled[j], recent_rows[k][W - k + j], sum)
+                    });
+                    lower[k] = scaled[k] * recent_inverses[k];
+                    pivot = f64::mul_add(-scaled[k] * scaled[k], recent_inverses[k], pivot);
+                }
+                out[W] = if pivot < least { least } else { pivot }.recip();
+                out[..W].copy_from_slice(&lower);
+                shift_in(&mut recent_rows, lower);
+                shift_in(&mut recent_inverses, out[W]);
+            }
+        },
+    );
 }
 
 fn solve<const W: usize>(values: &[f64], b: &mut [f64]) {
-    let mut recent = [0.0; W];
-    for (row, b) in values.chunks_exact(W + 1).zip(b.iter_mut()) {
-        let value = (0..W).fold(*b, |sum, k| sum - row[k] * recent[k]);
-        shift_in(&mut recent, value);
-        *b = value * row[W];
-    }
-    // owed[k] is what the rows below have taken so far from the k-th of the next W rows above.
-    let mut owed = [0.0; W];
-    for (row, b) in values.chunks_exact(W + 1).zip(b.iter_mut()).rev() {
-        *b -= owed.last().copied().unwrap_or(0.0);
-        for k in (0..W).rev() {
-            owed[k] = if k > 0 { owed[k - 1] + row[k] * *b } else { row[k] * *b };
-        }
-    }
+    vectorized_into(
+        b,
+        #[inline(always)]
+        |b| {
+            let mut recent = [0.0; W];
+            for (row, b) in values.chunks_exact(W + 1).zip(b.iter_mut()) {
+                let value = (0..W).fold(*b, |sum, k| f64::mul_add(-row[k], recent[k], sum));
+                shift_in(&mut recent, value);
+                *b = value * row[W];
+            }
+            // Going up, `below` holds the last W rows of L that were passed, with their unknowns.
+            let mut below = [([0.0; W], 0.0); W];
+            for (row, b) in values.chunks_exact(W + 1).zip(b.iter_mut()).rev() {
+                *b = (0..W).fold(*b, |sum, k| f64::mul_add(-below[k].0[k], below[k].1, sum));
+                shift_in(&mut below, (std::array::from_fn(|k| row[k]), *b));
+            }
+        },
+    );
 }

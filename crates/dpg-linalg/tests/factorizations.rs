@@ -78,13 +78,13 @@ fn a_band_of_every_width_solves() {
             distance if distance <= width => noise[i.max(j) * n + i.min(j)],
             _ => 0.0,
         };
-        let mut band = Banded::new(n, width).unwrap();
+        let (mut band, mut values) = (Banded::new(n, width).unwrap(), vec![0.0; n * (width + 1)]);
         for i in 0..n {
             for j in i.saturating_sub(width)..=i {
-                band.values_mut()[i * (width + 1) + width - (i - j)] = entry(i, j);
+                values[i * (width + 1) + width - (i - j)] = if i == j { 20.0 } else { entry(i, j) };
             }
         }
-        band.factor(1e-14);
+        band.factor(&values, &vec![10.0; n], 1e-14);
         let b = random.normals(n);
         let mut x = b.clone();
         band.solve(&mut x);

@@ -91,8 +91,8 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
             .and(g(Abilities::SET | Abilities::PIECEWISE))
             .and(entries()),
         Method::InteriorPoint => two_terms()
-            .and(f(Abilities::PIECEWISE))
-            .and(g(Abilities::PIECEWISE | Abilities::ENTRYWISE))
+            .and(f(Abilities::PIECEWISE | Abilities::VALUE))
+            .and(g(Abilities::PIECEWISE | Abilities::ENTRYWISE | Abilities::VALUE))
             .and(entries()),
         Method::QuasiNewton => {
             two_terms().and(f(dual | Abilities::VALUE)).and(g(Abilities::PROX | Abilities::VALUE))

@@ -42,7 +42,8 @@ fn is_dense(terms: &Terms) -> bool {
 }
 
 /// The dual methods, the better one for this problem first. L-BFGS saves evaluations at the price
-/// of a few dozen passes over z in each, and of the single pass over a dense A.
+/// of a few dozen passes over z in each, and of the single pass over a dense A. That pays where
+/// the multipliers are few, or `argmin` couples the entries of x.
 ///
 /// An `argmin` that decomposes a matrix outweighs all those passes. A product with its derivative
 /// costs a third as much, so Newton's method wins only while conjugate gradients are quick: with
@@ -54,10 +55,10 @@ pub(super) fn dual_methods(terms: &Terms) -> [Method; 2] {
         return [quasi_newton, gradient];
     }
     let spectral = terms.f_has(Abilities::ARGMIN_DERIVATIVE) && !terms.f_has(Abilities::ENTRYWISE);
-    let few_multipliers = !is_dense(terms) && work(terms) >= 30 * terms.m();
+    let costly = !terms.f_has(Abilities::ENTRYWISE) || work(terms) >= 30 * terms.m();
     if spectral && terms.m() <= 2 * terms.n().isqrt() && applies(Method::NewtonCg, terms) {
         [Method::NewtonCg, quasi_newton]
-    } else if (spectral || few_multipliers) && applies(quasi_newton, terms) {
+    } else if (spectral || (costly && !is_dense(terms))) && applies(quasi_newton, terms) {
         [quasi_newton, gradient]
     } else {
         [gradient, quasi_newton]

@@ -26,6 +26,7 @@ pub(super) struct Barrier {
     d_flat: Vec<f64>,
     /// 1 where lo < hi, and 0 where p cannot move.
     loose: Vec<f64>,
+    any_loose: bool,
     softness: Vec<f64>,
     /// dp/dz, and the z that p = const would lead to.
     compliance: Vec<f64>,
@@ -66,6 +67,7 @@ impl Barrier {
             flat,
             d_flat,
             loose,
+            any_loose: false,
             softness,
             compliance,
             offset,
@@ -95,7 +97,8 @@ impl Barrier {
         let (curvature, linear) = (vector::max_abs(&self.rhs.x), vector::max_abs(&problem.q));
         // Far bounds are often only stand-ins for infinity.
         let x = reach.max(first_normal(&[wall, linear / curvature]).min(1.0));
-        self.opening = [0.0; 2];
+        let x = if problem.ridge > 0.0 { linear / problem.ridge } else { x };
+        (self.opening, self.any_loose) = ([0.0; 2], self.loose.contains(&1.0));
         self.units = [
             x,
             first_normal(&[
@@ -144,21 +147,24 @@ impl Barrier {
             violation = violation.max((bx - vector::clamp(bx, ramp.lo, ramp.hi)).abs());
             pull = pull.max(if ramp.lo < ramp.hi { z.abs() } else { 0.0 });
             self.flat[i] = if ramp.lo < ramp.hi { bx } else { ramp.lo };
+            let z = if ramp.lo < ramp.hi { 0.0 } else { z };
             self.at.z[i] = vector::clamp(z, 0.5 * ramp.slope_below, 0.5 * ramp.slope_above);
         }
-        // A start that is too wide costs an iteration or two, and one too narrow dozens.
+        // A start that is too wide costs an iteration or two, and one too narrow dozens. Slopes
+        // bound their multipliers, so they need no margin.
+        let margin = if self.any_loose { 10.0 } else { 1.0 };
         let slack =
-            first_normal(&[violation.max(1e-2 * root_mean_square(&residuals.bx)), x_unit]) * 10.0;
-        let multiplier = pull.max(z_unit * 10.0);
+            first_normal(&[violation.max(1e-2 * root_mean_square(&residuals.bx)), x_unit]) * margin;
+        let multiplier = pull.max(z_unit * margin);
         self.opening = [self.opening[0].max(slack), self.opening[1].max(multiplier)];
         let (slack, product) = (self.opening[0], self.opening[0] * self.opening[1]);
         let inner =
             |i: usize, bound: f64| if ramps[i].lo < ramps[i].hi { bound } else { f64::INFINITY };
-        self.bounds[0].start(|i| inner(i, ramps[i].lo), &self.flat, |_| slack, product);
-        self.bounds[1].start(|i| inner(i, ramps[i].hi), &self.flat, |_| slack, product);
-        self.slopes[0].start(|i| ramps[i].slope_below, &self.at.z, |_| 0.0, product);
-        self.slopes[1].start(|i| ramps[i].slope_above, &self.at.z, |_| 0.0, product);
-        vector::map(&mut self.at.z, [&self.loose], |z, [loose]| z * (1.0 - loose));
+        self.bounds[0].start(|i| inner(i, ramps[i].lo), &self.flat, slack, product);
+        self.bounds[1].start(|i| inner(i, ramps[i].hi), &self.flat, slack, product);
+        self.slopes[0].start(|i| ramps[i].slope_below, &self.at.z, 0.0, product);
+        self.slopes[1].start(|i| ramps[i].slope_above, &self.at.z, 0.0, product);
+
         if self.slopes.iter().all(|side| side.count == 0) {
             used(&self.bounds).for_each(|side| side.add_multiplier(&mut self.at.z));
         }
@@ -180,10 +186,12 @@ impl Barrier {
         let balance = self.balance(&self.at);
         kkt.row_terms.copy_from_slice(&self.softness);
         used(&self.slopes).for_each(|side| side.add_weight(&mut kkt.row_terms));
-        self.compliance.fill((FROZEN * balance).recip());
-        used(&self.bounds).for_each(|side| side.add_weight(&mut self.compliance));
-        vector::map(&mut self.compliance, [&self.loose], |weight, [loose]| loose / weight);
-        vector::axpy(1.0, &self.compliance, &mut kkt.row_terms);
+        if self.any_loose {
+            self.compliance.fill((FROZEN * balance).recip());
+            used(&self.bounds).for_each(|side| side.add_weight(&mut self.compliance));
+            vector::map(&mut self.compliance, [&self.loose], |weight, [loose]| loose / weight);
+            vector::axpy(1.0, &self.compliance, &mut kkt.row_terms);
+        }
         if !kkt.factor(problem, balance) {
             return 0.0;
         }
@@ -208,7 +216,9 @@ impl Barrier {
         }
         let length = (0.99 * longest).min(1.0);
         self.at.add(length, &self.direction);
-        vector::axpy(length, &self.d_flat, &mut self.flat);
+        if self.any_loose {
+            vector::axpy(length, &self.d_flat, &mut self.flat);
+        }
         used_mut(&mut self.bounds)
             .chain(used_mut(&mut self.slopes))
             .for_each(|side| side.advance(length));
@@ -224,31 +234,34 @@ impl Barrier {
         residuals: &Residuals,
         target: Target,
     ) -> Option<f64> {
-        let z = &self.at.z;
-        self.offset.fill(0.0);
-        used(&self.bounds).for_each(|side| side.add_offset(&self.flat, target, &mut self.offset));
-        let rows =
-            [&self.flat[..], &self.softness, z, &residuals.bx, &self.compliance, &self.offset];
-        vector::map(&mut self.rhs.z, rows, |_, [p, softness, z, bx, compliance, offset]| {
-            p + softness * z - bx + compliance * (z - offset)
-        });
-        used(&self.slopes).for_each(|side| side.add_offset(z, target, &mut self.rhs.z));
+        let (z, flat) = (&self.at.z, Some(&self.flat[..]));
+        let rows = [&self.flat[..], &self.softness, z, &residuals.bx];
+        vector::map(&mut self.rhs.z, rows, |_, [p, softness, z, bx]| p + softness * z - bx);
+        if self.any_loose {
+            self.offset.fill(0.0);
+            used(&self.bounds).for_each(|side| side.add_offset(flat, target, &mut self.offset));
+            let rows = [&self.compliance[..], z, &self.offset];
+            vector::map(&mut self.rhs.z, rows, |b, [compliance, z, offset]| {
+                b + compliance * (z - offset)
+            });
+        }
+        // z starts between its slopes and stays there, so those slacks are exact.
+        used(&self.slopes).for_each(|side| side.add_offset(None, target, &mut self.rhs.z));
         if !kkt.solve(problem, &self.rhs, &mut self.direction) {
             return None;
         }
         let dz = &self.direction.z;
-        vector::map(
-            &mut self.d_flat,
-            [&self.compliance, z, dz, &self.offset],
-            |_, [compliance, z, dz, offset]| compliance * ((z - offset) + dz),
-        );
+        if self.any_loose {
+            let rows = [&self.compliance[..], z, dz, &self.offset];
+            vector::map(&mut self.d_flat, rows, |_, [compliance, z, dz, offset]| {
+                compliance * ((z - offset) + dz)
+            });
+        }
         let on_flat =
-            used_mut(&mut self.bounds).map(|side| side.direct(&self.flat, &self.d_flat, target));
-        let steepest = on_flat
-            .chain(used_mut(&mut self.slopes).map(|side| side.direct(z, dz, target)))
-            .fold(0.0, vector::worst);
-        (steepest.is_finite()
-            && (vector::max_abs(dz) + vector::max_abs(&self.direction.x)).is_finite())
-        .then(|| steepest.recip())
+            used_mut(&mut self.bounds).map(|side| side.direct(flat, &self.d_flat, target));
+        let on_slopes = used_mut(&mut self.slopes).map(|side| side.direct(None, dz, target));
+        let steepest = on_flat.chain(on_slopes).fold(0.0, vector::worst);
+        (steepest.is_finite() && vector::is_finite(dz) && vector::is_finite(&self.direction.x))
+            .then(|| steepest.recip())
     }
 }

@@ -27,6 +27,8 @@ pub(super) struct Canonical {
     pub q: Vec<f64>,
     /// What the user's objective has beyond this one; 0 if that is unknown.
     pub constant: f64,
+    /// A multiple of the identity that counts as part of P.
+    pub ridge: f64,
     pub rows: Rows,
     pub ramps: Vec<Ramp>,
     /// The user's x is `column_scales` times this one, and a row of B `row_scales` times theirs.
@@ -102,6 +104,7 @@ impl Canonical {
             p,
             q,
             constant: 0.0,
+            ridge: 0.0,
             rows,
             ramps: memory::filled(sources.len(), Ramp::FREE)?,
             column_scales,
@@ -118,7 +121,7 @@ impl Canonical {
 
     /// Reads the linear terms and the ramps.
     pub fn refresh(&mut self, terms: &mut Terms) -> Result<()> {
-        self.constant = 0.0;
+        (self.constant, self.ridge) = (0.0, 0.0);
         for (function, zeros) in
             [(&mut terms.f, &mut self.f_linear), (&mut terms.g, &mut self.g_linear)]
         {
@@ -160,6 +163,26 @@ impl Canonical {
             }
         }
         Ok(())
+    }
+
+    /// out = Px.
+    pub fn apply_hessian(&self, x: &[f64], out: &mut [f64]) {
+        self.p.apply(x, out);
+        if self.ridge > 0.0 {
+            vector::axpy(self.ridge, x, out);
+        }
+    }
+
+    /// Turns into the search for the steepest direction of recession. Seen from far away every
+    /// corner is at 0, and P forbids any direction that it curves; a slight ridge sets the length.
+    pub fn seek_escape(&mut self) {
+        let at_zero = |corner: f64| if corner.is_finite() { 0.0 } else { corner };
+        for ramp in &mut self.ramps {
+            *ramp = Ramp { lo: at_zero(ramp.lo), hi: at_zero(ramp.hi), softness: 0.0, ..*ramp };
+        }
+        let curvature = (0..self.q.len()).map(|j| self.p.diagonal_entry(j)).fold(0.0, f64::max);
+        self.ridge = if curvature > 0.0 { 1e-12 * curvature } else { vector::max_abs(&self.q) };
+        self.constant = 0.0;
     }
 
     /// Translates a warm start. `spare` is two vectors as long as x.

@@ -105,18 +105,16 @@ impl Factor {
         match (self, &rows.general, &rows.transposed) {
             (Self::Banded { band, inverse, product, spare }, _, Matrix::Sparse(transposed)) => {
                 let (width, fresh) = (band.width(), &mut spare[..n]);
-                p.write_diagonal(fresh);
-                vector::map(fresh, [h], |p, [h]| (p + h).recip());
-                if fresh != inverse {
-                    inverse.copy_from_slice(fresh);
+                // Without rows of one entry h is the same number everywhere, and seldom changes.
+                if !rows.singles.is_empty()
+                    || inverse.first()
+                        != h.first().map(|h| (p.diagonal_entry(0) + h).recip()).as_ref()
+                {
+                    p.write_diagonal(fresh);
+                    vector::map(inverse, [fresh, h], |_, [p, h]| (p + h).recip());
                     band_product(transposed, inverse, width, product);
                 }
-                band.values_mut().copy_from_slice(product);
-                band.values_mut()
-                    .chunks_exact_mut(width + 1)
-                    .zip(d)
-                    .for_each(|(row, d)| row[width] += d);
-                band.factor(4.0 * f64::EPSILON);
+                band.factor(product, d, 4.0 * f64::EPSILON);
                 true
             }
             (Self::Dense { cholesky, panel, inverse, .. }, Matrix::Dense(g), _) => {

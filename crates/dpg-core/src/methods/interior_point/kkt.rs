@@ -79,7 +79,7 @@ impl Kkt {
         while self.regularization <= MOST_REGULARIZATION {
             let (rho, delta) = self.proximal_terms();
             vector::map(&mut self.d, [&self.row_terms], |_, [term]| term + delta);
-            self.h.fill(rho);
+            self.h.fill(rho + problem.ridge);
             problem
                 .rows
                 .singles

@@ -1,5 +1,8 @@
 //! Newton's method inside the proximal method of multipliers, for piecewise linear-quadratic f and
 //! g. It follows a barrier path until the pieces are plain, and then solves on them exactly.
+//!
+//! If the path leads nowhere, two problems that always have an answer take its place: one for a
+//! direction of unboundedness, and one for a feasible point or a proof that there is none.
 
 mod barrier;
 mod canonical;
@@ -7,11 +10,13 @@ mod equilibrate;
 mod factor;
 mod kkt;
 mod pair;
+mod path;
 mod polish;
 mod refinement;
 mod residuals;
 mod rows;
 mod side;
+mod stencil;
 
 pub(super) use factor::narrow_width;
 
@@ -19,149 +24,102 @@ use super::{Counts, Goal, Iteration, Step};
 use crate::Method;
 use crate::point::{Point, Start};
 use crate::terms::Terms;
-use barrier::Barrier;
 use canonical::Canonical;
 use dpg_linalg::{Result, memory, vector};
+use dpg_prox::Abilities;
 use kkt::Kkt;
+use path::{Path, Progress};
 use polish::Polish;
-use residuals::Residuals;
 
-/// The factorizations of one attempt at an exact finish.
+/// The factorizations of an attempt at an exact finish.
 const POLISH_FACTORIZATIONS: usize = 4;
-/// Iterations without a better point after which the path is given up.
-const PATIENCE: usize = 30;
-const MOST_ITERATIONS: usize = 400;
-const MOST_WIDENINGS: usize = 3;
-/// An x this many times its size in the data has run off.
-const FAR: f64 = 1e18;
+/// With more rows than this some are always in doubt, so the path gets only one such factorization.
+const MANY_ROWS: usize = 1000;
+/// The accuracy of a direction of unboundedness.
+const ESCAPE_TOL: f64 = 1e-11;
 
-const FRESH: [f64; 4] = [1.0, f64::INFINITY, f64::INFINITY, f64::INFINITY];
-
-/// Which point the method stands on.
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
     /// At a warm start, from which an exact finish is tried first.
     Warm,
+    /// Off the path: at 0, or at a warm start that led to no finish.
     Cold,
     Path,
     /// On the path, with an exact finish on offer.
     Polished,
     /// At the end of a path that led to no solution.
     Abandoned,
-}
-
-/// Sums over the pairs (yᵢ, zᵢ): their Fenchel–Young defect, ramp(y), and z(Bx − y).
-struct Pairing {
-    defect: f64,
-    ramp_values: f64,
-    coupling: f64,
+    SeekingEscape,
+    SeekingFeasibility,
 }
 
 pub(super) struct InteriorPoint {
     problem: Canonical,
     kkt: Kkt,
-    barrier: Barrier,
+    path: Path,
     polish: Polish,
-    residuals: Residuals,
     phase: Phase,
-    /// The point of the path as pairs in the domains of the ramps and their conjugates.
-    y: Vec<f64>,
-    z: Vec<f64>,
-    iterations: usize,
-    best: (f64, usize),
-    /// The share of the start's residuals that is left, now and in the iterations before.
-    infeasibility: [f64; 4],
-    widenings: usize,
-    /// The error at the latest attempt to polish, and the size of the iterates at the latest check.
+    /// The error at the latest attempt to polish.
     polished_at: f64,
-    checked_size: f64,
-    /// Whether the linear term has been dropped, and the direction in which x ran off before.
-    seeks_feasibility: bool,
+    /// The result of [`Phase::SeekingEscape`].
     escape: Vec<f64>,
 }
 
 impl InteriorPoint {
     pub fn new(terms: &Terms) -> Result<Self> {
         let problem = Canonical::new(terms)?;
-        let [y, z] = memory::vectors(problem.rows.count())?;
+        let (kkt, path, polish) =
+            (Kkt::new(&problem)?, Path::new(&problem)?, Polish::new(&problem)?);
         Ok(Self {
-            kkt: Kkt::new(&problem)?,
-            barrier: Barrier::new(&problem)?,
-            polish: Polish::new(&problem)?,
-            residuals: Residuals::new(&problem)?,
-            escape: memory::zeros(terms.n())?,
-            seeks_feasibility: false,
             problem,
+            kkt,
+            path,
+            polish,
             phase: Phase::Cold,
-            y,
-            z,
-            iterations: 0,
-            best: (f64::INFINITY, 0),
-            infeasibility: FRESH,
-            widenings: 0,
-            polished_at: f64::INFINITY,
-            checked_size: 0.0,
+            polished_at: 0.0,
+            escape: memory::zeros(terms.n())?,
         })
     }
 
-    /// Guesses the certificate's error at the point of the path: roughly, while that is far above `tol`.
-    fn assess(&mut self, tol: f64) -> f64 {
-        let (problem, at, residuals) = (&self.problem, &self.barrier.at, &self.residuals);
-        let columns = [&at.x[..], &residuals.px, &problem.q, &residuals.btz];
-        let [cost, stationarity] =
-            vector::sums(columns, |[x, px, q, btz]| [x * (0.5 * px + q), x * (px + q + btz)]);
-        let (cost, units) = (cost + problem.constant, self.barrier.units);
-        let size = |objective: f64| (units[0] * units[1]).min(1.0) + objective.abs();
-        let rough = self.barrier.complementarity()
-            / size(cost.abs() + vector::dot(&at.z, &residuals.bx).abs());
-        if rough > 30.0 * tol && self.infeasibility[0] < rough {
-            return rough;
+    fn try_polish(&mut self, tol: f64, factorizations: usize) -> bool {
+        let scales = (self.path.barrier.balance(&self.polish.at), self.path.barrier.units);
+        self.polish.run(&self.problem, &mut self.kkt, scales, tol, factorizations) <= tol
+    }
+
+    fn follow_path(&mut self, tol: f64) -> Step {
+        let Progress { error, running_off, ended } =
+            self.path.step(&self.problem, &mut self.kkt, tol);
+        self.phase = Phase::Path;
+        if (error <= tol && error <= 0.1 * self.polished_at) || ended {
+            let brief = self.problem.ramps.len() > MANY_ROWS && !ended;
+            self.polished_at = error;
+            self.polish.at.copy_from(&self.path.barrier.at);
+            if self.try_polish(tol, if brief { 1 } else { POLISH_FACTORIZATIONS }) {
+                self.phase = Phase::Polished;
+            }
         }
-        let Pairing { defect, ramp_values, coupling } = self.pair_up();
-        let gap = (defect + stationarity - coupling).abs() / size(cost + ramp_values);
-        vector::worst(gap, self.residuals.error(&self.problem, &self.y, units))
-    }
-
-    /// Moves Bx and z into the domains of the ramps and of their conjugates.
-    fn pair_up(&mut self) -> Pairing {
-        let mut sums = Pairing { defect: 0.0, ramp_values: 0.0, coupling: 0.0 };
-        let point = self.residuals.bx.iter().zip(&self.barrier.at.z);
-        for ((ramp, (&bx, &z)), pair) in
-            self.problem.ramps.iter().zip(point).zip(self.y.iter_mut().zip(&mut self.z))
-        {
-            let ((lo, hi), (below, above)) = (ramp.domain(), ramp.slopes());
-            let (y, z) = (vector::clamp(bx, lo, hi), vector::clamp(z, below, above));
-            let value = ramp.value(y);
-            sums.defect += value + ramp.conjugate_value(z) - z * y;
-            sums.ramp_values += value;
-            sums.coupling += z * (bx - y);
-            (*pair.0, *pair.1) = (y, z);
+        if ended && self.phase == Phase::Path && self.path.best.0 > tol {
+            self.phase = Phase::Abandoned;
+            return Step::one(0.0);
         }
-        sums
+        Step {
+            iterations: 1,
+            estimate: if error <= tol || running_off { 0.0 } else { f64::INFINITY },
+            exhausted: ended,
+        }
     }
 
-    fn begin_path(&mut self, seeks_feasibility: bool) {
-        self.barrier.measure(&self.problem);
-        (self.infeasibility, self.widenings) = (FRESH, 0);
-        (self.iterations, self.best, self.phase) = (0, (f64::INFINITY, 0), Phase::Cold);
-        (self.polished_at, self.checked_size, self.seeks_feasibility) =
-            (f64::INFINITY, 0.0, seeks_feasibility);
+    /// Without its linear term the problem is bounded, so its path shows whether it is feasible.
+    fn seek_feasibility(&mut self, terms: &mut Terms) -> Result<()> {
+        self.problem.refresh(terms)?;
+        self.problem.q.fill(0.0);
+        self.enter(Phase::SeekingFeasibility);
+        Ok(())
     }
 
-    /// Whether short steps have left the residuals as they were: the start was too narrow.
-    fn is_crawling(&mut self, length: f64) -> bool {
-        let now = self.infeasibility[0] * (1.0 - length);
-        self.infeasibility.rotate_right(1);
-        self.infeasibility[0] = now;
-        now > 0.8 * self.infeasibility[3]
-            && now > 1e-8
-            && length > 0.0
-            && self.widenings < MOST_WIDENINGS
-    }
-
-    fn try_polish(&mut self, tol: f64) -> bool {
-        let scales = (self.barrier.balance(&self.polish.at), self.barrier.units);
-        self.polish.run(&self.problem, &mut self.kkt, scales, tol, POLISH_FACTORIZATIONS) <= tol
+    fn enter(&mut self, phase: Phase) {
+        self.path.reset(&self.problem);
+        self.phase = phase;
     }
 }
 
@@ -173,92 +131,65 @@ impl Iteration for InteriorPoint {
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
         self.problem.refresh(terms)?;
         self.kkt.reset();
-        self.begin_path(false);
+        self.polished_at = f64::INFINITY;
         let warm = self.polish.start(&self.problem, terms, start)?;
-        self.phase = if warm { Phase::Warm } else { Phase::Cold };
+        self.enter(if warm { Phase::Warm } else { Phase::Cold });
         Ok(())
     }
 
-    fn step(&mut self, _: &mut Terms, Goal { tol, .. }: Goal) -> Result<Step> {
-        if self.phase == Phase::Warm {
-            self.phase = Phase::Cold;
-            if self.try_polish(tol) {
-                return Ok(Step::one(0.0));
+    fn step(&mut self, terms: &mut Terms, Goal { tol, .. }: Goal) -> Result<Step> {
+        match self.phase {
+            Phase::Warm => {
+                self.phase = Phase::Cold;
+                if !self.try_polish(tol, POLISH_FACTORIZATIONS) {
+                    return Ok(self.follow_path(tol));
+                }
+            }
+            Phase::Cold | Phase::Path => return Ok(self.follow_path(tol)),
+            // The point that an exact finish failed to replace gets its turn.
+            Phase::Polished => self.phase = Phase::Path,
+            Phase::Abandoned if terms.f_has(Abilities::STRONGLY_CONVEX) => {
+                self.escape.fill(0.0);
+                self.seek_feasibility(terms)?;
+                return self.step(terms, Goal { tol, budget: 1 });
+            }
+            Phase::Abandoned => {
+                self.problem.seek_escape();
+                self.enter(Phase::SeekingEscape);
+                return self.step(terms, Goal { tol, budget: 1 });
+            }
+            Phase::SeekingEscape => {
+                let progress = self.path.step(&self.problem, &mut self.kkt, ESCAPE_TOL);
+                if self.path.best.1 == self.path.iterations {
+                    self.escape.copy_from_slice(&self.path.barrier.at.x);
+                }
+                if !(progress.ended || progress.error <= ESCAPE_TOL) {
+                    return Ok(Step::one(f64::INFINITY));
+                }
+                self.seek_feasibility(terms)?;
+                return self.step(terms, Goal { tol, budget: 1 });
+            }
+            Phase::SeekingFeasibility => {
+                let Progress { error, ended, .. } =
+                    self.path.step(&self.problem, &mut self.kkt, tol);
+                return Ok(Step { exhausted: ended || error <= 1e-3 * tol, ..Step::one(0.0) });
             }
         }
-        if self.phase == Phase::Abandoned {
-            // Without its linear term the problem is bounded, so the path shows whether it is
-            // feasible. Either answer completes a proof.
-            self.problem.q.fill(0.0);
-            self.begin_path(true);
-        }
-        if self.phase == Phase::Cold
-            && !self.barrier.start(&self.problem, &mut self.kkt, &mut self.residuals)
-        {
-            return Ok(Step::LAST);
-        }
-        // The point that an exact finish failed to replace gets its turn before the path goes on.
-        if std::mem::replace(&mut self.phase, Phase::Path) == Phase::Polished {
-            return Ok(Step::one(0.0));
-        }
-        let length = self.barrier.step(&self.problem, &mut self.kkt, &mut self.residuals);
-        self.iterations += 1;
-        let error = self.assess(tol);
-        if error < 0.9 * self.best.0 {
-            self.best = (error, self.iterations);
-        }
-        if self.is_crawling(length) && error > tol {
-            self.barrier.widen();
-            (self.widenings, self.best) = (self.widenings + 1, (f64::INFINITY, self.iterations));
-            self.infeasibility = FRESH;
-            let started = self.barrier.start(&self.problem, &mut self.kkt, &mut self.residuals);
-            return Ok(if started { Step::one(f64::INFINITY) } else { Step::LAST });
-        }
-        let (x_size, z_size) =
-            (vector::max_abs(&self.barrier.at.x), vector::max_abs(&self.barrier.at.z));
-        let escaped = x_size > FAR * self.barrier.units[0] && error > tol;
-        let ended = length == 0.0
-            || escaped
-            || self.iterations >= MOST_ITERATIONS.min(self.best.1 + PATIENCE);
-        if self.seeks_feasibility {
-            return Ok(Step {
-                iterations: 1,
-                estimate: 0.0,
-                exhausted: ended || error <= 1e-3 * tol,
-            });
-        }
-        if length > 0.0 {
-            self.escape.copy_from_slice(&self.barrier.direction.x);
-        }
-        if (error <= tol && error <= 0.1 * self.polished_at) || (ended && !escaped) {
-            self.polished_at = error;
-            self.polish.at.copy_from(&self.barrier.at);
-            if self.try_polish(tol) {
-                self.phase = Phase::Polished;
-            }
-        }
-        if ended && self.phase == Phase::Path && self.best.0 > tol {
-            self.phase = Phase::Abandoned;
-            return Ok(Step::one(0.0));
-        }
-        // Iterates that run off may already prove that there is no solution.
-        let running_off = x_size * z_size > 1e2 * self.checked_size && self.iterations > 1;
-        if running_off || self.iterations == 1 {
-            self.checked_size = x_size * z_size;
-        }
-        let estimate = if error <= tol || running_off { 0.0 } else { f64::INFINITY };
-        Ok(Step { iterations: 1, estimate, exhausted: ended })
+        Ok(Step::one(0.0))
     }
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
-        if matches!(self.phase, Phase::Path | Phase::Abandoned) {
-            point.defect = self.pair_up().defect;
-            self.problem.unscale(&self.barrier.at.x, &self.y, &self.z, point);
+        let (problem, path, polish) = (&self.problem, &mut self.path, &mut self.polish);
+        if matches!(self.phase, Phase::Warm | Phase::Cold | Phase::Polished) {
+            polish.pair_up(problem, path.barrier.balance(&polish.at));
+            problem.unscale(&polish.at.x, &polish.y, &polish.z, point);
         } else {
-            self.polish.pair_up(&self.problem, self.barrier.balance(&self.polish.at));
-            self.problem.unscale(&self.polish.at.x, &self.polish.y, &self.polish.z, point);
+            let defect = path.pair_up(problem).defect;
+            // The ramps of the search for an escape are not the user's, and vouch for nothing.
+            point.defect = if self.phase == Phase::SeekingEscape { f64::INFINITY } else { defect };
+            problem.unscale(&path.barrier.at.x, &path.y, &path.z, point);
         }
-        self.problem.complete_linear_rows(terms, point)
+        problem.complete_linear_rows(terms, point)
     }
 
     fn counts(&self) -> Counts {
@@ -266,16 +197,18 @@ impl Iteration for InteriorPoint {
     }
 
     fn check_spacing(&self) -> usize {
-        if self.iterations < 20 { 20 } else { 1 }
+        if self.path.iterations < 20 { 20 } else { 1 }
     }
 
     fn dual_ray(&mut self, out: &mut [f64]) -> bool {
-        self.problem.unscale_dual_direction(&self.barrier.direction.z, out);
-        self.iterations > 0
+        self.problem.unscale_dual_direction(&self.path.barrier.direction.z, out);
+        self.path.iterations > 0
     }
 
     fn primal_ray(&mut self, out: &mut [f64]) -> bool {
-        vector::map(out, [&self.escape, &self.problem.column_scales], |_, [dx, scale]| dx * scale);
-        self.iterations > 0
+        let sought = self.phase == Phase::SeekingFeasibility;
+        let direction = if sought { &self.escape } else { &self.path.barrier.direction.x };
+        vector::map(out, [direction, &self.problem.column_scales], |_, [dx, scale]| dx * scale);
+        self.path.iterations > 0
     }
 }

@@ -33,7 +33,7 @@ impl System<'_> {
 
     fn weighted_product(self, v: &Pair, out: &mut Pair, spare: &mut [f64]) {
         let (rho, delta) = (KEPT * self.rho, KEPT * self.delta);
-        self.problem.p.apply(&v.x, &mut out.x);
+        self.problem.apply_hessian(&v.x, &mut out.x);
         self.problem.rows.apply_adjoint(&v.z, spare);
         vector::map(&mut out.x, [spare, &v.x], |px, [btz, x]| self.balance * (px + btz + rho * x));
         self.problem.rows.apply(&v.x, &mut out.z);

@@ -20,7 +20,7 @@ impl Residuals {
     pub fn evaluate(&mut self, problem: &Canonical, at: &Pair) {
         problem.rows.apply(&at.x, &mut self.bx);
         problem.rows.apply_adjoint(&at.z, &mut self.btz);
-        problem.p.apply(&at.x, &mut self.px);
+        problem.apply_hessian(&at.x, &mut self.px);
     }
 
     /// out = −(Px + q + B'z).

@@ -43,12 +43,12 @@ impl Side {
         &mut self,
         limit: impl Fn(usize) -> f64,
         v: &[f64],
-        least_slack: impl Fn(usize) -> f64,
+        least_slack: f64,
         product: f64,
     ) {
         self.count = (0..v.len()).filter(|&i| limit(i).is_finite()).count();
         for i in 0..if self.count > 0 { v.len() } else { 0 } {
-            let slack = (self.sign * (limit(i) - v[i])).max(least_slack(i));
+            let slack = (self.sign * (limit(i) - v[i])).max(least_slack);
             (self.mask[i], self.limit[i], self.slack[i], self.multiplier[i]) =
                 if limit(i).is_finite() {
                     (1.0, limit(i), slack, product / slack)
@@ -70,9 +70,19 @@ impl Side {
         vector::axpy(self.sign, &self.multiplier, out);
     }
 
-    /// Adds what sign·multiplier becomes after a full step with dv = 0.
-    pub fn add_offset(&self, v: &[f64], target: Target, offset: &mut [f64]) {
+    /// Adds what sign·multiplier becomes in a full step with dv = 0. `v` is `None` if the
+    /// slacks are exact: then sign·(limit − v) = slack.
+    pub fn add_offset(&self, v: Option<&[f64]>, target: Target, offset: &mut [f64]) {
         let sign = self.sign;
+        let Some(v) = v else {
+            if target.corrected {
+                let rows = [&self.mask[..], &self.slack, &self.d_slack, &self.d_multiplier];
+                vector::map(offset, rows, |sum, [mask, slack, ds, dm]| {
+                    sum + sign * mask * target.at(ds, dm) / slack
+                });
+            }
+            return;
+        };
         let rows = [
             v,
             &self.mask,
@@ -89,8 +99,9 @@ impl Side {
     }
 
     /// Completes the direction from `dv`, and returns 1 over the longest step that stays positive.
-    pub fn direct(&mut self, v: &[f64], dv: &[f64], target: Target) -> f64 {
-        let (sign, n) = (self.sign, v.len());
+    pub fn direct(&mut self, v: Option<&[f64]>, dv: &[f64], target: Target) -> f64 {
+        let (sign, n, exact) = (self.sign, dv.len(), v.is_none());
+        let v = &v.unwrap_or(dv)[..n];
         let (dv, mask, limit) = (&dv[..n], &self.mask[..n], &self.limit[..n]);
         let (slack, multiplier) = (&self.slack[..n], &self.multiplier[..n]);
         let (d_slack, d_multiplier) = (&mut self.d_slack[..n], &mut self.d_multiplier[..n]);
@@ -101,7 +112,12 @@ impl Side {
                 for i in 0..n {
                     let product = mask[i] * target.at(d_slack[i], d_multiplier[i]);
                     let inverse = (slack[i] * (multiplier[i] + (1.0 - mask[i]))).recip();
-                    let ds = mask[i] * (sign * ((limit[i] - v[i]) - dv[i]) - slack[i]);
+                    let ds = if exact {
+                        -sign * dv[i]
+                    } else {
+                        sign * ((limit[i] - v[i]) - dv[i]) - slack[i]
+                    };
+                    let ds = mask[i] * ds;
                     let relative_ds = ds * multiplier[i] * inverse;
                     let relative_dm = product * inverse - mask[i] - relative_ds;
                     (d_slack[i], d_multiplier[i]) = (ds, relative_dm * multiplier[i]);

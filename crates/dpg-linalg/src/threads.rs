@@ -10,7 +10,13 @@ const PATIENCE: usize = 1000;
 
 /// The calling thread and, optionally, a pool of others. The default is the caller alone.
 #[derive(Clone, Default)]
-pub struct Threads(Option<Arc<ThreadPool>>);
+pub struct Threads(Option<Arc<Pool>>);
+
+struct Pool {
+    threads: ThreadPool,
+    /// The process that the threads live in. A forked child has none of them.
+    process: u32,
+}
 
 impl Threads {
     /// The name of every thread of a pool.
@@ -26,14 +32,14 @@ impl Threads {
             .thread_name(|_| Self::NAME.into())
             .build()
         {
-            Ok(pool) => Ok(Self(Some(Arc::new(pool)))),
+            Ok(threads) => Ok(Self(Some(Arc::new(Pool { threads, process: std::process::id() })))),
             Err(cause) => Err(Error::OutOfMemory(format!("cannot start {count} threads: {cause}"))),
         }
     }
 
     /// The number of threads, the caller included.
     pub fn count(&self) -> usize {
-        1 + self.0.as_ref().map_or(0, |pool| pool.current_num_threads())
+        1 + self.0.as_ref().map_or(0, |pool| pool.threads.current_num_threads())
     }
 
     /// How many threads, at least 1, are repaid by work like a few operations on each of `entries`.
@@ -76,7 +82,9 @@ impl Threads {
         mut items: impl Iterator<Item = T> + Send,
         job: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
-        let Some(pool) = &self.0 else { return items.try_for_each(job) };
+        let Some(pool) = self.0.as_ref().filter(|pool| pool.process == std::process::id()) else {
+            return items.try_for_each(job);
+        };
         let queue = Mutex::new((items.enumerate(), None::<(usize, Error)>));
         let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
         let next = || {
@@ -94,7 +102,7 @@ impl Threads {
             }
         };
         let busy = AtomicUsize::new(self.count() - 1);
-        pool.in_place_scope(|scope| {
+        pool.threads.in_place_scope(|scope| {
             for _ in 1..self.count() {
                 scope.spawn(|_| {
                     drain();

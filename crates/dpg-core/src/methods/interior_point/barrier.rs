@@ -19,6 +19,8 @@ pub(super) struct Barrier {
     pub direction: Pair,
     /// The typical sizes of x and z in the data.
     pub units: [f64; 2],
+    /// Σ slack·multiplier: the duality gap, once the residuals are gone.
+    pub complementarity: f64,
     /// The least slack and multiplier of the start. One far below the solution's makes steps short.
     opening: [f64; 2],
     rhs: Pair,
@@ -62,6 +64,7 @@ impl Barrier {
             at,
             direction,
             units: [1.0; 2],
+            complementarity: 0.0,
             opening: [0.0; 2],
             rhs,
             flat,
@@ -150,9 +153,8 @@ impl Barrier {
             let z = if ramp.lo < ramp.hi { 0.0 } else { z };
             self.at.z[i] = vector::clamp(z, 0.5 * ramp.slope_below, 0.5 * ramp.slope_above);
         }
-        // A start that is too wide costs an iteration or two, and one too narrow dozens. Slopes
-        // bound their multipliers, so they need no margin.
-        let margin = if self.any_loose { 10.0 } else { 1.0 };
+        // A start that is too wide costs an iteration or two, and one too narrow dozens.
+        let margin = if self.is_boxed_dual(kkt) { 0.2 } else { 10.0 };
         let slack =
             first_normal(&[violation.max(1e-2 * root_mean_square(&residuals.bx)), x_unit]) * margin;
         let multiplier = pull.max(z_unit * margin);
@@ -168,6 +170,7 @@ impl Barrier {
         if self.slopes.iter().all(|side| side.count == 0) {
             used(&self.bounds).for_each(|side| side.add_multiplier(&mut self.at.z));
         }
+        self.complementarity = self.sides().map(Side::products).sum();
         residuals.evaluate(problem, &self.at);
         true
     }
@@ -176,9 +179,10 @@ impl Barrier {
         used(&self.bounds).chain(used(&self.slopes))
     }
 
-    /// Σ slack·multiplier: the duality gap, once the residuals are gone.
-    pub fn complementarity(&self) -> f64 {
-        self.sides().map(Side::products).sum()
+    /// Whether x follows from z, and z only has to stay between its slopes. The multipliers of the
+    /// slopes then need no wide start, and can take a step length of their own.
+    fn is_boxed_dual(&self, kkt: &Kkt) -> bool {
+        !self.any_loose && kkt.is_stable()
     }
 
     /// One step, after which `residuals` describe the new point. Returns its length, 0 on breakdown.
@@ -203,9 +207,11 @@ impl Barrier {
         };
         let count: usize = self.sides().map(|side| side.count).sum();
         if count > 0 {
-            let now = self.complementarity();
-            let predicted: f64 =
-                self.sides().map(|side| side.products_after(longest.min(1.0))).sum();
+            let now = self.complementarity;
+            let predicted: f64 = self
+                .sides()
+                .map(|side| side.products_after(longest.map(|length| length.min(1.0))))
+                .sum();
             let centre = (predicted / now).clamp(0.0, 1.0).powi(3) * now / count as f64;
             let Some(corrected) =
                 self.direct(problem, kkt, residuals, Target { centre, corrected: true })
@@ -214,26 +220,30 @@ impl Barrier {
             };
             longest = corrected;
         }
-        let length = (0.99 * longest).min(1.0);
+        // A short step stops well before the boundary, which keeps the next one long.
+        let share = 0.85 + 0.14 * longest[0].min(longest[1]).min(1.0).powi(4);
+        let lengths @ [length, _] = longest.map(|length| (share * length).min(1.0));
         self.at.add(length, &self.direction);
         if self.any_loose {
             vector::axpy(length, &self.d_flat, &mut self.flat);
         }
         used_mut(&mut self.bounds)
             .chain(used_mut(&mut self.slopes))
-            .for_each(|side| side.advance(length));
+            .for_each(|side| side.advance(lengths));
+        self.complementarity = self.sides().map(Side::products).sum();
         residuals.evaluate(problem, &self.at);
-        length
+        length.min(lengths[1])
     }
 
-    /// Finds the Newton direction towards `target`, and returns the longest step along it.
+    /// Finds the Newton direction towards `target`, and returns the longest steps along it: for
+    /// the point with its slacks, and for their multipliers.
     fn direct(
         &mut self,
         problem: &Canonical,
         kkt: &mut Kkt,
         residuals: &Residuals,
         target: Target,
-    ) -> Option<f64> {
+    ) -> Option<[f64; 2]> {
         let (z, flat) = (&self.at.z, Some(&self.flat[..]));
         let rows = [&self.flat[..], &self.softness, z, &residuals.bx];
         vector::map(&mut self.rhs.z, rows, |_, [p, softness, z, bx]| p + softness * z - bx);
@@ -260,8 +270,12 @@ impl Barrier {
         let on_flat =
             used_mut(&mut self.bounds).map(|side| side.direct(flat, &self.d_flat, target));
         let on_slopes = used_mut(&mut self.slopes).map(|side| side.direct(None, dz, target));
-        let steepest = on_flat.chain(on_slopes).fold(0.0, vector::worst);
-        (steepest.is_finite() && vector::is_finite(dz) && vector::is_finite(&self.direction.x))
-            .then(|| steepest.recip())
+        let steepest = on_flat
+            .chain(on_slopes)
+            .fold([0.0; 2], |a, b| [0, 1].map(|k| vector::worst(a[k], b[k])));
+        let both = vector::worst(steepest[0], steepest[1]);
+        let steepest = if self.is_boxed_dual(kkt) { steepest } else { [both; 2] };
+        (both.is_finite() && vector::is_finite(dz) && vector::is_finite(&self.direction.x))
+            .then(|| steepest.map(f64::recip))
     }
 }

@@ -54,6 +54,11 @@ impl Kkt {
         })
     }
 
+    /// Whether the factorization needs no regularization, as that of a banded dual.
+    pub fn is_stable(&self) -> bool {
+        self.refinement.is_none()
+    }
+
     pub fn reset(&mut self) {
         (self.regularization, self.factorizations) = (REGULARIZATION, 0);
     }

@@ -38,6 +38,7 @@ pub(super) struct Path {
     pub y: Vec<f64>,
     pub z: Vec<f64>,
     pub iterations: usize,
+    error: f64,
     /// The least error so far, and its iteration.
     pub best: (f64, usize),
     /// The share of the start's residuals that is left, now and in the iterations before.
@@ -57,6 +58,7 @@ impl Path {
             y,
             z,
             iterations: 0,
+            error: 0.0,
             best: (0.0, 0),
             infeasibility: FRESH,
             widenings: 0,
@@ -72,9 +74,10 @@ impl Path {
     }
 
     pub fn step(&mut self, problem: &Canonical, kkt: &mut Kkt, tol: f64) -> Progress {
-        let crawling =
-            self.infeasibility[0] > 0.8 * self.infeasibility[3] && self.infeasibility[0] > 1e-8;
-        // Short steps that leave the residuals as they were mean that the start was too narrow.
+        // Short steps that leave the residuals as they were mean that the start was too narrow,
+        // unless those are nearly gone and the point is as good as any before.
+        let [left, .., left_before] = self.infeasibility;
+        let crawling = left > 0.8 * left_before && (left > 1e-8 || self.error > 10.0 * self.best.0);
         let widen = crawling && self.widenings < MOST_WIDENINGS && self.best.0 > tol;
         if widen {
             self.barrier.widen();
@@ -89,6 +92,7 @@ impl Path {
         self.infeasibility.rotate_right(1);
         self.infeasibility[0] = self.infeasibility[1] * (1.0 - length);
         let error = self.assess(problem, tol);
+        self.error = error;
         if error < 0.9 * self.best.0 {
             self.best = (error, self.iterations);
         }
@@ -113,7 +117,7 @@ impl Path {
             vector::sums(columns, |[x, px, q, btz]| [x * (0.5 * px + q), x * (px + q + btz)]);
         let (cost, units) = (cost + problem.constant, self.barrier.units);
         let size = |objective: f64| (units[0] * units[1]).min(1.0) + objective.abs();
-        let rough = self.barrier.complementarity()
+        let rough = self.barrier.complementarity
             / size(cost.abs() + vector::dot(&at.z, &residuals.bx).abs());
         if rough > 30.0 * tol && self.infeasibility[0] < rough {
             return rough;

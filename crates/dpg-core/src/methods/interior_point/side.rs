@@ -98,8 +98,9 @@ impl Side {
         });
     }
 
-    /// Completes the direction from `dv`, and returns 1 over the longest step that stays positive.
-    pub fn direct(&mut self, v: Option<&[f64]>, dv: &[f64], target: Target) -> f64 {
+    /// Completes the direction from `dv`, and returns 1 over the longest steps that keep the
+    /// slacks and the multipliers positive.
+    pub fn direct(&mut self, v: Option<&[f64]>, dv: &[f64], target: Target) -> [f64; 2] {
         let (sign, n, exact) = (self.sign, dv.len(), v.is_none());
         let v = &v.unwrap_or(dv)[..n];
         let (dv, mask, limit) = (&dv[..n], &self.mask[..n], &self.limit[..n]);
@@ -108,7 +109,7 @@ impl Side {
         vectorized(
             #[inline(always)]
             move || {
-                let mut steepest = 0;
+                let mut steepest = [0; 2];
                 for i in 0..n {
                     let product = mask[i] * target.at(d_slack[i], d_multiplier[i]);
                     let inverse = (slack[i] * (multiplier[i] + (1.0 - mask[i]))).recip();
@@ -121,20 +122,20 @@ impl Side {
                     let relative_ds = ds * multiplier[i] * inverse;
                     let relative_dm = product * inverse - mask[i] - relative_ds;
                     (d_slack[i], d_multiplier[i]) = (ds, relative_dm * multiplier[i]);
-                    let fall = if relative_ds < relative_dm { -relative_ds } else { -relative_dm };
                     // Positive numbers order as their bits do.
-                    steepest = steepest.max(fall.to_bits() as i64);
+                    steepest[0] = steepest[0].max((-relative_ds).to_bits() as i64);
+                    steepest[1] = steepest[1].max((-relative_dm).to_bits() as i64);
                 }
-                f64::from_bits(steepest as u64)
+                steepest.map(|bits| f64::from_bits(bits as u64))
             },
         )
     }
 
-    /// Σ slack·multiplier after a step of this length.
-    pub fn products_after(&self, length: f64) -> f64 {
+    /// Σ slack·multiplier after steps of these lengths.
+    pub fn products_after(&self, lengths: [f64; 2]) -> f64 {
         let rows = [&self.slack[..], &self.multiplier, &self.d_slack, &self.d_multiplier];
         vector::sum(rows, |[slack, multiplier, ds, dm]| {
-            (slack + length * ds) * (multiplier + length * dm)
+            (slack + lengths[0] * ds) * (multiplier + lengths[1] * dm)
         })
     }
 
@@ -142,8 +143,8 @@ impl Side {
         vector::dot(&self.slack, &self.multiplier)
     }
 
-    pub fn advance(&mut self, length: f64) {
-        vector::axpy(length, &self.d_slack, &mut self.slack);
-        vector::axpy(length, &self.d_multiplier, &mut self.multiplier);
+    pub fn advance(&mut self, lengths: [f64; 2]) {
+        vector::axpy(lengths[0], &self.d_slack, &mut self.slack);
+        vector::axpy(lengths[1], &self.d_multiplier, &mut self.multiplier);
     }
 }

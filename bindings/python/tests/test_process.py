@@ -48,8 +48,12 @@ def test_beside_numpys_openblas_and_in_a_forked_child(imports):
         def check():
             result = dpg.nearest_correlation(G + G.T, threads=2)
             assert result.status == "solved" and np.linalg.eigvalsh(result.x)[0] > -1e-9
+            inherited.cold_start()
+            assert inherited.solve().status == "solved"
             return result.x @ result.x
 
+        image = np.random.default_rng(1).uniform(size=(400, 400))
+        inherited = dpg.Solver(dpg.models.tv_denoise(image, 0.1), threads=2, tol=1e-2)
         expected = check()
         warnings.simplefilter("ignore", DeprecationWarning)  # About forking with threads.
         if (child := os.fork()) == 0:

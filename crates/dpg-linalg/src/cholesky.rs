@@ -18,6 +18,7 @@ pub struct Cholesky {
 impl Cholesky {
     /// A factor of order 0 that can grow to `capacity`.
     pub fn new(capacity: usize) -> Result<Self> {
+        crate::buffers::claim_for_openblas()?;
         let values = memory::zeros(capacity.saturating_mul(capacity))?;
         Ok(Self { order: 0, capacity, values, inverse_diagonal: memory::zeros(capacity)? })
     }

@@ -55,6 +55,7 @@ impl Dense {
         stride: usize,
     ) -> Result<Self> {
         check_layout(rows, cols, values.as_ref(), order, stride)?;
+        crate::buffers::claim_for_openblas()?;
         let (lines, line_length) =
             if order == Order::RowMajor { (rows, cols) } else { (cols, rows) };
         let stride = if rows * cols == 0 { 0 } else { stride };

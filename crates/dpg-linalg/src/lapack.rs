@@ -18,6 +18,7 @@ pub struct Scratch {
 impl Scratch {
     /// Workspaces of these sizes, which LAPACK must be able to count.
     pub fn new(reals: usize, integers: usize) -> Result<Self> {
+        crate::buffers::claim_for_openblas()?;
         Ok(Self {
             reals: memory::zeros(check::dimension("LAPACK's workspace", reals.max(1))?)?,
             integers: memory::zeros(check::dimension("LAPACK's workspace", integers.max(1))?)?,

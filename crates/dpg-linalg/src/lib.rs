@@ -6,6 +6,7 @@ extern crate openblas_src;
 
 mod banded;
 pub mod blas;
+mod buffers;
 pub mod check;
 mod cholesky;
 mod dense;

@@ -68,6 +68,9 @@ impl SparseLdl {
     /// Room for a factor on this pattern.
     pub fn new(pattern: Arc<SparsePattern>) -> Result<Self> {
         let symbolic = &pattern.symbolic;
+        if matches!(symbolic.raw(), cholesky::SymbolicCholeskyRaw::Supernodal(_)) {
+            crate::buffers::claim_for_faer()?;
+        }
         let request = symbolic
             .factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default())
             .or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));

@@ -24,6 +24,7 @@ fn stride_for(cols: usize) -> usize {
 impl Panel {
     /// An empty matrix that can take any shape up to `rows` × `cols`.
     pub fn new(rows: usize, cols: usize) -> Result<Self> {
+        crate::buffers::claim_for_openblas()?;
         let mut values: Vec<f64> = memory::reserved(rows.saturating_mul(stride_for(cols)) + LINE)?;
         let start = values.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LINE;
         values.resize(start, 0.0);

@@ -13,9 +13,14 @@ pub fn dimension(name: &str, size: usize) -> Result<usize> {
     Ok(size)
 }
 
-/// The product of `factors`, as a checked [`dimension`].
+/// The product of `factors`, as a checked [`dimension`]. A factor of 0 excuses no other.
 pub fn product(name: &str, factors: &[usize]) -> Result<usize> {
-    dimension(name, factors.iter().fold(1, |size, &factor| factor.saturating_mul(size)))
+    let size =
+        dimension(name, factors.iter().fold(1, |size, &factor| factor.saturating_mul(size)))?;
+    if let Some(factor) = factors.iter().find(|&&factor| factor > MAX_DIMENSION) {
+        fail!(TooLarge, "{name} has a factor of {factor}; the limit is {MAX_DIMENSION}");
+    }
+    Ok(size)
 }
 
 /// Refuses an array whose length is not `expected`.

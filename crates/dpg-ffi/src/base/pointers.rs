@@ -3,6 +3,7 @@
 //! Each function here is safe if its pointer is NULL, misaligned, or valid for the stated length.
 
 use super::{attempt, dpg_error};
+use dpg_linalg::check::MAX_DIMENSION;
 use dpg_linalg::{Result, fail};
 
 /// The input array `$name` of `$len` items, called by its own name in messages.
@@ -43,7 +44,17 @@ pub unsafe fn exclusive<'a, T>(name: &str, pointer: *mut T) -> Result<&'a mut T>
     check(name, pointer, 1).map(|()| &mut *pointer)
 }
 
+/// An array that is refused unread if it is longer than a dimension can be.
 pub unsafe fn slice<'a, T>(name: &str, pointer: *const T, len: usize) -> Result<&'a [T]> {
+    if len > MAX_DIMENSION {
+        check(name, pointer, len)?;
+        fail!(TooLarge, "{name} has length {len}; the limit is {MAX_DIMENSION}");
+    }
+    entries(name, pointer, len)
+}
+
+/// An array of a matrix, which may have more entries than a dimension.
+pub unsafe fn entries<'a, T>(name: &str, pointer: *const T, len: usize) -> Result<&'a [T]> {
     if len == 0 {
         return Ok(&[]);
     }

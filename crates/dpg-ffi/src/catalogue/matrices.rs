@@ -1,6 +1,7 @@
 //! Dense and sparse matrices: from C arrays to an operator, and from an operator to entries.
 
-use crate::base::{Choice, Parts, array, build, dpg_error};
+use crate::base::pointers::entries;
+use crate::base::{Choice, Parts, build, dpg_error};
 use crate::operator::dpg_operator;
 use ::dpg_operator::{self as operators, Operator};
 use dpg_linalg::{Compressed, Dense, Matrix, Order, Result, Sparse, Symmetric, Triangle, fail};
@@ -111,8 +112,9 @@ pub unsafe extern "C" fn dpg_operator_sparse_i32(
     out: *mut *mut dpg_operator,
 ) -> dpg_error {
     build(out, |_| {
-        let pattern = [array!(starts, starts_len)?, array!(indices, indices_len)?];
-        sparse([rows, cols], pattern, array!(values, values_len)?, order, base)
+        let pattern =
+            [entries("starts", starts, starts_len)?, entries("indices", indices, indices_len)?];
+        sparse([rows, cols], pattern, entries("values", values, values_len)?, order, base)
     })
 }
 
@@ -132,8 +134,9 @@ pub unsafe extern "C" fn dpg_operator_sparse_i64(
     out: *mut *mut dpg_operator,
 ) -> dpg_error {
     build(out, |_| {
-        let pattern = [array!(starts, starts_len)?, array!(indices, indices_len)?];
-        sparse([rows, cols], pattern, array!(values, values_len)?, order, base)
+        let pattern =
+            [entries("starts", starts, starts_len)?, entries("indices", indices, indices_len)?];
+        sparse([rows, cols], pattern, entries("values", values, values_len)?, order, base)
     })
 }
 
@@ -145,7 +148,7 @@ unsafe fn dense(
     stride: usize,
 ) -> Result<Operator> {
     let order = Choice::read("order", order)?;
-    let values = array!(values, Dense::span(rows, cols, order, stride)?)?;
+    let values = entries("values", values, Dense::span(rows, cols, order, stride)?)?;
     operators::dense(construct(rows, cols, values, order, stride)?)
 }
 

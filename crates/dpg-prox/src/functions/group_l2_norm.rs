@@ -22,7 +22,8 @@ impl Groups {
         if size == 0 || !n.is_multiple_of(size) {
             fail!(InvalidArgument, "group_size is {size}; expected a divisor of the dimension {n}");
         }
-        Ok(Self(Layout::Equal { count: check::dimension("the dimension", n)? / size, size }))
+        let count = check::dimension("the dimension", n)? / size;
+        Ok(Self(Layout::Equal { count, size: check::dimension("group_size", size)? }))
     }
 
     /// `n` entries in groups of these sizes.

@@ -36,6 +36,7 @@ pub fn cluster_labels(y: &[f64], edges: &[[usize; 2]], labels: &mut [usize]) -> 
         let (length, count) = (y.len(), edges.len());
         fail!(SizeMismatch, "y has length {length}; expected {count} edges times the dimension");
     }
+    check::finite("y", y)?;
     Ok(label(y, edges.iter().copied(), labels))
 }
 

@@ -145,8 +145,12 @@ impl Ranks {
             return Ok(change);
         }
         let function = |term| if term == Term::F { &terms.f } else { &terms.g }.function();
-        let change =
-            change.filter(|&(term, ..)| self.share(term) || function(term).dimension() > 0);
+        // A rank with no part of a term may still send it an empty update.
+        let change = change.filter(|&(term, _, update)| {
+            self.share(term)
+                || function(term).dimension() > 0
+                || !matches!(contents(update), (_, [], []))
+        });
         if let Some((term, block, update)) = change {
             function(term).clone().update_block(block, update)?;
         }
@@ -163,14 +167,7 @@ impl Ranks {
     fn compare_updates(&self, change: Change) -> Result<()> {
         let shared = change.filter(|&(term, ..)| self.share(term));
         let hash = shared.map_or(0.0, |(_, block, update)| {
-            let (kind, first, second): (f64, &[f64], &[f64]) = match update {
-                Update::Linear(q) => (1.0, q, &[]),
-                Update::Center(center) => (2.0, center, &[]),
-                Update::Bounds(lo, hi) => (3.0, lo, hi),
-                Update::RightHandSide(b) => (4.0, b, &[]),
-                Update::Weights(weights) => (5.0, weights, &[]),
-                _ => (6.0, &[], &[]),
-            };
+            let (kind, first, second) = contents(update);
             hash(&[&[kind, block as f64], first, second])
         });
         self.compare(
@@ -207,4 +204,16 @@ fn hash(vectors: &[&[f64]]) -> f64 {
         (hash.rotate_left(29) ^ fingerprint(vector)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     };
     (vectors.iter().fold(0, mix) >> 11) as f64
+}
+
+/// A number for the kind of an update, and its arrays.
+fn contents(update: Update<'_>) -> (f64, &[f64], &[f64]) {
+    match update {
+        Update::Linear(q) => (1.0, q, &[]),
+        Update::Center(center) => (2.0, center, &[]),
+        Update::Bounds(lo, hi) => (3.0, lo, hi),
+        Update::RightHandSide(b) => (4.0, b, &[]),
+        Update::Weights(weights) => (5.0, weights, &[]),
+        _ => (6.0, &[], &[]),
+    }
 }

@@ -34,9 +34,19 @@ static inline void dpg_mpi_destroy_(void *data) {
     MPI_Comm_free(&comm);
 }
 
+// MPI_IN_PLACE is not defined for an intercommunicator.
+static inline int dpg_mpi_is_usable_(MPI_Comm comm) {
+    int initialized = 0, finalized = 0, is_inter = 0;
+    MPI_Initialized(&initialized);
+    MPI_Finalized(&finalized);
+    return initialized && !finalized && comm != MPI_COMM_NULL &&
+           MPI_Comm_test_inter(comm, &is_inter) == MPI_SUCCESS && !is_inter;
+}
+
 // A communicator over a duplicate of comm, for dpg_solver_new_distributed. All ranks of comm make
 // this call. Free the result with dpg_communicator_free. An error of MPI goes to comm's error
-// handler, which by default ends the job.
+// handler, which by default ends the job. MPI_COMM_NULL, an intercommunicator, and a call before
+// MPI_Init or after MPI_Finalize are DPG_ERROR_INVALID_ARGUMENT.
 static inline dpg_error dpg_communicator_from_mpi(MPI_Comm comm, dpg_communicator **out) {
     dpg_communicator_callbacks callbacks;
     memset(&callbacks, 0, sizeof callbacks);
@@ -45,7 +55,7 @@ static inline dpg_error dpg_communicator_from_mpi(MPI_Comm comm, dpg_communicato
     // Without a usable comm the size stays 0, which the library refuses.
     int rank, size;
     MPI_Comm own;
-    if (comm != MPI_COMM_NULL && MPI_Comm_rank(comm, &rank) == MPI_SUCCESS &&
+    if (dpg_mpi_is_usable_(comm) && MPI_Comm_rank(comm, &rank) == MPI_SUCCESS &&
         MPI_Comm_size(comm, &size) == MPI_SUCCESS && MPI_Comm_dup(comm, &own) == MPI_SUCCESS) {
         callbacks.data = (void *)(intptr_t)MPI_Comm_c2f(own);
         callbacks.destroy = dpg_mpi_destroy_;

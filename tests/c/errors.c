@@ -121,15 +121,35 @@ static void structs_may_grow(void) {
     dpg_solver_free(solver);
 }
 
+// 64 levels can be built and solved, and one more cannot be built.
 static void nesting_has_a_limit(void) {
-    dpg_function *f = nonnegative(1), *outer;
-    dpg_error error = DPG_OK;
-    for (int depth = 0; depth < 1000 && !error; depth++) {
-        error = dpg_function_moreau_envelope(f, 1, &outer);
-        dpg_function_free(f);
-        f = outer;
+    dpg_function *g = nonnegative(4), *outer;
+    dpg_operator *A = differences(), *wider;
+    for (int depth = 2; depth <= 64; depth++) {
+        OK(dpg_function_translate(g, VECTOR(0, 0, 0, 0), &outer));
+        OK(dpg_operator_stack(ITEMS(const dpg_operator *, A), &wider));
+        dpg_function_free(g);
+        dpg_operator_free(A);
+        g = outer;
+        A = wider;
     }
-    FAILS(error, DPG_ERROR_TOO_LARGE, "levels deep");
+    FAILS(dpg_function_moreau_envelope(g, 1, &outer), DPG_ERROR_TOO_LARGE, "65 levels deep");
+    FAILS(dpg_operator_scaled(A, 2, &wider), DPG_ERROR_TOO_LARGE, "65 levels deep");
+    dpg_solver *solver = solver_for(problem_of(distance_from(SAMPLES), g, A), NULL);
+    SOLVES_TO(solver, FIT);
+    dpg_solver_free(solver);
+}
+
+// Each level doubles the work of a product.
+static void sharing_has_a_limit(void) {
+    dpg_operator *A = differences(), *twice;
+    dpg_error error;
+    while (!(error = dpg_operator_sum(ITEMS(const dpg_operator *, A, A), &twice))) {
+        dpg_operator_free(A);
+        A = twice;
+    }
+    FAILS(error, DPG_ERROR_TOO_LARGE, "pieces; the limit is 4194304");
+    dpg_operator_free(A);
 }
 
 int main(void) {
@@ -140,4 +160,5 @@ int main(void) {
     a_solver_survives_bad_calls();
     structs_may_grow();
     nesting_has_a_limit();
+    sharing_has_a_limit();
 }

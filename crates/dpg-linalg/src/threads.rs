@@ -2,6 +2,7 @@
 
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -13,9 +14,19 @@ const PATIENCE: usize = 1000;
 pub struct Threads(Option<Arc<Pool>>);
 
 struct Pool {
-    threads: ThreadPool,
+    threads: ManuallyDrop<ThreadPool>,
     /// The process that the threads live in. A forked child has none of them.
     process: u32,
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        // Ending the threads takes locks, which one of them may have held at a fork.
+        if self.process == std::process::id() {
+            // SAFETY: the threads are not used again.
+            unsafe { ManuallyDrop::drop(&mut self.threads) }
+        }
+    }
 }
 
 impl Threads {
@@ -32,7 +43,10 @@ impl Threads {
             .thread_name(|_| Self::NAME.into())
             .build()
         {
-            Ok(threads) => Ok(Self(Some(Arc::new(Pool { threads, process: std::process::id() })))),
+            Ok(threads) => Ok(Self(Some(Arc::new(Pool {
+                threads: ManuallyDrop::new(threads),
+                process: std::process::id(),
+            })))),
             Err(cause) => Err(Error::OutOfMemory(format!("cannot start {count} threads: {cause}"))),
         }
     }

@@ -33,7 +33,7 @@ mod terms;
 pub use methods::Method;
 pub use monitor::{Control, Monitor};
 pub use problem::{BlockStep, JointStep, Problem, Term};
-pub use ranks::{Communicator, Layout};
+pub use ranks::{Communicator, Distribution};
 pub use settings::{Settings, StepRule};
 pub use solution::{Report, Solution, Status};
 pub use solver::Solver;

@@ -36,6 +36,7 @@ pub trait JointStep: Send + Sync + 'static {
     /// For a joint step or an `argmin` of f₁ that iterates: sets the relative tolerance of their
     /// next calls, and returns true. `f1` is the workspace of f₁. The tolerance follows the outer
     /// residual, and is far below the solver's for every point that is judged.
+    #[doc(hidden)]
     fn set_tolerance(&self, _tol: f64, _f1: &mut Workspace, _work: &mut Workspace) -> Result<bool> {
         Ok(false)
     }

@@ -5,7 +5,9 @@ use crate::methods::{self, Iteration};
 use crate::point::{Point, Start};
 use crate::ranks::{Call, Ranks};
 use crate::terms::Terms;
-use crate::{Communicator, Layout, Monitor, Problem, Report, Settings, Solution, Status, Term};
+use crate::{
+    Communicator, Distribution, Monitor, Problem, Report, Settings, Solution, Status, Term,
+};
 use dpg_linalg::{Error, Result, Threads, check, fail, memory};
 use dpg_prox::Update;
 use std::sync::Arc;
@@ -53,10 +55,10 @@ impl Solver {
     /// order. Each has the same outcome on all of them.
     pub fn distributed(
         communicator: Arc<dyn Communicator>,
-        layout: Layout,
+        distribution: Distribution,
         part: Result<(&Problem, &Settings)>,
     ) -> Result<Self> {
-        let ranks = Ranks::new(layout, communicator)?;
+        let ranks = Ranks::new(distribution, communicator)?;
         ranks.together(Call::SetUp, || {
             part.and_then(|(problem, settings)| Self::on_ranks(problem, settings, &ranks))
         })

@@ -29,6 +29,7 @@ pub struct Dense {
 
 impl Dense {
     /// The number of values that a matrix of this layout spans.
+    #[doc(hidden)]
     pub fn span(rows: usize, cols: usize, order: Order, stride: usize) -> Result<usize> {
         check::dimension("the number of rows", rows)?;
         check::dimension("the number of columns", cols)?;
@@ -101,6 +102,7 @@ impl Dense {
     }
 
     /// A row-major copy of an `ndarray` view.
+    #[doc(hidden)]
     pub fn from_view(view: ArrayView2<f64>) -> Result<Self> {
         Self::from_rows(view.nrows(), view.ncols(), row_major_copy(view)?)
     }
@@ -116,6 +118,7 @@ impl Dense {
     }
 
     /// Whether rows are contiguous.
+    #[doc(hidden)]
     pub fn is_row_major(&self) -> bool {
         self.order == Order::RowMajor
     }
@@ -137,24 +140,28 @@ impl Dense {
     ///
     /// # Panics
     /// If the matrix is not row-major.
+    #[doc(hidden)]
     pub fn row_reader<'a>(&'a self) -> impl Fn(usize) -> &'a [f64] + Copy {
         assert!(self.is_row_major());
         self.line_reader()
     }
 
     /// The matrix as an `ndarray` view.
+    #[doc(hidden)]
     pub fn view(&self) -> ArrayView2<'_, f64> {
         let lines = blas::view(self.entries(), self.lines, self.line_length, self.stride);
         if self.is_row_major() { lines } else { lines.reversed_axes() }
     }
 
     /// The transpose, over the same entries.
+    #[doc(hidden)]
     pub fn transposed(&self) -> Self {
         let order = if self.is_row_major() { Order::ColumnMajor } else { Order::RowMajor };
         Self { order, ..self.clone() }
     }
 
     /// The same matrix with contiguous rows; a copy only if it had none.
+    #[doc(hidden)]
     pub fn to_row_major(&self) -> Result<Self> {
         if self.is_row_major() { Ok(self.clone()) } else { Self::from_view(self.view()) }
     }
@@ -165,11 +172,13 @@ impl Dense {
     }
 
     /// y = Ax.
+    #[doc(hidden)]
     pub fn apply(&self, x: &[f64], y: &mut [f64]) {
         self.multiply(!self.is_row_major(), x, y);
     }
 
     /// x = A'z.
+    #[doc(hidden)]
     pub fn apply_adjoint(&self, z: &[f64], x: &mut [f64]) {
         self.multiply(self.is_row_major(), z, x);
     }
@@ -188,6 +197,7 @@ impl Dense {
     }
 
     /// outᵢ = Σⱼ Aᵢⱼ²·weightsⱼ.
+    #[doc(hidden)]
     pub fn weighted_row_squares(&self, weights: &[f64], out: &mut [f64]) {
         match weights
             .first()
@@ -205,6 +215,7 @@ impl Dense {
 
     /// outᵢ = Σⱼ term(Aᵢⱼ)·weightsⱼ.
     #[inline]
+    #[doc(hidden)]
     pub fn weighted_row_sums(&self, term: impl Fn(f64) -> f64, weights: &[f64], out: &mut [f64]) {
         let line = self.line_reader();
         if self.is_row_major() {

@@ -45,6 +45,7 @@ pub enum Error {
 }
 
 /// Returns an [`Error`] of the given variant with a formatted message.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! fail {
     ($variant:ident, $($message:tt)+) => {

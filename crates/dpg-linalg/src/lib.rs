@@ -1,12 +1,16 @@
-//! Matrices, factorizations and SIMD kernels for libdpg, and the types that every layer shares:
-//! [`Error`], [`Workspace`] and [`Threads`].
+//! The matrices of libdpg, and the types that every layer shares: [`Error`], [`Workspace`] and
+//! [`Threads`].
+//!
+//! The kernels and factorizations here serve the other crates. They are hidden, and no part of the API.
 
 // Links OpenBLAS, which supplies the symbols of `cblas-sys` and `lapack-sys`.
 extern crate openblas_src;
 
 mod banded;
+#[doc(hidden)]
 pub mod blas;
 mod buffers;
+#[doc(hidden)]
 pub mod check;
 mod cholesky;
 mod dense;
@@ -16,12 +20,15 @@ mod lapack;
 #[cfg(target_os = "linux")]
 mod large_pages;
 mod matrix;
+#[doc(hidden)]
 pub mod memory;
 mod nesting;
 mod partition;
 mod random;
+#[doc(hidden)]
 pub mod row_kernels;
 mod schedule;
+#[doc(hidden)]
 pub mod simd;
 mod sparse;
 mod sparse_input;
@@ -32,28 +39,34 @@ mod symmetric;
 mod symmetric_factor;
 mod tangent;
 mod threads;
+#[doc(hidden)]
 pub mod vector;
 mod workspace;
 
-pub use banded::Banded;
-pub use cholesky::Cholesky;
 pub use dense::{Dense, Order};
-pub use eigen::SymmetricEigen;
 pub use error::{Error, Result};
 #[cfg(target_os = "linux")]
 pub use large_pages::LargePages;
 pub use matrix::Matrix;
-pub use nesting::Nesting;
-pub use partition::Partition;
-pub use random::Random;
-pub use schedule::{Pass, Schedule};
-pub use sparse::{Sparse, SparseBuilder};
+pub use sparse::Sparse;
 pub use sparse_input::Compressed;
-pub use sparse_ldl::{SparseLdl, SparsePattern};
-pub use split::{Level, SpectralSplit};
-pub use svd::Svd;
 pub use symmetric::{Symmetric, Triangle};
-pub use symmetric_factor::SymmetricFactor;
-pub use tangent::Tangent;
 pub use threads::Threads;
 pub use workspace::Workspace;
+
+#[doc(hidden)]
+pub use {
+    banded::Banded,
+    cholesky::Cholesky,
+    eigen::SymmetricEigen,
+    nesting::Nesting,
+    partition::Partition,
+    random::Random,
+    schedule::{Pass, Schedule},
+    sparse::SparseBuilder,
+    sparse_ldl::{SparseLdl, SparsePattern},
+    split::{Level, SpectralSplit},
+    svd::Svd,
+    symmetric_factor::SymmetricFactor,
+    tangent::Tangent,
+};

@@ -2,13 +2,27 @@
 
 use crate::{Dense, Result, Sparse};
 
-/// A dense or a sparse matrix. Clones share the entries.
+/// A matrix, made from a [`Dense`] or a [`Sparse`] one with `into`. Clones share the entries.
 #[derive(Clone)]
 pub enum Matrix {
     /// Every entry is stored.
+    #[doc(hidden)]
     Dense(Dense),
     /// Only nonzero entries are stored.
+    #[doc(hidden)]
     Sparse(Sparse),
+}
+
+impl From<Dense> for Matrix {
+    fn from(matrix: Dense) -> Self {
+        Self::Dense(matrix)
+    }
+}
+
+impl From<Sparse> for Matrix {
+    fn from(matrix: Sparse) -> Self {
+        Self::Sparse(matrix)
+    }
 }
 
 macro_rules! either {
@@ -32,6 +46,7 @@ impl Matrix {
     }
 
     /// The number of stored entries.
+    #[doc(hidden)]
     pub fn entry_count(&self) -> usize {
         match self {
             Self::Dense(a) => a.rows() * a.cols(),
@@ -40,22 +55,26 @@ impl Matrix {
     }
 
     /// y = Ax.
+    #[doc(hidden)]
     pub fn apply(&self, x: &[f64], y: &mut [f64]) {
         either!(self, a => a.apply(x, y));
     }
 
     /// x = A'z.
+    #[doc(hidden)]
     pub fn apply_adjoint(&self, z: &[f64], x: &mut [f64]) {
         either!(self, a => a.apply_adjoint(z, x));
     }
 
     /// outᵢ = Σⱼ term(Aᵢⱼ)·weightsⱼ, where term(0) = 0.
     #[inline]
+    #[doc(hidden)]
     pub fn weighted_row_sums(&self, term: impl Fn(f64) -> f64, weights: &[f64], out: &mut [f64]) {
         either!(self, a => a.weighted_row_sums(term, weights, out));
     }
 
     /// The transpose.
+    #[doc(hidden)]
     pub fn transposed(&self) -> Result<Self> {
         Ok(match self {
             Self::Dense(a) => Self::Dense(a.transposed()),
@@ -64,6 +83,7 @@ impl Matrix {
     }
 
     /// The matrix in dense, row-major form.
+    #[doc(hidden)]
     pub fn to_dense(&self) -> Result<Dense> {
         match self {
             Self::Dense(a) => a.to_row_major(),
@@ -72,6 +92,7 @@ impl Matrix {
     }
 
     /// The matrix in sparse form.
+    #[doc(hidden)]
     pub fn to_sparse(&self) -> Result<Sparse> {
         match self {
             Self::Dense(a) => Sparse::from_dense(a),

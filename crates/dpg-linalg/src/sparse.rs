@@ -62,6 +62,7 @@ impl SparseBuilder {
 
 impl Sparse {
     /// The diagonal matrix of order `n` with these entries.
+    #[doc(hidden)]
     pub fn diagonal(n: usize, entry: impl Fn(usize) -> f64) -> Result<Self> {
         let mut builder = SparseBuilder::new(n, n, n)?;
         for i in 0..n {
@@ -94,17 +95,20 @@ impl Sparse {
     }
 
     /// The number of stored entries.
+    #[doc(hidden)]
     pub fn entry_count(&self) -> usize {
         self.0.values.len()
     }
 
     /// The stored entries, row after row.
+    #[doc(hidden)]
     pub fn values(&self) -> &[f64] {
         &self.0.values
     }
 
     /// The columns and values of row `i`.
     #[inline]
+    #[doc(hidden)]
     pub fn row(&self, i: usize) -> (&[u32], &[f64]) {
         let range = self.0.starts[i]..self.0.starts[i + 1];
         (&self.0.columns[range.clone()], &self.0.values[range])
@@ -112,23 +116,27 @@ impl Sparse {
 
     /// The (column, value) pairs of row `i`.
     #[inline]
+    #[doc(hidden)]
     pub fn row_entries(&self, i: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
         let (columns, values) = self.row(i);
         columns.iter().zip(values).map(|(&j, &value)| (j as usize, value))
     }
 
     /// Entry (i, j).
+    #[doc(hidden)]
     pub fn get(&self, i: usize, j: usize) -> f64 {
         let (columns, values) = self.row(i);
         columns.binary_search(&(j as u32)).map_or(0.0, |k| values[k])
     }
 
     /// y = Ax.
+    #[doc(hidden)]
     pub fn apply(&self, x: &[f64], y: &mut [f64]) {
         self.weighted_row_sums(|a| a, x, y);
     }
 
     /// x = A'z. Rows where z is 0 are not read.
+    #[doc(hidden)]
     pub fn apply_adjoint(&self, z: &[f64], x: &mut [f64]) {
         x.fill(0.0);
         for (i, &weight) in z.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
@@ -138,6 +146,7 @@ impl Sparse {
 
     /// outᵢ = Σⱼ term(Aᵢⱼ)·weightsⱼ over the stored entries.
     #[inline]
+    #[doc(hidden)]
     pub fn weighted_row_sums(&self, term: impl Fn(f64) -> f64, weights: &[f64], out: &mut [f64]) {
         for (i, out) in out.iter_mut().enumerate() {
             let (columns, values) = self.row(i);
@@ -158,6 +167,7 @@ impl Sparse {
     }
 
     /// The transpose.
+    #[doc(hidden)]
     pub fn transposed(&self) -> Result<Self> {
         // starts[j + 1] is the next free place of row j while the entries are dealt out.
         let mut starts: Vec<usize> = memory::zeros(self.cols() + 2)?;
@@ -176,6 +186,7 @@ impl Sparse {
     }
 
     /// The matrix with `entry(i, j, value)` in place of each stored value.
+    #[doc(hidden)]
     pub fn map(&self, entry: impl Fn(usize, usize, f64) -> f64) -> Result<Self> {
         let mut builder = SparseBuilder::new(self.rows(), self.cols(), self.entry_count())?;
         for i in 0..self.rows() {
@@ -186,6 +197,7 @@ impl Sparse {
     }
 
     /// The matrix of the rows with these indices.
+    #[doc(hidden)]
     pub fn select_rows(&self, rows: impl ExactSizeIterator<Item = usize> + Clone) -> Result<Self> {
         let count = rows.clone().map(|i| self.row(i).0.len()).sum();
         let mut builder = SparseBuilder::new(rows.len(), self.cols(), count)?;
@@ -198,6 +210,7 @@ impl Sparse {
     }
 
     /// The product with `right`, by Gustavson's row-wise method.
+    #[doc(hidden)]
     pub fn product(&self, right: &Self) -> Result<Self> {
         let mut last_row: Vec<usize> = memory::filled(right.cols(), usize::MAX)?;
         let mut count = 0;
@@ -227,6 +240,7 @@ impl Sparse {
     }
 
     /// A dense copy.
+    #[doc(hidden)]
     pub fn to_dense(&self) -> Result<Dense> {
         let mut values = memory::zeros(self.rows().saturating_mul(self.cols()))?;
         for i in 0..self.rows() {

@@ -21,17 +21,22 @@ pub enum Triangle {
 #[derive(Clone)]
 pub enum Symmetric {
     /// The given multiple of the identity of the given order; the zero matrix too.
+    #[doc(hidden)]
     Scalar(usize, f64),
     /// A diagonal matrix.
+    #[doc(hidden)]
     Diagonal(Arc<Vec<f64>>),
     /// A dense, row-major matrix.
+    #[doc(hidden)]
     Dense(Dense),
     /// A sparse matrix.
+    #[doc(hidden)]
     Sparse(Sparse),
 }
 
 impl Symmetric {
     /// The symmetric matrix of which `matrix` gives `triangle`. No entry is silently dropped.
+    /// Errors call it `name`.
     pub fn new(name: &str, matrix: &Matrix, triangle: Triangle) -> Result<Self> {
         let n = matrix.rows();
         if matrix.cols() != n {
@@ -45,11 +50,13 @@ impl Symmetric {
     }
 
     /// A diagonal matrix with these finite entries.
+    #[doc(hidden)]
     pub fn diagonal(entries: Vec<f64>) -> Self {
         Self::Diagonal(Arc::new(entries))
     }
 
     /// A'A.
+    #[doc(hidden)]
     pub fn gram(a: &Matrix) -> Result<Self> {
         match a {
             Matrix::Dense(a) => {
@@ -78,11 +85,13 @@ impl Symmetric {
     }
 
     /// Whether the matrix is stored as a diagonal.
+    #[doc(hidden)]
     pub fn is_diagonal(&self) -> bool {
         matches!(self, Self::Scalar(..) | Self::Diagonal(_))
     }
 
     /// y = Px.
+    #[doc(hidden)]
     pub fn apply(&self, x: &[f64], y: &mut [f64]) {
         match self {
             Self::Scalar(_, p) => vector::map(y, [x], |_, [x]| p * x),
@@ -94,6 +103,7 @@ impl Symmetric {
 
     /// Pᵢᵢ.
     #[inline]
+    #[doc(hidden)]
     pub fn diagonal_entry(&self, i: usize) -> f64 {
         match self {
             Self::Scalar(_, p) => *p,
@@ -104,11 +114,13 @@ impl Symmetric {
     }
 
     /// Writes the diagonal.
+    #[doc(hidden)]
     pub fn write_diagonal(&self, out: &mut [f64]) {
         out.iter_mut().enumerate().for_each(|(i, out)| *out = self.diagonal_entry(i));
     }
 
     /// Writes the lower triangle of row `i`, which has `i + 1` entries.
+    #[doc(hidden)]
     pub fn write_lower_row(&self, i: usize, out: &mut [f64]) {
         if let Self::Dense(p) = self {
             return out.copy_from_slice(&p.row_reader()(i)[..=i]);
@@ -125,6 +137,7 @@ impl Symmetric {
     }
 
     /// The matrix in sparse form.
+    #[doc(hidden)]
     pub fn to_sparse(&self) -> Result<Sparse> {
         match self {
             Self::Scalar(n, p) => Sparse::diagonal(*n, |_| *p),

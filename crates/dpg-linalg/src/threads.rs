@@ -31,6 +31,7 @@ impl Drop for Pool {
 
 impl Threads {
     /// The name of every thread of a pool.
+    #[doc(hidden)]
     pub const NAME: &str = "dpg-worker";
 
     /// `count` threads in all, the caller included.
@@ -57,18 +58,21 @@ impl Threads {
     }
 
     /// How many threads, at least 1, are repaid by work like a few operations on each of `entries`.
+    #[doc(hidden)]
     pub fn pieces(&self, entries: usize) -> usize {
         const SHORTEST_PIECE: usize = 1 << 16;
         (entries / SHORTEST_PIECE).clamp(1, self.count())
     }
 
     /// These threads for several `pieces` of work, and the caller alone for one.
+    #[doc(hidden)]
     pub fn for_pieces(&self, pieces: usize) -> &Self {
         if pieces > 1 { self } else { &Self(None) }
     }
 
     /// Runs `job(start, piece)` on pieces of `out` that are whole multiples of `unit` long, for
     /// work of a few operations an entry. An array too short to repay a thread stays in one piece.
+    #[doc(hidden)]
     pub fn for_each_piece<T: Send>(
         &self,
         out: &mut [T],
@@ -91,6 +95,7 @@ impl Threads {
 
     /// Runs `job` on every item, on whichever thread is free. Of several failures the earliest
     /// item's is returned, so the outcome does not depend on timing.
+    #[doc(hidden)]
     pub fn for_each<T: Send>(
         &self,
         mut items: impl Iterator<Item = T> + Send,

@@ -12,8 +12,8 @@ use dpg_prox::functions::{self, Groups};
 /// `weights` each is 1. A is [`incidence`](dpg_operator::incidence). f accepts `Update::Center`,
 /// and g accepts `Update::Weights` with gamma·weightsₑ.
 pub fn convex_clustering(
-    points: &[f64],
     dimension: usize,
+    points: &[f64],
     gamma: f64,
     edges: &[[usize; 2]],
     weights: Option<&[f64]>,
@@ -63,8 +63,8 @@ pub struct Clustering<'a> {
 impl ClusteringPath {
     /// Sets up one solver for all gammas.
     pub fn new(
-        points: &[f64],
         dimension: usize,
+        points: &[f64],
         edges: &[[usize; 2]],
         weights: Option<&[f64]>,
         settings: &Settings,
@@ -112,7 +112,7 @@ fn graph(
         check::length("weights", weights.len(), edges.len())?;
         check::nonnegative("weights", weights)?;
     }
-    dpg_operator::incidence(length / dimension, edges, dimension)
+    dpg_operator::incidence(length / dimension, dimension, edges)
 }
 
 fn problem(

@@ -31,3 +31,12 @@ pub use qp::qp;
 pub use sum_of_norms::sum_of_norms;
 pub use total_variation::{TvOptions, tv_denoise};
 pub use trend_filter::trend_filter;
+
+/// Runs the Rust code of the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../../docs/rust.md")]
+    mod rust {}
+    #[doc = include_str!("../../../docs/models.md")]
+    mod models {}
+}

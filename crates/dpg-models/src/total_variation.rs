@@ -31,8 +31,8 @@ impl Default for TvOptions {
 /// `Update::Bounds`. g accepts `Update::Weights`: one for each point if isotropic, and otherwise one
 /// for each row of A.
 pub fn tv_denoise(
-    data: &[f64],
     shape: &[usize],
+    data: &[f64],
     weight: f64,
     options: &TvOptions,
 ) -> Result<Problem> {

@@ -8,7 +8,7 @@ use dpg_linalg::{Matrix, Result, SparseBuilder, Threads, Workspace, check, fail,
 ///
 /// For edge e = \[i, j\], group e of Ax is the numbers of node i minus those of node j. Nodes count
 /// from 0. An edge may repeat, and one from a node to itself gives rows of zeros.
-pub fn incidence(nodes: usize, edges: &[[usize; 2]], width: usize) -> Result<Operator> {
+pub fn incidence(nodes: usize, width: usize, edges: &[[usize; 2]]) -> Result<Operator> {
     if width == 0 {
         fail!(InvalidArgument, "width is 0; expected at least 1");
     }

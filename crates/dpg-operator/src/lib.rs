@@ -24,13 +24,16 @@ mod transpose;
 pub use blocks::{Block, blocks, stack};
 pub use diagonal::diagonal;
 pub use differences::differences;
-pub use gradient::{Gradient, gradient};
+pub use gradient::gradient;
 pub use identity::identity;
-pub use incidence::{Incidence, incidence};
+pub use incidence::incidence;
 pub use matrix::{dense, matrix, sparse};
-pub use operator::{Applicator, LinearMap, Operator, Power};
+pub use operator::{Applicator, LinearMap, Operator};
 pub use product::product;
 pub use scaled::scaled;
 pub use selection::selection;
 pub use sum::sum;
 pub use transpose::transpose;
+
+#[doc(hidden)]
+pub use {incidence::Incidence, operator::Power};

@@ -57,6 +57,7 @@ pub trait LinearMap: Any + Send + Sync {
 
     /// Writes outᵢ = Σⱼ |Aᵢⱼ|^power · weightsⱼ, for weights ≥ 0, and returns true; or returns
     /// false if that is not cheap.
+    #[doc(hidden)]
     fn row_sums(
         &self,
         _power: Power,
@@ -68,6 +69,7 @@ pub trait LinearMap: Any + Send + Sync {
     }
 
     /// [`LinearMap::row_sums`] of the transpose.
+    #[doc(hidden)]
     fn column_sums(
         &self,
         _power: Power,
@@ -84,6 +86,7 @@ pub trait LinearMap: Any + Send + Sync {
     }
 
     /// The rough time of a product, counted in entries of a vector sum.
+    #[doc(hidden)]
     fn cost(&self) -> usize {
         self.entry_count().map_or(Schedule::UNKNOWN_COST, |entries| entries / 2)
     }
@@ -94,16 +97,19 @@ pub trait LinearMap: Any + Send + Sync {
     }
 
     /// The matrix, if the operator is one as it stands.
+    #[doc(hidden)]
     fn as_matrix(&self) -> Option<&Matrix> {
         None
     }
 
     /// Whether A = I.
+    #[doc(hidden)]
     fn is_identity(&self) -> bool {
         false
     }
 
     /// The operators that this one is composed of.
+    #[doc(hidden)]
     fn parts(&self) -> &[Operator] {
         &[]
     }
@@ -131,6 +137,7 @@ impl Operator {
     }
 
     /// The concrete operator, if it is a `T`.
+    #[doc(hidden)]
     pub fn downcast_ref<T: LinearMap>(&self) -> Option<&T> {
         (&*self.map as &dyn Any).downcast_ref()
     }
@@ -172,12 +179,14 @@ impl Applicator {
     }
 
     /// See [`LinearMap::row_sums`].
+    #[doc(hidden)]
     pub fn row_sums(&mut self, power: Power, weights: &[f64], out: &mut [f64]) -> Result<bool> {
         self.operator.row_sums(power, weights, out, &mut self.work)
     }
 
     /// outᵢ = Σⱼ Aᵢⱼ²·weightsⱼ, or else its estimate from products with random vectors.
     /// It allocates in that case, so it belongs to set-up.
+    #[doc(hidden)]
     pub fn row_squares(&mut self, weights: &[f64], out: &mut [f64]) -> Result<()> {
         const PROBES: usize = 16;
         if self.row_sums(Power::Square, weights, out)? {

@@ -21,19 +21,24 @@ bitflags::bitflags! {
         /// The indicator of a set: 0 on it, infinite off it.
         const SET = 1 << 7;
         /// A sum of functions of one entry each.
+        #[doc(hidden)]
         const ENTRYWISE = 1 << 8;
         /// Equal to ½x'Px + q'x + Σ rampᵢ(xᵢ) up to a constant; offers `hessian`, `write_linear`
         /// and `write_ramps`. Second-order methods need this.
+        #[doc(hidden)]
         const PIECEWISE = 1 << 9;
         /// [`Self::PIECEWISE`] with no ramps, so that `argmin` and `gradient` are affine.
+        #[doc(hidden)]
         const QUADRATIC = 1 << 10;
         /// May be evaluated on any thread, several at once.
         const THREAD_SAFE = 1 << 11;
         /// A [`Self::SET`] that is a cone, whatever updates it gets.
         const CONE = 1 << 12;
         /// Offers `prox_derivative`.
+        #[doc(hidden)]
         const PROX_DERIVATIVE = 1 << 16;
         /// Offers `argmin_derivative`.
+        #[doc(hidden)]
         const ARGMIN_DERIVATIVE = 1 << 17;
     }
 }
@@ -48,6 +53,7 @@ impl Abilities {
         Self::GRADIENT.union(Self::FINITE).union(Self::PIECEWISE).union(Self::QUADRATIC);
 
     /// `self` if `condition` holds, and nothing otherwise.
+    #[doc(hidden)]
     pub const fn when(self, condition: bool) -> Self {
         if condition { self } else { Self::empty() }
     }

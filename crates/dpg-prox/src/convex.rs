@@ -84,12 +84,14 @@ pub trait Convex: Any + Send + Sync {
 
     /// The function is a sum over groups of consecutive entries: the end of the group that begins
     /// at `start`.
+    #[doc(hidden)]
     fn group_end(&self, start: usize) -> usize {
         self.dimension()
     }
 
     /// [`Convex::decompose`] on the whole groups in `start..start + v.len()`, with a step for each
     /// entry. The entries of a group have the same step.
+    #[doc(hidden)]
     fn decompose_groups(
         &self,
         start: usize,
@@ -109,6 +111,7 @@ pub trait Convex: Any + Send + Sync {
     /// The derivative of the prox at v along `tangent`, read at its places; at a kink, the limit
     /// from any one side. It may rely on the workspace: apart from values and derivatives, the
     /// latest operation there must be the prox or decomposition of all of v with these steps.
+    #[doc(hidden)]
     fn prox_derivative(
         &self,
         v: &[f64],
@@ -121,6 +124,7 @@ pub trait Convex: Any + Send + Sync {
     }
 
     /// The same as [`Convex::prox_derivative`], for the latest `argmin`, which was at c.
+    #[doc(hidden)]
     fn argmin_derivative(
         &self,
         c: &[f64],
@@ -147,48 +151,57 @@ pub trait Convex: Any + Send + Sync {
     }
 
     /// A typical second derivative along each entry, for scaling; 0 where there is none.
+    #[doc(hidden)]
     fn write_curvature(&self, out: &mut [f64]) {
         out.fill(self.strong_convexity());
     }
 
     /// The P of [`Abilities::PIECEWISE`]. An [`Update`] never changes it.
+    #[doc(hidden)]
     fn hessian(&self) -> Result<Symmetric> {
         Ok(Symmetric::Scalar(self.dimension(), 0.0))
     }
 
     /// The factor of a definite P, if one is kept.
+    #[doc(hidden)]
     fn hessian_factor(&self) -> Option<Arc<SymmetricFactor>> {
         None
     }
 
     /// The q of [`Abilities::PIECEWISE`].
+    #[doc(hidden)]
     fn write_linear(&self, q: &mut [f64]) {
         q.fill(0.0);
     }
 
     /// The ramps of [`Abilities::PIECEWISE`] for the entries from `start` on.
+    #[doc(hidden)]
     fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
         out.fill(Ramp::FREE);
     }
 
     /// The function as a weighted sum of norms of groups of one size, if it is one. An [`Update`]
     /// changes at most the weights.
+    #[doc(hidden)]
     fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
         None
     }
 
     /// The point nearest to v in the closure of the domain, or in a larger convex set.
+    #[doc(hidden)]
     fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
         far_field::project_on_domain(self, v, out, work)
     }
 
     /// sup direction'x over the domain, if that is bounded and has a formula.
+    #[doc(hidden)]
     fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
         Ok(None)
     }
 
     /// Splits a direction into one along which the function grows at most linearly and an
     /// `excess`, and returns that slope. An infinite slope claims nothing.
+    #[doc(hidden)]
     fn recession(
         &self,
         direction: &[f64],
@@ -200,6 +213,7 @@ pub trait Convex: Any + Send + Sync {
 
     /// The rough time of a prox or an `argmin`, counted in entries of a vector sum. It decides only
     /// whether the blocks of a separable sum are worth spreading over threads.
+    #[doc(hidden)]
     fn cost(&self) -> usize {
         let own =
             self.dimension() * if self.abilities().contains(Abilities::ENTRYWISE) { 1 } else { 2 };
@@ -207,6 +221,7 @@ pub trait Convex: Any + Send + Sync {
     }
 
     /// The functions that this one is composed of.
+    #[doc(hidden)]
     fn parts(&self) -> &[Function] {
         &[]
     }
@@ -223,6 +238,7 @@ pub trait Convex: Any + Send + Sync {
     }
 
     /// [`Convex::update`] on one block of a separable sum. Any other function is its own block 0.
+    #[doc(hidden)]
     fn update_block(&mut self, block: usize, update: Update) -> Result<()> {
         if block != 0 {
             fail!(InvalidArgument, "block is {block}; the function {} has 1 block", self.name());

@@ -12,8 +12,9 @@ pub struct Evaluator {
 }
 
 macro_rules! forward {
-    (revises: $revises:literal; $($name:ident($($argument:ident: $kind:ty),*) -> $output:ty;)*) => {$(
+    (revises: $revises:literal; $($(#[$hidden:meta])? $name:ident($($argument:ident: $kind:ty),*) -> $output:ty;)*) => {$(
         #[doc = concat!("See [`Convex::", stringify!($name), "`](crate::Convex::", stringify!($name), ").")]
+        $(#[$hidden])?
         pub fn $name(&mut self, $($argument: $kind),*) -> Result<$output> {
             self.revision += u64::from($revises);
             self.function.$name($($argument,)* &mut self.work)
@@ -23,6 +24,7 @@ macro_rules! forward {
 
 impl Evaluator {
     /// Makes the workspace of `function`.
+    #[doc(hidden)]
     pub fn new(function: Function, threads: &Threads) -> Result<Self> {
         Ok(Self { work: function.workspace(threads)?, function, revision: 0 })
     }
@@ -33,12 +35,14 @@ impl Evaluator {
     }
 
     /// The workspace, for the owner of the function to read what an operation left there.
+    #[doc(hidden)]
     pub fn workspace_mut(&mut self) -> &mut Workspace {
         &mut self.work
     }
 
     /// A number that changes with every operation but values and derivatives. A derivative is
     /// valid while it is what it was after the prox or `argmin`.
+    #[doc(hidden)]
     pub fn revision(&self) -> u64 {
         self.revision
     }
@@ -66,7 +70,9 @@ impl Evaluator {
     forward! {
         revises: false;
         value(x: &[f64]) -> f64;
+        #[doc(hidden)]
         prox_derivative(v: &[f64], steps: Steps, tangent: Tangent, out: &mut [f64]) -> ();
+        #[doc(hidden)]
         argmin_derivative(c: &[f64], tangent: Tangent, out: &mut [f64]) -> ();
     }
 
@@ -77,11 +83,15 @@ impl Evaluator {
         conjugate_contains(z: &[f64]) -> bool;
         prox(v: &[f64], step: f64, y: &mut [f64]) -> ();
         decompose(v: &[f64], step: f64, y: &mut [f64], z: &mut [f64]) -> ();
+        #[doc(hidden)]
         decompose_groups(start: usize, v: &[f64], steps: &[f64], out: (&mut [f64], &mut [f64])) -> ();
         argmin(c: &[f64], x: &mut [f64]) -> ();
         gradient(x: &[f64], out: &mut [f64]) -> ();
+        #[doc(hidden)]
         project_on_domain(v: &[f64], out: &mut [f64]) -> ();
+        #[doc(hidden)]
         bounded_support(direction: &[f64]) -> Option<f64>;
+        #[doc(hidden)]
         recession(direction: &[f64], excess: &mut [f64]) -> f64;
     }
 }

@@ -32,6 +32,7 @@ impl Function {
     }
 
     /// The concrete function, if it is a `T`.
+    #[doc(hidden)]
     pub fn downcast_ref<T: Convex>(&self) -> Option<&T> {
         (&*self.convex as &dyn Any).downcast_ref()
     }
@@ -42,6 +43,7 @@ impl Function {
     }
 
     /// An equal function whose updates allocate nothing while it is not cloned.
+    #[doc(hidden)]
     pub fn private_copy(&self) -> Result<Self> {
         Ok(self.updatable_copy()?.unwrap_or_else(|| self.clone()))
     }

@@ -24,10 +24,11 @@ mod update;
 mod verify;
 
 pub use abilities::Abilities;
-pub use convex::{Convex, SumOfNorms};
+pub use convex::Convex;
 pub use evaluator::Evaluator;
 pub use function::Function;
-pub use ramp::Ramp;
-pub use steps::Steps;
 pub use update::Update;
 pub use verify::{verify_function, verify_operator};
+
+#[doc(hidden)]
+pub use {convex::SumOfNorms, ramp::Ramp, steps::Steps};

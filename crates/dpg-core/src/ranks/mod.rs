@@ -30,11 +30,11 @@ pub trait Communicator: Send + Sync + 'static {
 /// What each rank holds of a distributed problem.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Layout {
+pub enum Distribution {
     /// Σⱼ fⱼ(xⱼ) + g(Σⱼ Aⱼxⱼ). Rank j holds fⱼ, Aⱼ and xⱼ; all hold the same g, y and z.
-    Variables,
+    ByVariables,
     /// f(x) + Σᵢ gᵢ(Aᵢx). Rank i holds gᵢ, Aᵢ, yᵢ and zᵢ; all hold the same f and x.
-    Terms,
+    ByTerms,
 }
 
 /// What a sum or a maximum runs over.
@@ -62,10 +62,10 @@ pub(crate) enum Call {
 pub(crate) struct Ranks(Option<(Side, Arc<Mutex<Link>>)>);
 
 impl Ranks {
-    pub fn new(layout: Layout, communicator: Arc<dyn Communicator>) -> Result<Self> {
-        let split = match layout {
-            Layout::Variables => Side::Columns,
-            Layout::Terms => Side::Rows,
+    pub fn new(distribution: Distribution, communicator: Arc<dyn Communicator>) -> Result<Self> {
+        let split = match distribution {
+            Distribution::ByVariables => Side::Columns,
+            Distribution::ByTerms => Side::Rows,
         };
         Ok(Self(Some((split, Arc::new(Mutex::new(Link::new(communicator)?))))))
     }

@@ -42,7 +42,7 @@ fn uniform(count: usize, lo: f64, hi: f64, random: &mut Random) -> Vec<f64> {
 fn graph(nodes: usize, width: usize, random: &mut Random) -> Result<Operator> {
     let edges: Vec<_> =
         (0..5 * nodes).map(|_| [random.below(nodes), random.below(nodes)]).collect();
-    incidence(nodes, &edges, width)
+    incidence(nodes, width, &edges)
 }
 
 /// Each with the number of rows at a point or an edge.

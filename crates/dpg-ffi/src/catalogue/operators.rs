@@ -65,7 +65,7 @@ pub unsafe extern "C" fn dpg_operator_incidence(
     edges_len: usize,
     out: *mut *mut dpg_operator,
 ) -> dpg_error {
-    build(out, |_| operators::incidence(nodes, pairs("edges", array!(edges, edges_len)?)?, width))
+    build(out, |_| operators::incidence(nodes, width, pairs("edges", array!(edges, edges_len)?)?))
 }
 
 /// The transpose A'.

@@ -121,7 +121,7 @@ pub unsafe extern "C" fn dpg_set_affine(
     b_len: usize,
     out: *mut *mut dpg_function,
 ) -> dpg_error {
-    build(out, |with| sets::affine_set(with.matrix("A", A)?, array!(b, b_len)?))
+    build(out, |with| sets::affine(with.matrix("A", A)?, array!(b, b_len)?))
 }
 
 /// The pairs (x, y) with y = Ax.

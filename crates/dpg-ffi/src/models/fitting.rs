@@ -124,7 +124,7 @@ pub unsafe extern "C" fn dpg_model_tv_denoise(
     build(out, |_| {
         let mut options = TvOptions::default();
         (options.isotropic, options.lo, options.hi) = (switch("isotropic", isotropic)?, lo, hi);
-        models::tv_denoise(array!(data, data_len)?, array!(shape, shape_len)?, weight, &options)
+        models::tv_denoise(array!(shape, shape_len)?, array!(data, data_len)?, weight, &options)
     })
 }
 
@@ -147,7 +147,7 @@ pub unsafe extern "C" fn dpg_model_convex_clustering(
     build(out, |_| {
         let (edges, weights) =
             (pairs("edges", array!(edges, edges_len)?)?, optional(array!(weights, weights_len)?));
-        models::convex_clustering(array!(points, points_len)?, dimension, gamma, edges, weights)
+        models::convex_clustering(dimension, array!(points, points_len)?, gamma, edges, weights)
     })
 }
 

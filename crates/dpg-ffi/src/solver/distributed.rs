@@ -9,7 +9,7 @@ use crate::base::{Choice, attempt, build, dpg_error, free};
 use crate::custom::{UserData, check_code};
 use crate::problem::dpg_problem;
 use crate::settings::{self, dpg_settings};
-use dpg_core::{Communicator, Layout, Solver};
+use dpg_core::{Communicator, Distribution, Solver};
 use dpg_linalg::{Error, Result, fail};
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::mem::MaybeUninit;
@@ -32,9 +32,11 @@ pub enum dpg_distribution {
 }
 
 impl Choice for dpg_distribution {
-    type Meaning = Layout;
-    const TABLE: &[(Self, Layout)] =
-        &[(Self::DPG_BY_VARIABLES, Layout::Variables), (Self::DPG_BY_TERMS, Layout::Terms)];
+    type Meaning = Distribution;
+    const TABLE: &[(Self, Distribution)] = &[
+        (Self::DPG_BY_VARIABLES, Distribution::ByVariables),
+        (Self::DPG_BY_TERMS, Distribution::ByTerms),
+    ];
 }
 
 /// All that the library needs of a transport.
@@ -144,7 +146,8 @@ pub unsafe extern "C" fn dpg_solver_new_distributed(
         let ((problem, cost), settings, layout, out) = match read() {
             Ok(arguments) => arguments,
             Err(error) => {
-                return Solver::distributed(communicator, Layout::Variables, Err(error)).map(drop);
+                return Solver::distributed(communicator, Distribution::ByVariables, Err(error))
+                    .map(drop);
             }
         };
         let solver = Solver::distributed(communicator, layout, Ok((problem, &settings)))?;

@@ -20,7 +20,7 @@ fn matches_clarabel() -> Result<()> {
             pairs: (0..dimension).map(|k| edge.map(|node| node * dimension + k)).collect(),
         };
         let norms: Vec<Norm> = edges.iter().zip(&weights).map(norm).collect();
-        let problem = convex_clustering(&points, dimension, gamma, &edges, Some(&weights))?;
+        let problem = convex_clustering(dimension, &points, gamma, &edges, Some(&weights))?;
         assert_matches(&problem, &points, &norms, [f64::NEG_INFINITY, f64::INFINITY])?;
     }
     Ok(())
@@ -32,7 +32,7 @@ fn a_path_passes_from_points_through_blobs_to_one_cluster() -> Result<()> {
     let centers = [[0.0, 0.0], [20.0, 0.0], [0.0, 20.0]];
     let points: Vec<f64> = (0..60).map(|k| centers[k / 2 % 3][k % 2] + random.normal()).collect();
     let edges = all_pairs(30);
-    let mut path = ClusteringPath::new(&points, 2, &edges, None, &tight())?;
+    let mut path = ClusteringPath::new(2, &points, &edges, None, &tight())?;
     for (gamma, count) in [(0.0, 30), (0.4, 3), (2.0, 1), (0.45, 3)] {
         let allocations = allocation_counter::measure(|| {
             let Ok(found) = path.solve(gamma) else { panic!("{gamma}") };
@@ -40,7 +40,7 @@ fn a_path_passes_from_points_through_blobs_to_one_cluster() -> Result<()> {
             assert!(found.labels.iter().enumerate().all(|(point, &label)| label == point % count));
         });
         assert_eq!(allocations.count_total, 0);
-        let fresh = solved(&convex_clustering(&points, 2, gamma, &edges, None)?)?;
+        let fresh = solved(&convex_clustering(2, &points, gamma, &edges, None)?)?;
         let (again, mut labels) = (path.solve(gamma)?, [usize::MAX; 30]);
         assert_eq!(again.solution.report().iterations, 0, "{gamma}");
         assert!(distance(again.solution.x(), fresh.solution()?.x()) < 1e-6);
@@ -63,7 +63,7 @@ fn labels_follow_chains_of_fused_edges() -> Result<()> {
 #[test]
 fn points_without_edges_stay() -> Result<()> {
     for points in [&[][..], &[1.0, 2.0]] {
-        assert_eq!(solved(&convex_clustering(points, 2, 1.0, &[], None)?)?.solution()?.x(), points);
+        assert_eq!(solved(&convex_clustering(2, points, 1.0, &[], None)?)?.solution()?.x(), points);
     }
     Ok(())
 }
@@ -72,13 +72,13 @@ fn points_without_edges_stay() -> Result<()> {
 fn invalid_input_is_named() -> Result<()> {
     let (points, edge) = ([0.0, 1.0, 2.0, 3.0], [[0, 1]]);
     let weighted =
-        |gamma, weights| convex_clustering(&points, 2, gamma, &edge, Some(weights)).err();
-    let mut path = ClusteringPath::new(&points, 2, &edge, None, &tight())?;
+        |gamma, weights| convex_clustering(2, &points, gamma, &edge, Some(weights)).err();
+    let mut path = ClusteringPath::new(2, &points, &edge, None, &tight())?;
     let refusals = [
-        (convex_clustering(&points, 3, 1.0, &edge, None).err(), "dimension is 3"),
-        (convex_clustering(&[], 0, 1.0, &[], None).err(), "dimension is 0"),
-        (convex_clustering(&[0.0, f64::NAN], 1, 1.0, &edge, None).err(), "points[1] is NaN"),
-        (convex_clustering(&points, 2, 1.0, &[[0, 2]], None).err(), "edges[0] is (0, 2)"),
+        (convex_clustering(3, &points, 1.0, &edge, None).err(), "dimension is 3"),
+        (convex_clustering(0, &[], 1.0, &[], None).err(), "dimension is 0"),
+        (convex_clustering(1, &[0.0, f64::NAN], 1.0, &edge, None).err(), "points[1] is NaN"),
+        (convex_clustering(2, &points, 1.0, &[[0, 2]], None).err(), "edges[0] is (0, 2)"),
         (weighted(-1.0, &[1.0]), "gamma is -1.0"),
         (weighted(1.0, &[-1.0]), "weights[0] is -1.0"),
         (weighted(1.0, &[]), "weights has length 0; expected 1"),

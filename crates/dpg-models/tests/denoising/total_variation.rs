@@ -35,7 +35,7 @@ fn matches_clarabel() -> Result<()> {
         let data = random.normals(shape.iter().product());
         for isotropic in [true, false] {
             for bounds in [[-INFINITY, INFINITY], [0.0, INFINITY], [-0.3, 0.2]] {
-                let problem = tv_denoise(&data, shape, 0.3, &options(isotropic, bounds))?;
+                let problem = tv_denoise(shape, &data, 0.3, &options(isotropic, bounds))?;
                 assert_matches(&problem, &data, &norms(shape, 0.3, isotropic), bounds)?;
             }
         }
@@ -48,7 +48,7 @@ fn extreme_weights_keep_the_data_or_leave_their_mean() -> Result<()> {
     let data = Random::new(2).normals(80);
     let mean = vec![data.iter().sum::<f64>() / 80.0; 80];
     for (weight, expected) in [(0.0, &data), (1e-30, &data), (100.0, &mean)] {
-        let solver = solved(&tv_denoise(&data, &[8, 10], weight, &TvOptions::default())?)?;
+        let solver = solved(&tv_denoise(&[8, 10], &data, weight, &TvOptions::default())?)?;
         assert!(distance(solver.solution()?.x(), expected) < 1e-7, "{weight}");
     }
     Ok(())
@@ -59,7 +59,7 @@ fn empty_single_and_constant_grids_are_their_own_solution() -> Result<()> {
     for shape in [&[0][..], &[1], &[0, 3], &[1, 1, 1], &[5, 20]] {
         for value in [0.0, 0.7] {
             let data = vec![value; shape.iter().product()];
-            let solver = solved(&tv_denoise(&data, shape, 1.0, &TvOptions::default())?)?;
+            let solver = solved(&tv_denoise(shape, &data, 1.0, &TvOptions::default())?)?;
             assert!(distance(solver.solution()?.x(), &data) < 1e-12, "{shape:?}");
         }
     }
@@ -70,12 +70,12 @@ fn empty_single_and_constant_grids_are_their_own_solution() -> Result<()> {
 fn updates_give_the_answer_of_a_new_problem() -> Result<()> {
     let mut random = Random::new(3);
     let (shape, first, second) = ([7, 18], random.normals(126), random.normals(126));
-    let mut solver = solved(&tv_denoise(&first, &shape, 0.1, &options(true, [-1.0, 1.0]))?)?;
+    let mut solver = solved(&tv_denoise(&shape, &first, 0.1, &options(true, [-1.0, 1.0]))?)?;
     solver.update(Term::F, 0, Update::Center(&second))?;
     solver.update(Term::F, 0, Update::Bounds(&[-0.5; 126], &[INFINITY; 126]))?;
     solver.update(Term::G, 0, Update::Weights(&[0.25; 126]))?;
     solver.solve()?;
-    let fresh = solved(&tv_denoise(&second, &shape, 0.25, &options(true, [-0.5, INFINITY]))?)?;
+    let fresh = solved(&tv_denoise(&shape, &second, 0.25, &options(true, [-0.5, INFINITY]))?)?;
     assert!(distance(solver.solution()?.x(), fresh.solution()?.x()) < 1e-6);
     Ok(())
 }
@@ -83,12 +83,12 @@ fn updates_give_the_answer_of_a_new_problem() -> Result<()> {
 #[test]
 fn invalid_input_is_named() {
     let (data, free) = ([0.0; 4], TvOptions::default());
-    let bounded = |bounds| tv_denoise(&data, &[4], 1.0, &options(true, bounds));
+    let bounded = |bounds| tv_denoise(&[4], &data, 1.0, &options(true, bounds));
     let refusals = [
-        (tv_denoise(&data, &[2, 3], 1.0, &free), "data has length 4; expected 6"),
-        (tv_denoise(&[0.0, f64::NAN], &[2], 1.0, &free), "data[1] is NaN"),
-        (tv_denoise(&data, &[1, 1, 2, 2], 1.0, &free), "shape has 4 axes"),
-        (tv_denoise(&data, &[4], -1.0, &free), "weight is -1.0"),
+        (tv_denoise(&[2, 3], &data, 1.0, &free), "data has length 4; expected 6"),
+        (tv_denoise(&[2], &[0.0, f64::NAN], 1.0, &free), "data[1] is NaN"),
+        (tv_denoise(&[1, 1, 2, 2], &data, 1.0, &free), "shape has 4 axes"),
+        (tv_denoise(&[4], &data, -1.0, &free), "weight is -1.0"),
         (bounded([2.0, 1.0]), "lo is 2.0; expected at most hi, which is 1.0"),
         (bounded([0.0, f64::NAN]), "hi is NaN"),
         (bounded([INFINITY, INFINITY]), "lo is inf"),

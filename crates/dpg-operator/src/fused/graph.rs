@@ -10,7 +10,7 @@ use super::graph_kernels::Round;
 use super::graph_pieces::{BLOCK, Piece, Pieces};
 use super::lanes::Lanes;
 use super::{Denoising, Iterate, Probe, Progress, Sweep};
-use crate::Incidence;
+use crate::incidence::Incidence;
 use bytemuck::{cast_slice, cast_slice_mut};
 use dpg_linalg::{Result, Threads, memory};
 use std::sync::Arc;

@@ -4,7 +4,7 @@
 //! small. Where it can be, a piece is whole connected components that fit in cache: it then takes
 //! all the iterations of a sweep in one go, on any thread.
 
-use crate::Incidence;
+use crate::incidence::Incidence;
 use dpg_linalg::{Result, memory};
 
 /// The edges in a block: a multiple of every number of lanes.

@@ -26,7 +26,9 @@ mod lanes;
 
 pub use data::Denoising;
 
-use crate::{Gradient, Incidence, Operator};
+use crate::Operator;
+use crate::gradient::Gradient;
+use crate::incidence::Incidence;
 use dpg_linalg::simd::Arch;
 use dpg_linalg::{Result, Threads};
 use graph_pieces::Pieces;

@@ -27,7 +27,7 @@ fn the_gradient_interleaves_its_components() -> Result<()> {
 
 #[test]
 fn incidence_subtracts_the_second_node() -> Result<()> {
-    let a = incidence(3, &[[0, 2], [1, 0], [1, 1]], 2)?;
+    let a = incidence(3, 2, &[[0, 2], [1, 0], [1, 1]])?;
     assert_eq!(image(&a, &[1.0, 2.0, 4.0, 8.0, 16.0, 32.0])?, [-15.0, -30.0, 3.0, 6.0, 0.0, 0.0]);
     Ok(())
 }

@@ -146,7 +146,7 @@ fn every_instruction_set_follows_the_plain_iterations() -> Result<()> {
         operators.push((gradient(shape)?, shape.len()));
     }
     for (edges, width) in [(1, 2), (64, 1), (70, 3), (33, 5), (90, 10), (31, 16), (40, 35)] {
-        operators.push((incidence(20, &random_edges(20, edges, random), width)?, width));
+        operators.push((incidence(20, width, &random_edges(20, edges, random))?, width));
     }
     let available = simd::available();
     for (a, components) in operators {
@@ -163,7 +163,7 @@ fn every_instruction_set_follows_the_plain_iterations() -> Result<()> {
 #[test]
 fn threads_follow_the_plain_iterations() -> Result<()> {
     let random = &mut Random::new(7);
-    let graph = incidence(500, &random_edges(500, 35_001, random), 3)?;
+    let graph = incidence(500, 3, &random_edges(500, 35_001, random))?;
     for (a, group_size) in [(gradient(&[130, 401])?, 2), (gradient(&[25, 41, 50])?, 1), (graph, 3)]
     {
         Example::new(&a, group_size, true, random).check(&simd::available(), 3, random)?;
@@ -179,7 +179,7 @@ fn a_graph_of_many_components_follows_the_plain_iterations() -> Result<()> {
     for (e, edge) in edges.iter_mut().enumerate() {
         *edge = edge.map(|node| 13 * node + e % 13);
     }
-    let example = Example::new(&incidence(530, &edges, 10)?, 10, true, random);
+    let example = Example::new(&incidence(530, 10, &edges)?, 10, true, random);
     [1, 2].into_iter().try_for_each(|threads| example.check(&simd::available(), threads, random))
 }
 

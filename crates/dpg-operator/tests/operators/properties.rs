@@ -109,7 +109,7 @@ fn products_do_not_allocate() -> Result<()> {
 fn threads_change_no_bit() -> Result<()> {
     let mut random = Random::new(5);
     let edges = random_edges(1000, 70_001, &mut random);
-    for a in [gradient(&[457, 449])?, gradient(&[61, 59, 57])?, incidence(1000, &edges, 3)?] {
+    for a in [gradient(&[457, 449])?, gradient(&[61, 59, 57])?, incidence(1000, 3, &edges)?] {
         let (x, z) = (random.normals(a.cols()), random.normals(a.rows()));
         assert!(products(&a, 1, &x, &z)? == products(&a, 3, &x, &z)?, "{}", a.name());
     }

@@ -66,7 +66,7 @@ pub fn cases() -> Result<Vec<Case>> {
         }
         for width in [1, 3, 10] {
             let edges = random_edges(n, n + n / 2, random);
-            add(&format!("incidence {n} {width}"), incidence(n, &edges, width)?, Sums::Exact);
+            add(&format!("incidence {n} {width}"), incidence(n, width, &edges)?, Sums::Exact);
         }
     }
     #[rustfmt::skip]

@@ -1,63 +1,38 @@
 //! {x : ‖x − center‖₂ ≤ radius}.
 
-use super::shape::{Extent, Shape, Split, indicator};
-use crate::{Function, Update, update};
-use dpg_linalg::{Result, Workspace, check, memory, vector};
+use super::ball::{Ball, Norm, ball};
+use super::shape::Split;
+use crate::Function;
+use dpg_linalg::{Result, vector};
 
-/// {x : ‖x − center‖₂ ≤ radius}. Accepts [`Update::Center`].
+/// {x : ‖x − center‖₂ ≤ radius}. Accepts [`Update::Center`](crate::Update::Center).
 pub fn l2_ball(center: &[f64], radius: f64) -> Result<Function> {
-    check::finite("center", center)?;
-    let radius = check::nonnegative_scalar("radius", radius)?;
-    indicator(Ball { center: memory::copy(center)?, radius })
+    ball::<L2>(center, radius)
 }
 
-struct Ball {
-    center: Vec<f64>,
-    radius: f64,
-}
+struct L2;
 
-impl Shape for Ball {
-    const EXTENT: Extent = Extent::Bounded;
+impl Norm for L2 {
+    const BALL: &'static str = "l2_ball";
 
-    fn name(&self) -> &'static str {
-        "l2_ball"
+    fn dual_norm(z: &[f64]) -> f64 {
+        vector::norm(z)
     }
 
-    fn dimension(&self) -> usize {
-        self.center.len()
-    }
-
-    fn split(&self, v: &[f64], (y, normal): Split, _: &mut Workspace) -> Result<()> {
-        vector::map(normal, [v, &self.center], |_, [v, center]| v - center);
+    fn split(ball: &Ball<Self>, v: &[f64], (y, normal): Split) {
         let distance = vector::norm(normal);
-        if distance <= self.radius {
+        if distance <= ball.radius {
             y.copy_from_slice(v);
             normal.fill(0.0);
         } else {
-            let kept = self.radius / distance;
-            vector::map(y, [&self.center, normal], |_, [center, offset]| center + kept * offset);
-            vector::scale((distance - self.radius) / distance, normal);
+            let kept = ball.radius / distance;
+            vector::map(y, [&ball.center, normal], |_, [center, offset]| center + kept * offset);
+            vector::scale((distance - ball.radius) / distance, normal);
         }
-        Ok(())
     }
 
-    fn support(&self, z: &[f64], _: &mut Workspace) -> f64 {
-        vector::dot(z, &self.center) + self.radius * vector::norm(z)
-    }
-
-    fn extreme_point(&self, c: &[f64], x: &mut [f64]) {
+    fn extreme_point(ball: &Ball<Self>, c: &[f64], x: &mut [f64]) {
         let norm = vector::norm(c).max(f64::MIN_POSITIVE);
-        vector::map(x, [&self.center, c], |_, [center, c]| center - self.radius * (c / norm));
-    }
-
-    fn updatable_copy(&self) -> Result<Option<Self>> {
-        Ok(Some(Self { center: memory::copy(&self.center)?, radius: self.radius }))
-    }
-
-    fn update(&mut self, update: Update) -> Result<()> {
-        match update {
-            Update::Center(center) => update::assign("center", center, &mut self.center),
-            _ => update.refuse(self.name()),
-        }
+        vector::map(x, [&ball.center, c], |_, [center, c]| center - ball.radius * (c / norm));
     }
 }

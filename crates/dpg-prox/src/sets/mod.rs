@@ -1,7 +1,8 @@
 //! The catalogue of sets. A set stands for its indicator function, whose prox is the projection.
 
-mod affine_set;
+mod affine;
 mod at_most;
+mod ball;
 mod box_hyperplane;
 mod box_set;
 mod cone_product;
@@ -23,7 +24,7 @@ mod simplex;
 mod slab;
 
 pub use crate::spectral::{nuclear_ball, psd_cone, spectral_ball, spectraplex};
-pub use affine_set::affine_set;
+pub use affine::affine;
 pub use at_most::at_most;
 pub use box_hyperplane::box_hyperplane;
 pub use box_set::box_set;

@@ -44,9 +44,9 @@ pub fn rows() -> Vec<Row> {
             slab(&d.normals(d.n), lo[0], hi[0])
         })
         .sizes(NONEMPTY),
-        row("affine_set", |d| affine_set(d.matrix(d.n / 2, d.n)?, &d.right_hand_side(d.n / 2))),
-        row("affine_set, square", |d| affine_set(d.matrix(d.n, d.n)?, &vec![0.0; d.n])),
-        row("affine_set, dependent", |d| dependent_rows(d).and_then(|(a, b)| affine_set(a, &b))),
+        row("affine", |d| affine(d.matrix(d.n / 2, d.n)?, &d.right_hand_side(d.n / 2))),
+        row("affine, square", |d| affine(d.matrix(d.n, d.n)?, &vec![0.0; d.n])),
+        row("affine, dependent", |d| dependent_rows(d).and_then(|(a, b)| affine(a, &b))),
         row("graph, tall", |d| graph(d.matrix(d.n, d.n / 2)?)),
         row("graph, wide", |d| graph(Matrix::Sparse(d.matrix(d.n / 2, d.n)?.to_sparse()?))),
         row("l1_ball", |d| l1_ball(&d.center(d.n), d.nonnegatives(1)[0])),
@@ -143,15 +143,15 @@ fn power_cone_projects_over_many_magnitudes() {
 fn large_sparse_affine_set_has_a_dependent_row() -> Result<()> {
     let n = 5000;
     let edges: Vec<_> = (0..n).map(|i| [i, (i + 1) % n]).collect();
-    let a = dpg_operator::incidence(n, &edges, 1)?.to_matrix()?;
+    let a = dpg_operator::incidence(n, 1, &edges)?.to_matrix()?;
     let (x, mut b) = (Random::new(1).normals(n), vec![0.0; n]);
     a.apply(&x, &mut b);
     let v = Random::new(2).normals(n);
     let shift = (0..n).map(|i| v[i] - x[i]).sum::<f64>() / n as f64;
-    let (y, _) = split(&affine_set(a.clone(), &b)?, &v);
+    let (y, _) = split(&affine(a.clone(), &b)?, &v);
     assert!((0..n).all(|i| (y[i] - x[i] - shift).abs() < 1e-9));
     b[7] += 0.01;
-    assert!(affine_set(a, &b).is_err());
+    assert!(affine(a, &b).is_err());
     Ok(())
 }
 
@@ -159,8 +159,8 @@ fn large_sparse_affine_set_has_a_dependent_row() -> Result<()> {
 fn invalid_sets_are_refused_by_name() -> Result<()> {
     let twice = Matrix::Dense(Dense::from_rows(2, 2, vec![1.0, 1.0, 2.0, 2.0])?);
     let cases = [
-        (affine_set(twice.clone(), &[1.0, 3.0]), "b[1] is 3.0"),
-        (affine_set(twice, &[1e-20, 3e-20]), "b[1] is 3e-20"),
+        (affine(twice.clone(), &[1.0, 3.0]), "b[1] is 3.0"),
+        (affine(twice, &[1e-20, 3e-20]), "b[1] is 3e-20"),
         (halfspace(&[0.0, 0.0], 1.0), "a has norm 0.0"),
         (slab(&[1.0], 2.0, 1.0), "lo[0] is 2.0"),
         (l1_ball(&[0.0], -1.0), "radius is -1.0"),

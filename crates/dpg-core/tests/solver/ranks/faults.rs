@@ -2,7 +2,7 @@
 
 use super::problems::{Case, SHARED, share};
 use super::{LAYOUTS, METHODS, agreed, on_ranks, settings};
-use dpg_core::{Control, Layout, Method, Monitor, Problem, Report, Solver, Status, Term};
+use dpg_core::{Control, Distribution, Method, Monitor, Problem, Report, Solver, Status, Term};
 use dpg_linalg::{Error, Result, Threads, Workspace};
 use dpg_prox::{Abilities, Convex, Function, Update, functions, sets};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -55,7 +55,7 @@ impl Convex for Faulty {
 
 /// A part of three, in which `term` has a fault on rank 1.
 fn faulty(
-    (layout, rank): (Layout, usize),
+    (layout, rank): (Distribution, usize),
     (term, at): (Term, usize),
     fault: fn(&mut [f64]) -> Result<()>,
 ) -> Problem {
@@ -68,7 +68,7 @@ fn faulty(
 }
 
 /// Both functions, in every call through the first checks.
-fn everywhere(test: impl Fn(Layout, Method, (Term, usize))) {
+fn everywhere(test: impl Fn(Distribution, Method, (Term, usize))) {
     for (layout, method) in LAYOUTS.into_iter().flat_map(|layout| METHODS.map(|m| (layout, m))) {
         (0..16)
             .for_each(|at| [Term::F, Term::G].iter().for_each(|&t| test(layout, method, (t, at))));
@@ -118,9 +118,11 @@ fn unchecked_nan_ends_all_ranks_alike() {
 #[test]
 fn a_panic_releases_the_other_ranks() {
     let outcomes = on_ranks(3, |rank| {
-        let part =
-            faulty((Layout::Terms, rank.rank), (Term::G, 4), |_| resume_unwind(Box::new(())));
-        let mut solver = rank.solver(Layout::Terms, &part, &settings(Method::Auto)).unwrap();
+        let part = faulty((Distribution::ByTerms, rank.rank), (Term::G, 4), |_| {
+            resume_unwind(Box::new(()))
+        });
+        let mut solver =
+            rank.solver(Distribution::ByTerms, &part, &settings(Method::Auto)).unwrap();
         catch_unwind(AssertUnwindSafe(|| solver.solve())).ok()
     });
     let told = Some(Err(Error::InvalidState("rank 1: it panicked".into())));
@@ -157,12 +159,12 @@ fn a_stop_or_a_time_limit_on_one_rank_ends_the_next_iteration() {
 
 /// The message that all ranks get when the last of three differs.
 fn refusal(
-    change: impl Fn(&mut Result<Problem>, &mut dpg_core::Settings, &mut Layout) + Sync,
+    change: impl Fn(&mut Result<Problem>, &mut dpg_core::Settings, &mut Distribution) + Sync,
 ) -> String {
     let error = agreed(3, |rank| {
         let (mut part, mut settings) =
             (Ok(Case::Allocation.part(rank.rank, 3)), settings(Method::Auto));
-        let mut layout = Layout::Variables;
+        let mut layout = Distribution::ByVariables;
         if rank.rank == 2 {
             change(&mut part, &mut settings, &mut layout);
         }
@@ -187,7 +189,7 @@ fn mismatches_and_bad_input_are_caught_at_set_up() {
         "method is auto on rank 0 and quasi_newton on rank 2; expected the same"
     );
     assert_eq!(
-        refusal(|_, _, layout| *layout = Layout::Terms),
+        refusal(|_, _, layout| *layout = Distribution::ByTerms),
         "the layout is by variables on rank 0 and by terms on rank 2; expected the same"
     );
     assert_eq!(
@@ -210,8 +212,12 @@ fn mismatches_and_bad_input_are_caught_at_set_up() {
 fn other_methods_are_refused_by_name() {
     for &method in Method::ALL[1..].iter().filter(|method| !METHODS.contains(method)) {
         let error = agreed(2, |rank| {
-            rank.solver(Layout::Terms, &Case::Polyhedron.part(rank.rank, 2), &settings(method))
-                .err()
+            rank.solver(
+                Distribution::ByTerms,
+                &Case::Polyhedron.part(rank.rank, 2),
+                &settings(method),
+            )
+            .err()
         });
         let Some(Error::Unsupported(message)) = error else { panic!("{method:?}: {error:?}") };
         let expected = format!("{} does not apply: the problem is distributed", method.name());
@@ -223,7 +229,8 @@ fn other_methods_are_refused_by_name() {
 fn a_refused_call_changes_no_rank() {
     let messages = agreed(3, |rank| {
         let (part, odd) = (Case::Allocation.part(rank.rank, 3), rank.rank == 1);
-        let mut solver = rank.solver(Layout::Variables, &part, &settings(Method::Auto)).unwrap();
+        let mut solver =
+            rank.solver(Distribution::ByVariables, &part, &settings(Method::Auto)).unwrap();
         let from_cold = |solver: &mut Solver| {
             solver.cold_start();
             solver.solve().unwrap();
@@ -274,7 +281,8 @@ fn ranks_that_drift_apart_are_stopped() {
                 g = sets::point(&[0.5; SHARED]).unwrap();
             }
             let part = Problem::new(f, g, a).unwrap();
-            let mut solver = rank.solver(Layout::Variables, &part, &settings(method)).unwrap();
+            let mut solver =
+                rank.solver(Distribution::ByVariables, &part, &settings(method)).unwrap();
             if rank.rank == 1 && inexact {
                 rank.inexact_from.store(0, Relaxed);
             }
@@ -288,7 +296,8 @@ fn ranks_that_drift_apart_are_stopped() {
 fn a_failed_all_reduce_is_not_tried_again() {
     on_ranks(1, |rank| {
         let part = Case::Allocation.whole();
-        let mut solver = rank.solver(Layout::Variables, &part, &settings(Method::Auto)).unwrap();
+        let mut solver =
+            rank.solver(Distribution::ByVariables, &part, &settings(Method::Auto)).unwrap();
         let broken_at = rank.reductions.load(Relaxed) + 3;
         rank.broken_at.store(broken_at, Relaxed);
         assert_eq!(solver.solve(), Err(Error::Callback { name: "all_reduce", code: 9 }));

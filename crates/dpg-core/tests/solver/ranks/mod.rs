@@ -4,13 +4,13 @@ mod faults;
 mod problems;
 mod solves;
 
-use dpg_core::{Communicator, Layout, Method, Problem, Settings, Solver};
+use dpg_core::{Communicator, Distribution, Method, Problem, Settings, Solver};
 use dpg_linalg::{Error, Result};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 
-const LAYOUTS: [Layout; 2] = [Layout::Variables, Layout::Terms];
+const LAYOUTS: [Distribution; 2] = [Distribution::ByVariables, Distribution::ByTerms];
 const METHODS: [Method; 3] =
     [Method::DualProximalGradient, Method::AcceleratedDualProximalGradient, Method::QuasiNewton];
 
@@ -74,7 +74,7 @@ impl Communicator for Rank {
 impl Rank {
     fn solver(
         self: &Arc<Self>,
-        layout: Layout,
+        layout: Distribution,
         part: &Problem,
         settings: &Settings,
     ) -> Result<Solver> {

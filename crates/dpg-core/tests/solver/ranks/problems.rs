@@ -1,6 +1,6 @@
 //! Problems that can be cut into parts.
 
-use dpg_core::{Layout, Problem};
+use dpg_core::{Distribution, Problem};
 use dpg_linalg::{Dense, Random};
 use dpg_operator::Operator;
 use dpg_prox::functions::{self, Groups};
@@ -44,14 +44,14 @@ fn numbers(seed: u64, count: usize, lo: f64, hi: f64) -> Vec<f64> {
 }
 
 impl Case {
-    pub fn of(layout: Layout) -> Self {
-        if layout == Layout::Variables { Self::Allocation } else { Self::Polyhedron }
+    pub fn of(layout: Distribution) -> Self {
+        if layout == Distribution::ByVariables { Self::Allocation } else { Self::Polyhedron }
     }
 
-    pub fn layout(self) -> Layout {
+    pub fn layout(self) -> Distribution {
         match self {
-            Self::Allocation | Self::Equations | Self::ShortSupply => Layout::Variables,
-            _ => Layout::Terms,
+            Self::Allocation | Self::Equations | Self::ShortSupply => Distribution::ByVariables,
+            _ => Distribution::ByTerms,
         }
     }
 
@@ -65,7 +65,7 @@ impl Case {
     }
 
     pub fn pieces(self, own: Range<usize>) -> (Function, Function, Operator) {
-        let (count, by_terms) = (own.len(), self.layout() == Layout::Terms);
+        let (count, by_terms) = (own.len(), self.layout() == Distribution::ByTerms);
         let mine = |seed, lo, hi| numbers(seed, SPLIT, lo, hi)[own.clone()].to_vec();
         let lowest = if self == Self::ShortSupply { 0.0 } else { -1.0 };
         let entries = numbers(1, SPLIT * SHARED, lowest, 1.0);

@@ -3,7 +3,8 @@
 use super::problems::{Case, SHARED, SPLIT, share};
 use super::{LAYOUTS, METHODS, Rank, agreed, on_ranks, settings};
 use dpg_core::{
-    Control, Layout, Method, Monitor, Problem, Report, Settings, Solver, Status, StepRule, Term,
+    Control, Distribution, Method, Monitor, Problem, Report, Settings, Solver, Status, StepRule,
+    Term,
 };
 use dpg_linalg::{Threads, vector};
 use dpg_prox::Update;
@@ -27,14 +28,14 @@ fn solve(solver: &mut Solver) -> Outcome {
 }
 
 /// Joins the split vectors, and holds the ranks to the same bits in all else.
-fn join(layout: Layout, parts: Vec<Outcome>) -> Outcome {
+fn join(layout: Distribution, parts: Vec<Outcome>) -> Outcome {
     let figures = |Outcome { status, report, .. }: &Outcome| {
         let Report { iterations, objective, gap, primal_residual, dual_residual, .. } = *report;
         (*status, iterations, [objective, gap, primal_residual, dual_residual].map(f64::to_bits))
     };
     let append = |mut whole: Outcome, part: Outcome| {
         assert_eq!(figures(&whole), figures(&part));
-        if layout == Layout::Variables {
+        if layout == Distribution::ByVariables {
             assert_eq!((&whole.z, &whole.ray), (&part.z, &part.ray));
             whole.x.extend(part.x);
         } else {
@@ -146,7 +147,7 @@ fn an_iteration_makes_one_reduction_and_quasi_newton_by_terms_two() {
             counter.1
         });
         let newton = method == Method::QuasiNewton;
-        let each = if newton && case.layout() == Layout::Terms { 2 } else { 1 };
+        let each = if newton && case.layout() == Distribution::ByTerms { 2 } else { 1 };
         let mut ordinary = 0;
         // The first iterations search for a step, and set the length of the frames.
         for pair in counts[0][5..counts[0].len() - 1].windows(2) {
@@ -190,7 +191,8 @@ fn a_saved_z_resumes_on_another_number_of_ranks() {
         let saved = together(case, 2, &tighter);
         let resumed = on_ranks(4, |rank| {
             let mut solver = rank.solver(layout, &case.part(rank.rank, 4), &settings).unwrap();
-            let rows = if layout == Layout::Terms { share(rank.rank, 4) } else { 0..SHARED };
+            let rows =
+                if layout == Distribution::ByTerms { share(rank.rank, 4) } else { 0..SHARED };
             // As in C, where an empty array is one that is left out.
             solver.warm_start(None, Some(&saved.z[rows]).filter(|z| !z.is_empty())).unwrap();
             solve(&mut solver)
@@ -245,7 +247,7 @@ fn ranks_may_hold_different_kinds_of_function() {
         let z = agreed(2, |rank| {
             let a = blocks[rank.rank].operator.clone();
             let part = Problem::new(fs[rank.rank].clone(), g.clone(), a).unwrap();
-            solve(&mut rank.solver(Layout::Variables, &part, &settings(method)).unwrap()).z
+            solve(&mut rank.solver(Distribution::ByVariables, &part, &settings(method)).unwrap()).z
         });
         assert!(distance(&z, &expected.z) < 1e-5, "{method:?}");
     }

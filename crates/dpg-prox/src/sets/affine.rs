@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// {x : Ax = b}. Rows may be dependent, but must not contradict each other. Accepts
 /// [`Update::RightHandSide`].
-pub fn affine_set(a: Matrix, b: &[f64]) -> Result<Function> {
+pub fn affine(a: Matrix, b: &[f64]) -> Result<Function> {
     check::finite_of_length("b", b, a.rows())?;
     let mut set = Affine::new(Arc::new(RowSpace::new(&a)?), b, &memory::zeros(a.cols())?)?;
     set.update(Update::RightHandSide(b))?;
@@ -55,7 +55,7 @@ impl Shape for Affine {
     const EXTENT: Extent = Extent::Other;
 
     fn name(&self) -> &'static str {
-        "affine_set"
+        "affine"
     }
 
     fn cost(&self) -> usize {

@@ -39,7 +39,7 @@ SOLUTIONS = {
         ),
         clipped * 2,
     ),
-    "alternating": (lambda: dpg.alternating(joint_step, near, None, None, I, -I), np.r_[a, a] / 2),
+    "alternating": (lambda: dpg.alternating(near, None, None, I, -I, joint_step), np.r_[a, a] / 2),
     "qp": (lambda: models.qp(I, -a, I, 0, 1), clipped),
     "conic": (lambda: models.conic(a, ONES, 2, [dpg.NonnegativeOrthant()]), [0, 2, 0]),
     "polyhedron": (lambda: models.project_on_polyhedron(a, ONES, hi=0), centred),
@@ -171,11 +171,11 @@ def test_warm_and_cold_starts():
 
 def test_certificates():
     result = dpg.solve_qp([[1]], 0, [[1], [1]], [1, -np.inf], [np.inf, 0])
-    assert result.status == "infeasible" and result.unboundedness_certificate is None
-    assert_allclose(result.infeasibility_certificate, [-1, 1], atol=1e-5)
+    assert result.status == "infeasible"
+    assert_allclose(result.certificate, [-1, 1], atol=1e-5)
     result = dpg.solve_qp([[0]], 1, [[1]], hi=0)
-    assert result.status == "unbounded" and result.infeasibility_certificate is None
-    assert_allclose(result.unboundedness_certificate, [-1])
+    assert result.status == "unbounded"
+    assert_allclose(result.certificate, [-1])
 
 
 def test_a_result_reads_well():

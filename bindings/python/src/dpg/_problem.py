@@ -125,12 +125,12 @@ def two_block(
 
 
 def alternating(
-    minimize: Callable[[Array, float], tuple[ArrayLike, ArrayLike]],
     f1: Function | Argmin,
     f2: Function | None,
     g: Function | None,
     A1: Matrix,
     A2: Matrix,
+    minimize: Callable[[Array, float], tuple[ArrayLike, ArrayLike]],
 ) -> Problem:
     """Minimize f1(x1) + f2(x2) + g(A1 x1 + A2 x2), where only f1 is strongly convex.
 

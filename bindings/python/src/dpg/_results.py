@@ -57,10 +57,9 @@ class Result(Report):
     """The stand-in for Ax that lies in the domain of g, with exact zeros where g makes them."""
     z: Array
     """The multipliers: -A'z is a subgradient of f at x, and z one of g at y."""
-    infeasibility_certificate: Array | None
-    """If infeasible, a d with d'y < d'Ax for all y in the domain of g and x in that of f."""
-    unboundedness_certificate: Array | None
-    """If unbounded, a direction along which the objective falls without end from x."""
+    certificate: Array | None
+    """If infeasible, a d with d'y < d'Ax for all y in the domain of g and x in that of f. If
+    unbounded, a direction along which the objective falls without end from x. Otherwise None."""
 
     def _lines(self) -> dict[str, str]:
         def brief(array: Array) -> str:
@@ -83,16 +82,15 @@ def read_result(solver: Handle, n: int, m: int, shape: tuple[int, ...]) -> Resul
 
     call("dpg_solver_report", solver, report := _abi.Report(ctypes.sizeof(_abi.Report)))
     values = figures(report)
-    infeasible, unbounded = values["status"] == "infeasible", values["status"] == "unbounded"
+    certificate = None
+    if values["status"] == "infeasible":
+        certificate = fetch("dpg_solver_infeasibility_certificate", m)
+    elif values["status"] == "unbounded":
+        certificate = fetch("dpg_solver_unboundedness_certificate", n).reshape(shape)
     return Result(
         **values,
         x=fetch("dpg_solver_primal", n).reshape(shape),
         y=fetch("dpg_solver_auxiliary", m),
         z=fetch("dpg_solver_dual", m),
-        infeasibility_certificate=(
-            fetch("dpg_solver_infeasibility_certificate", m) if infeasible else None
-        ),
-        unboundedness_certificate=(
-            fetch("dpg_solver_unboundedness_certificate", n).reshape(shape) if unbounded else None
-        ),
+        certificate=certificate,
     )

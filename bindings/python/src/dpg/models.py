@@ -16,6 +16,25 @@ from ._native import Handle, call
 from ._operators import Matrix, as_operator
 from ._problem import Problem, stated
 
+__all__ = [
+    "allocation",
+    "cluster_labels",
+    "conic",
+    "convex_clustering",
+    "coupled_qp_lp",
+    "exchange",
+    "minimize_over_intersection",
+    "mpc",
+    "nearest_correlation",
+    "norm_approximation",
+    "project_on_intersection",
+    "project_on_polyhedron",
+    "qp",
+    "sum_of_norms",
+    "trend_filter",
+    "tv_denoise",
+]
+
 
 def _bounded(A: Matrix, lo: ArrayLike, hi: ArrayLike, names: str = "A lo hi") -> tuple[object, ...]:
     """The arguments that state lo <= Ax <= hi."""

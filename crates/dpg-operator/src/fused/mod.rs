@@ -4,7 +4,7 @@
 //! minimize  Σᵢ ½pᵢ(xᵢ − aᵢ)² + Σₖ rₖ‖(Ax)ₖ‖₂   subject to  lo ≤ x ≤ hi
 //! ```
 //!
-//! where A is a [`Gradient`] or an [`Incidence`]. One iteration is
+//! where A is a gradient or an incidence operator. One iteration is
 //!
 //! ```text
 //! w  = z + β(z − z₋)

@@ -102,6 +102,23 @@ python_environment() {
     [ $# -eq 0 ] || "$folder/bin/pip" install --quiet --disable-pip-version-check "$@"
 }
 
+# use_bindings [PYTHON PACKAGE...]: installs the library. Julia and $DPG_PYTHON then find it, and
+# the packages of this checkout.
+# shellcheck disable=SC2120 # The packages are optional.
+use_bindings() {
+    install_library
+    python_environment "$DPG_BUILD/python" numpy pytest "$@"
+    export DPG_PYTHON=$DPG_BUILD/python/bin/python DPG_LIBRARY=$DPG_PREFIX/lib/libdpg.so
+    export PYTHONPATH=$DPG_ROOT/bindings/python/src:$DPG_ROOT/scripts PYTHONDONTWRITEBYTECODE=1
+    export JULIA_DEPOT_PATH=$DPG_BUILD/julia-depot: JULIA_LOAD_PATH=$DPG_ROOT/bindings/julia:@stdlib
+}
+
+# build_against HEADERS COMPILER ARGUMENT...: builds strictly, and links the installed library.
+build_against() {
+    "${@:2}" -Wall -Wextra -Werror -pedantic -I"$1" \
+        -L"$DPG_PREFIX/lib" -Wl,-rpath,"$DPG_PREFIX/lib" -ldpg -lm
+}
+
 # Sets $scratch to a new folder outside the checkout, which is removed at exit.
 make_scratch() {
     scratch=$(mktemp -d)

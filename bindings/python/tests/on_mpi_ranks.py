@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 import dpg
 
 WORLD = MPI.COMM_WORLD
+OWN_TRANSPORT = dpg.Communicator(lambda v: sum(WORLD.allgather(v)), WORLD.rank, WORLD.size)
 LAST = WORLD.rank == WORLD.size - 1
 # Of four ranks, the second has no data.
 ENDS = {1: [0, 30], 2: [0, 11, 30], 4: [0, 8, 8, 20, 30]}[WORLD.size]
@@ -44,6 +45,16 @@ def test_by_terms_matches_one_process():
     assert_allclose(result.x, alone.x, atol=1e-5)
 
 
+def test_one_rank_updates_and_the_others_skip():
+    start = 0 * CENTER[OWN] if LAST else CENTER[OWN]
+    solver = dpg.Solver(part(dpg.SquaredDistance(start)), communicator=WORLD, tol=1e-9)
+    if LAST:
+        solver.update_center("f", CENTER[OWN])
+    else:
+        solver.skip_update()
+    assert_projects(solver.solve())
+
+
 def test_an_exception_in_a_callback_ends_all_ranks():
     failures = [KeyError("no forecast")] if LAST else []
 
@@ -68,6 +79,22 @@ def test_invalid_input_ends_all_ranks():
     assert_projects(solver.solve())
 
 
-def test_a_stop_ends_all_ranks():
-    result = dpg.solve(part(), communicator=WORLD, progress=lambda _: LAST)
+def test_faults_that_python_finds_end_all_ranks():
+    solver, wrong = dpg.Solver(part(), communicator=WORLD), 1j if LAST else 1
+    f, g = dpg.SquaredDistance(CENTER[OWN]), dpg.Point(SUPPLY)
+    for action in (
+        lambda: solver.update_center("f", wrong * CENTER[OWN]),
+        lambda: solver.warm_start(z=wrong),
+        lambda: solver.set_settings(time_limit=wrong),
+        lambda: dpg.solve(f, g, wrong * A[:, OWN], communicator=WORLD),
+        lambda: dpg.solve(part(), step=wrong, communicator=WORLD),
+    ):
+        with pytest.raises(ValueError):
+            action()
+    assert_projects(solver.solve())
+
+
+@pytest.mark.parametrize("communicator", [WORLD, OWN_TRANSPORT])
+def test_a_stop_ends_all_ranks(communicator):
+    result = dpg.solve(part(), communicator=communicator, progress=lambda _: LAST)
     assert (result.status, result.iterations) == ("stopped", 1)

@@ -1,0 +1,1 @@
+"""Lists each public interface as lines, such that an addition only adds lines."""

@@ -200,7 +200,8 @@ pub trait Convex: Any + Send + Sync {
     }
 
     /// Splits a direction into one along which the function grows at most linearly and an
-    /// `excess`, and returns that slope. An infinite slope claims nothing.
+    /// `excess`, and returns that slope. An infinite slope claims nothing, and is the default for a
+    /// set that is not a cone, a box or bounded.
     #[doc(hidden)]
     fn recession(
         &self,

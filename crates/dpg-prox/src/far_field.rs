@@ -2,7 +2,7 @@
 //! of infeasibility and unboundedness are checked with them.
 
 use crate::{Abilities, Convex, Ramp};
-use dpg_linalg::{Result, Symmetric, Workspace, vector};
+use dpg_linalg::{Result, Workspace, vector};
 
 /// A distance against which all data is negligible, and whose square is still finite.
 const FAR: f64 = 1e100;
@@ -35,12 +35,11 @@ pub fn recession<F: Convex + ?Sized>(
         Ok(0.0)
     } else if has(Abilities::PIECEWISE) {
         piecewise_recession(f, direction, excess)
-    } else if has(Abilities::SET | Abilities::PROX) {
-        // Seen from far away a set is its recession cone. Only a candidate certificate that has
-        // passed the cheaper tests gets here, so this allocation is outside the iteration.
-        let far = dpg_linalg::memory::collect(direction.iter().map(|d| FAR * d))?;
-        f.prox(&far, 1.0, excess, work)?;
-        vector::map(excess, [direction], |nearest, [d]| d - nearest / FAR);
+    } else if has(Abilities::CONE | Abilities::PROX) {
+        // A cone is its own recession cone. Another set would have to be seen from far away, which
+        // takes a buffer that only the set itself can provide.
+        f.prox(direction, 1.0, excess, work)?;
+        vector::map(excess, [direction], |nearest, [d]| d - nearest);
         Ok(0.0)
     } else if has(Abilities::FINITE | Abilities::VALUE) {
         vector::map(excess, [direction], |_, [d]| FAR * d);
@@ -61,16 +60,22 @@ fn piecewise_recession<F: Convex + ?Sized>(
 ) -> Result<f64> {
     f.write_linear(excess);
     let mut slope = vector::dot(excess, direction);
-    let hessian: Symmetric = f.hessian()?;
-    hessian.apply(direction, excess);
+    if f.abilities().contains(Abilities::ENTRYWISE) {
+        // This P would have to be allocated.
+        f.write_curvature(excess);
+        vector::map(excess, [direction], |p, [d]| if p > 0.0 { d } else { 0.0 });
+    } else {
+        let hessian = f.hessian()?;
+        hessian.apply(direction, excess);
+        for (i, excess) in excess.iter_mut().enumerate().filter(|entry| *entry.1 != 0.0) {
+            *excess /= hessian.diagonal_entry(i);
+        }
+    }
     let mut ramps = [Ramp::FREE; 64];
     for start in (0..direction.len()).step_by(ramps.len()) {
         let count = ramps.len().min(direction.len() - start);
         f.write_ramps(start, &mut ramps[..count]);
         for (ramp, i) in ramps[..count].iter().zip(start..) {
-            if excess[i] != 0.0 {
-                excess[i] /= hessian.diagonal_entry(i);
-            }
             match ramp.recession(direction[i]) {
                 f64::INFINITY => excess[i] = excess[i].abs().max(direction[i].abs()),
                 finite => slope += finite,

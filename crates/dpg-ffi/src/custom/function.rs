@@ -300,6 +300,28 @@ impl Convex for Custom {
         Ok(())
     }
 
+    /// Seen from far away a set is its recession cone.
+    fn recession(&self, d: &[f64], excess: &mut [f64], work: &mut Workspace) -> Result<f64> {
+        const FAR: f64 = 1e100;
+        let has = |abilities| self.abilities.contains(abilities);
+        if has(Abilities::STRONGLY_CONVEX) || has(Abilities::ARGMIN) {
+            excess.copy_from_slice(d);
+            return Ok(0.0);
+        }
+        vector::map(excess, [d], |_, [d]| FAR * d);
+        let mut slope = f64::INFINITY;
+        if self.is_set() && has(Abilities::PROX) {
+            let [nearest, _] = work.get::<[Vec<f64>; 2]>();
+            self.prox(excess, 1.0, nearest, &mut Workspace::default())?;
+            vector::map(excess, [d, nearest], |_, [d, nearest]| d - nearest / FAR);
+            return Ok(0.0);
+        } else if has(Abilities::FINITE | Abilities::VALUE) {
+            slope = self.value(excess, work)? / FAR;
+        }
+        excess.fill(0.0);
+        Ok(slope)
+    }
+
     fn strong_convexity(&self) -> f64 {
         self.strong_convexity
     }

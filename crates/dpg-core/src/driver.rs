@@ -224,18 +224,21 @@ impl Run<'_> {
         if !terms.may_have_no_solution() {
             return Ok(None);
         }
+        if !self.has_previous {
+            rays.reset();
+        }
         let drifting = stuck && self.has_previous;
         // Before its first iteration a method knows only the previous solve.
         let begun = self.iterations > 0;
         if begun
             && terms.ranks.any(Side::Rows, self.job.iteration.dual_ray(&mut rays.dual))?
-            && rays.proves_infeasible(terms, trial)?
+            && rays.proves_infeasible(terms, trial, certificate)?
         {
             return Ok(Some(Status::Infeasible));
         }
         if drifting {
             vector::map(&mut rays.dual, [&trial.z, previous_z], |_, [now, before]| now - before);
-            if rays.proves_infeasible(terms, trial)? {
+            if rays.proves_infeasible(terms, trial, certificate)? {
                 return Ok(Some(Status::Infeasible));
             }
         }
@@ -247,7 +250,10 @@ impl Run<'_> {
                 });
                 has_ray = true;
             }
-            if has_ray && rays.proves_unbounded(terms, trial, certificate.slope_unit())? {
+            if has_ray
+                && rays.proves_unbounded(terms, trial, certificate)?
+                && certificate.is_surely_feasible(terms, trial, self.job.settings.tol)?
+            {
                 return Ok(Some(Status::Unbounded));
             }
         }

@@ -58,7 +58,7 @@ pub struct Report {
     pub objective: f64,
     /// The objective less the duality gap.
     pub dual_objective: f64,
-    /// The worst row of Ax − y, relative, to be compared with `tol`.
+    /// The worst row of Ax − y (the mean where g is finite), relative, to be compared with `tol`.
     pub primal_residual: f64,
     /// The distance of −A'z from ∂f(x), relative, to be compared with `tol`.
     pub dual_residual: f64,

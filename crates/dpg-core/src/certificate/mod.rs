@@ -4,9 +4,12 @@
 //! With r = Ax − y and s = u + A'z, the duality gap of a [`Point`] is s'x − z'r + defect. Each of
 //! r, s and the gap is held to tol·(unit + the size of its terms). The unit is 1, or the size that
 //! the quantity has on data of this scale if that is smaller, so tiny data cannot pass for solved.
+//! Where the columns differ widely in size, the tests are repeated in balanced units.
 
+mod balance;
 mod completion;
 mod rays;
+mod sharpen;
 mod units;
 
 pub(crate) use rays::Rays;
@@ -22,6 +25,16 @@ use units::{Scales, Units};
 
 /// The share of the magnitudes in a sum that rounding may leave behind.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
+
+/// The most of the cost's slope that is put down to rounding. An x that has run off far enough
+/// would otherwise excuse any residual.
+const MOST_FORGIVEN: f64 = 1e-5;
+
+/// The tolerance in units other than the user's. It guards against a wrong answer, and leaves the
+/// last digits to the tests in the user's units.
+fn second_tol(tol: f64) -> f64 {
+    (10.0 * tol).max(1e-6)
+}
 
 /// A relative error, and the same with rounding forgiven.
 #[derive(Debug, Clone, Copy)]
@@ -89,11 +102,6 @@ impl Certificate {
         self.units.refresh(terms)
     }
 
-    /// The largest entry of the linear term of f.
-    pub fn slope_unit(&self) -> f64 {
-        self.units.largest_linear
-    }
-
     pub fn judge(&mut self, terms: &mut Terms, point: &Point, tol: f64) -> Result<Verdict> {
         terms.ranks.expect_same(Columns, [&point.x, &point.u]);
         terms.ranks.expect_same(Rows, [&point.y, &point.z]);
@@ -114,12 +122,72 @@ impl Certificate {
             vector::axpy(1.0, &self.spare_n, &mut self.atz);
         }
         let mut verdict = Verdict { error: Error::NONE, ..Verdict::UNKNOWN };
-        self.add_gap(terms, point, &scales, &mut verdict)?;
-        let primal = self.primal_residual(terms, point, &scales, (tol, !verdict.gap.is_nan()))?;
+        let gap = self.add_gap(terms, point, &scales, &mut verdict)?;
+        let by_mean = terms.g_has(Abilities::FINITE) && !verdict.objective.is_nan();
+        let primal = self.primal_residual(terms, point, &scales, (tol, by_mean))?;
         let dual = self.dual_residual(terms, point, &scales, pull, tol)?;
         (verdict.primal_residual, verdict.dual_residual) = (primal.strict, dual.strict);
         verdict.error = verdict.error.or_worse(primal).or_worse(dual);
+        if self.units.balance.is_some() && verdict.error.beyond_rounding <= tol {
+            let error = self.balanced_error(terms, point, gap, by_mean)? * tol / second_tol(tol);
+            verdict.error = verdict.error.or_worse(Error { strict: error, beyond_rounding: error });
+        }
         Ok(verdict)
+    }
+
+    /// Whether the rows hold by the measure of the data alone, and with rounding counted against
+    /// them. On a ray x grows without end, and by its own measure would soon pass for feasible.
+    pub fn is_surely_feasible(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        tol: f64,
+    ) -> Result<bool> {
+        if terms.g_has(Abilities::FINITE) {
+            return Ok(true);
+        }
+        let Self { units, ax, atz, spare_m, spare_n } = self;
+        let mut spare = [atz, spare_n, &mut *ax, spare_m].map(Vec::as_mut_slice);
+        let (unit, x_size) = (units.data_sizes(terms, &mut spare)?[1], units.size_of_x(&point.x));
+        terms.apply(&point.x, ax)?;
+        let error = vector::largest([ax, &point.y, units.row_norms(terms)], |[ax, y, norm]| {
+            ((ax - y).abs() + f64::EPSILON * norm * x_size) / (norm * unit + ax.abs().max(y.abs()))
+        });
+        Ok(error <= second_tol(tol))
+    }
+
+    /// The same three tests in balanced units. `gap` is the gap beyond rounding and its terms' size.
+    fn balanced_error(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        [gap, objective]: [f64; 2],
+        by_mean: bool,
+    ) -> Result<f64> {
+        let Self { units, ax, atz, spare_m, spare_n } = self;
+        let mut size = units.size_of_slope(&point.u).max(units.size_of_slope(atz));
+        vector::axpy(1.0, &point.u, atz);
+        let residual = units.size_of_slope(atz);
+        let spare = [&mut *atz, spare_n, &mut *ax, spare_m].map(Vec::as_mut_slice);
+        let scales = units.balanced_scales(terms, &point.x, spare)?;
+        terms.apply(&point.x, ax)?;
+        let norms = units.row_norms(terms);
+        let rows = vector::largest([ax, &point.y, norms], |[ax, y, norm]| {
+            (ax - y) / (norm * scales.x + ax.abs().max(y.abs()))
+        });
+        if scales.slope == 0.0 && terms.g_has(Abilities::SET) {
+            return Ok(rows);
+        } else if scales.slope == 0.0 || terms.g_has(Abilities::FINITE) {
+            size = size.max(vector::largest([&point.z, norms], |[z, norm]| z * norm));
+        }
+        let share = |error: f64, scale: f64| if error == 0.0 { 0.0 } else { error / scale };
+        let pulls = vector::sum([&point.z, norms], |[z, norm]| z.abs() * norm);
+        let gap = worst(gap - ROUNDING * pulls * scales.x, 0.0);
+        let gap = if scales.slope > 0.0 { share(gap, scales.cost + objective) } else { 0.0 };
+        Ok(worst(
+            if by_mean { 0.0 } else { rows },
+            worst(share(residual, scales.slope + size), gap),
+        ))
     }
 
     /// Row by row, so that a large row cannot hide a small one. Where g is finite no row is a
@@ -129,11 +197,11 @@ impl Certificate {
         terms: &mut Terms,
         point: &Point,
         scales: &Scales,
-        (tol, gap_known): (f64, bool),
+        (tol, by_mean): (f64, bool),
     ) -> Result<Error> {
         let scale = |ax: f64, y: f64, norm: f64| (norm * scales.x).min(1.0) + ax.abs().max(y.abs());
         let rows = [&self.ax[..], &point.y, &terms.row_norms];
-        if gap_known && terms.g_has(Abilities::FINITE) {
+        if by_mean {
             let x_size = scales.x_size;
             let partial = vector::sums(rows, |[ax, y, norm]| {
                 let inverse = scale(ax, y, norm).recip();
@@ -190,6 +258,7 @@ impl Certificate {
             size = size.max(pull);
         }
         let rounding = ROUNDING * (size + pull + self.units.largest_curvature * scales.x_size);
+        let rounding = rounding.min(MOST_FORGIVEN * (scales.slope + size));
         let overall = Error::of(residual, rounding, scales.slope.min(1.0) + size);
         let by_entry = |forgiven: f64| {
             let error = vector::largest(
@@ -208,16 +277,17 @@ impl Certificate {
         }))
     }
 
+    /// Returns the gap beyond rounding and the size of its terms, or zeros if it is unknown.
     fn add_gap(
         &mut self,
         terms: &mut Terms,
         point: &Point,
         scales: &Scales,
         verdict: &mut Verdict,
-    ) -> Result<()> {
+    ) -> Result<[f64; 2]> {
         let smooth_known = terms.smooth.as_ref().is_none_or(|h| h.function().has(Abilities::VALUE));
         if !(terms.f_has(Abilities::VALUE) && terms.g_has(Abilities::VALUE) && smooth_known) {
-            return Ok(());
+            return Ok([0.0; 2]);
         }
         let mut f_value = terms.f.value(&point.x)?;
         if let Some(h) = &mut terms.smooth {
@@ -238,16 +308,20 @@ impl Certificate {
         let [f_value, sx, x_terms] = terms.ranks.sums(Columns, [f_value, sx, x_terms])?;
         let [g_value, g_at_y, zr, y_terms, pulls] =
             terms.ranks.sums(Rows, [g_value, g_at_y, zr, y_terms, pulls])?;
+        let (mut gap, mut size) = (sx - zr + point.defect, f_value.abs().max(g_value.abs()));
         if (f_value + g_value + g_at_y).is_infinite() {
-            // A user's value can put its own prox outside the domain by rounding.
-            return Ok(());
+            // A user's value can put its own prox outside the domain by rounding. The gap of the
+            // pairs needs no values, so only the objective is lost.
+            size = x_terms.max(y_terms);
+        } else {
+            gap += g_value - g_at_y;
+            verdict.objective = f_value + g_value;
         }
-        let gap = sx - zr + point.defect + (g_value - g_at_y);
-        let scale = (scales.slope * scales.x).min(1.0) + f_value.abs().max(g_value.abs());
-        let error = Error::of(gap.abs(), ROUNDING * (x_terms + y_terms + pulls * scales.x), scale);
-        (verdict.objective, verdict.gap) = (f_value + g_value, error.strict);
+        let rounding = ROUNDING * (x_terms + y_terms + pulls * scales.x);
+        let error = Error::of(gap.abs(), rounding, scales.cost.min(1.0) + size);
+        verdict.gap = error.strict;
         verdict.dual_objective = verdict.objective - gap;
         verdict.error = verdict.error.or_worse(error);
-        Ok(())
+        Ok([worst(gap.abs() - ROUNDING * (x_terms + y_terms), 0.0), size])
     }
 }

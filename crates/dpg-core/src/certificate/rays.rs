@@ -1,7 +1,8 @@
 //! Proofs of infeasibility and unboundedness. When a problem has no solution the iterates drift,
 //! and the direction of the drift is checked here before anything is claimed.
 
-use super::ROUNDING;
+use super::units::Units;
+use super::{Certificate, ROUNDING, sharpen};
 use crate::point::Point;
 use crate::ranks::Side::{self, Columns, Rows};
 use crate::terms::Terms;
@@ -10,90 +11,174 @@ use dpg_prox::{Abilities, Evaluator};
 
 /// A proof that is not exact must hold out to this multiple of the size of the iterates.
 const REACH: f64 = 1e9;
+/// A direction that holds out to this multiple is worth sharpening.
+const PROMISING: f64 = 10.0;
+
+/// How near a direction comes to a proof.
+#[derive(Clone, Copy)]
+struct Evidence {
+    /// The multiple of the iterates' size out to which it holds.
+    reach: f64,
+    /// By how much it misses being exact, as a share of its terms.
+    miss: f64,
+}
+
+impl Evidence {
+    const NONE: Self = Self { reach: 0.0, miss: 1.0 };
+
+    fn new(margin: f64, size: f64, miss: f64, terms: f64) -> Self {
+        Self { reach: margin / (size * miss.max(f64::EPSILON * terms)), miss: miss / terms }
+    }
+
+    /// A miss that is all rounding cannot shrink further; the margin must then dwarf it.
+    fn is_proof(self) -> bool {
+        self.reach > if self.miss <= ROUNDING { REACH.sqrt() } else { REACH }
+    }
+
+    /// The share of the direction's size below which an entry may be meant as 0.
+    fn doubt(self) -> f64 {
+        (30.0 * self.miss).clamp(1e-9, 1e-2)
+    }
+}
 
 pub(crate) struct Rays {
     /// The direction to test, and after a successful test the proof.
     pub dual: Vec<f64>,
     pub primal: Vec<f64>,
-    spare_m: [Vec<f64>; 3],
-    spare_n: [Vec<f64>; 3],
+    /// How hard each row is pushed against its domain.
+    weights: Vec<f64>,
+    /// The reach that a dual and a primal direction need to be sharpened. It grows with each failure.
+    bars: [f64; 2],
+    bend: Vec<f64>,
+    spare_m: [Vec<f64>; 4],
+    spare_n: [Vec<f64>; 4],
 }
 
 impl Rays {
     pub fn new(n: usize, m: usize) -> Result<Self> {
-        let (dual, primal) = (memory::zeros(m)?, memory::zeros(n)?);
-        Ok(Self { dual, primal, spare_m: memory::vectors(m)?, spare_n: memory::vectors(n)? })
+        let ([dual, weights], [primal, bend]) = (memory::vectors(m)?, memory::vectors(n)?);
+        let (spare_m, spare_n) = (memory::vectors(m)?, memory::vectors(n)?);
+        Ok(Self { dual, primal, weights, bars: [PROMISING; 2], bend, spare_m, spare_n })
     }
 
-    /// Whether a direction d next to `self.dual` separates the domains.
+    /// Forgets the failures of an earlier solve or method.
+    pub fn reset(&mut self) {
+        self.bars = [PROMISING; 2];
+    }
+
+    /// Whether a direction next to `self.dual` separates the domains.
+    pub fn proves_infeasible(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        Certificate { units, .. }: &Certificate,
+    ) -> Result<bool> {
+        let mut evidence = self.separation(terms, point, units)?;
+        if evidence.reach > self.bars[0] && !terms.is_distributed() {
+            self.bars[0] = 2.0 * evidence.reach;
+            while !evidence.is_proof() {
+                let (d, spare_m, spare_n) = (&mut self.dual, &mut self.spare_m, &mut self.spare_n);
+                sharpen::dual(terms, units, d, evidence.doubt(), spare_m, spare_n)?;
+                let before =
+                    std::mem::replace(&mut evidence, self.separation(terms, point, units)?);
+                if !(evidence.reach > 2.0 * before.reach) {
+                    break;
+                }
+            }
+        }
+        Ok(evidence.is_proof() && normalize(terms, Rows, &mut self.dual)?)
+    }
+
+    /// Whether the objective falls without end along a direction next to `self.primal`.
+    pub fn proves_unbounded(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        Certificate { units, .. }: &Certificate,
+    ) -> Result<bool> {
+        let mut evidence = self.descent(terms, point, units)?;
+        if evidence.reach > self.bars[1] {
+            let bar = 2.0 * evidence.reach;
+            while !evidence.is_proof() {
+                let spare_n = (&mut self.spare_n, &mut self.bend[..]);
+                let (d, doubt) = (&mut self.primal, evidence.doubt());
+                sharpen::primal(terms, units, d, doubt, &mut self.spare_m, spare_n)?;
+                let before = std::mem::replace(&mut evidence, self.descent(terms, point, units)?);
+                if !(evidence.reach > 2.0 * before.reach || evidence.is_proof()) {
+                    self.bars[1] = bar;
+                    break;
+                }
+            }
+        }
+        Ok(evidence.is_proof())
+    }
+
+    /// Makes `self.dual` a normal d of the domain of g, and weighs it.
     ///
     /// Every feasible x has 0 ≤ σ_g(d) + σ_f(e) − (e + A'd)'x, where σ is the support function of
     /// a domain and e is normal to that of f. So if the supports sum to −margin, no feasible x has
     /// ‖x‖∞ < margin/‖e + A'd‖₁.
-    pub fn proves_infeasible(&mut self, terms: &mut Terms, point: &Point) -> Result<bool> {
+    fn separation(&mut self, terms: &mut Terms, point: &Point, units: &Units) -> Result<Evidence> {
         if terms.g_has(Abilities::FINITE) || !normalize(terms, Rows, &mut self.dual)? {
-            return Ok(false);
+            return Ok(Evidence::NONE);
         }
         if terms.a.operator().is_identity() && !terms.is_distributed() {
             // Few directions are normal to a flat domain, such as an affine set. Without an
             // operator in between, the nearest of them can be had exactly.
             vector::map(&mut self.primal, [&self.dual], |_, [d]| -d);
-            support(&mut terms.f, &point.x, &self.primal, &mut self.spare_n)?;
+            support(&mut terms.f, &point.x, (&self.primal, None), &mut self.spare_n)?;
             vector::map(&mut self.dual, [&self.spare_n[0]], |_, [normal]| -normal);
         }
-        let g_side = support(&mut terms.g, &point.y, &self.dual, &mut self.spare_m)?;
+        self.weights.copy_from_slice(units.row_norms(terms));
+        crate::methods::equalize_groups(terms.g.function(), &mut self.weights);
+        let direction = (&self.dual[..], Some(&self.weights[..]));
+        let g_side = support(&mut terms.g, &point.y, direction, &mut self.spare_m)?;
         self.dual.copy_from_slice(&self.spare_m[0]);
         let pull = &mut self.primal;
         terms.apply_adjoint(&self.dual, pull)?;
         vector::scale(-1.0, pull);
-        let f_side = support(&mut terms.f, &point.x, pull, &mut self.spare_n)?;
+        let f_side = support(&mut terms.f, &point.x, (pull, None), &mut self.spare_n)?;
 
-        let miss = vector::sum([pull, &self.spare_n[0]], |[pull, normal]| (pull - normal).abs());
-        let pulls = vector::sum([&self.dual, &terms.row_norms], |[d, norm]| d.abs() * norm);
+        vector::axpy(-1.0, &self.spare_n[0], pull);
+        let norms = units.row_norms(terms);
+        let blurred = vector::sum([&self.dual, norms, &self.weights], |[d, norm, unit]| {
+            f64::from(d != 0.0) * norm / unit
+        });
+        let miss = units.sum_of_slope(pull);
+        let pulls = vector::sum([&self.dual, norms], |[d, norm]| d.abs() * norm);
         let [f_value, f_rounding, miss] =
             terms.ranks.sums(Columns, [f_side.value, f_side.rounding, miss])?;
-        let [g_value, g_rounding, pulls] =
-            terms.ranks.sums(Rows, [g_side.value, g_side.rounding, pulls])?;
+        let [g_value, g_rounding, pulls, blur] = terms
+            .ranks
+            .sums(Rows, [g_side.value, g_side.rounding, pulls, g_side.blur * blurred])?;
         let margin = -(g_value + f_value) - g_rounding - f_rounding;
-        let rows = [&point.y[..], &terms.row_norms, &self.dual];
+        let rows = [&point.y[..], norms, &self.dual];
         let size = vector::largest(rows, |[y, norm, d]| if d == 0.0 { 0.0 } else { y / norm })
-            .max(vector::max_abs(&point.x));
+            .max(units.size_of_x(&point.x));
         let size = terms.ranks.max_anywhere(size)?;
-        // A miss that is all rounding cannot shrink further; the margin must then dwarf it.
-        let reach = if miss <= ROUNDING * pulls { REACH.sqrt() } else { REACH };
-        Ok(margin > reach * size * miss.max(f64::EPSILON * pulls)
-            && normalize(terms, Rows, &mut self.dual)?)
+        Ok(Evidence::new(margin, size, miss + blur, pulls))
     }
 
-    /// Whether the objective falls without end along `self.primal`: the direction lies in both
-    /// recession cones, up to an excess that is negligible beside the rate of descent.
-    pub fn proves_unbounded(
-        &mut self,
-        terms: &mut Terms,
-        point: &Point,
-        slope_unit: f64,
-    ) -> Result<bool> {
+    /// Weighs the rate of descent along `self.primal` against its excess over the recession cones.
+    fn descent(&mut self, terms: &mut Terms, point: &Point, units: &Units) -> Result<Evidence> {
         if terms.f_has(Abilities::STRONGLY_CONVEX) || !normalize(terms, Columns, &mut self.primal)?
         {
-            return Ok(false);
+            return Ok(Evidence::NONE);
         }
-        let ([image, row_excess, _], [excess, ..]) = (&mut self.spare_m, &mut self.spare_n);
+        let ([image, row_excess, ..], [excess, ..]) = (&mut self.spare_m, &mut self.spare_n);
         let mut slope = terms.f.recession(&self.primal, excess)?;
-        let mut miss = vector::max_abs(excess);
+        let mut miss = units.size_of_x(excess);
         if let Some(h) = &mut terms.smooth {
             slope += h.recession(&self.primal, excess)?;
-            miss = vector::worst(miss, vector::max_abs(excess));
+            miss = vector::worst(miss, units.size_of_x(excess));
         }
         terms.a.apply(&self.primal, image)?;
         slope += terms.g.recession(image, row_excess)?;
-        miss = vector::worst(
-            miss,
-            vector::largest([row_excess, &terms.row_norms], |[excess, norm]| excess / norm),
-        );
-        let size =
-            vector::largest([&point.z, &terms.row_norms], |[z, norm]| z * norm).max(slope_unit);
-        let reach = if miss <= ROUNDING { REACH.sqrt() } else { REACH };
-        Ok(-slope > reach * size * miss.max(f64::EPSILON))
+        let (norms, length) = (units.row_norms(terms), units.size_of_x(&self.primal));
+        miss = vector::worst(miss, vector::largest([row_excess, norms], |[e, norm]| e / norm));
+        let size = vector::largest([&point.z, norms], |[z, norm]| z * norm)
+            .max(units.size_of_slope(&units.linear));
+        Ok(Evidence::new(-slope, size, miss, length))
     }
 }
 
@@ -109,41 +194,55 @@ fn normalize(terms: &Terms, side: Side, direction: &mut [f64]) -> Result<bool> {
 struct Support {
     value: f64,
     rounding: f64,
+    /// The error of an entry of the normal, times its unit.
+    blur: f64,
 }
 
 /// Writes to `normal` a direction near `direction` that is normal to the domain at a known point
-/// p, and returns normal'p. Projecting a point pushed far along the direction yields both.
+/// p, and returns normal'p. Projecting a point pushed far along the direction yields both. `units`
+/// are those of the entries, the same throughout a group.
 fn support(
     function: &mut Evaluator,
     near: &[f64],
-    direction: &[f64],
-    spare: &mut [Vec<f64>; 3],
+    (direction, units): (&[f64], Option<&[f64]>),
+    spare: &mut [Vec<f64>; 4],
 ) -> Result<Support> {
-    let [normal, far, contact] = spare;
+    let [normal, far, contact, _] = spare;
     let length = vector::max_abs(direction);
     if !length.is_normal() {
         normal.fill(0.0);
-        return Ok(Support { value: 0.0, rounding: 0.0 });
+        return Ok(Support { value: 0.0, rounding: 0.0, blur: 0.0 });
     }
     if let Some(value) = function.bounded_support(direction)? {
         // Every direction is normal to a bounded set somewhere.
         normal.copy_from_slice(direction);
         let size = vector::norm(direction) * vector::sum([near], |[x]| x.abs());
-        return Ok(Support { value, rounding: 16.0 * ROUNDING * (size + value.abs()) });
+        return Ok(Support { value, rounding: 16.0 * ROUNDING * (size + value.abs()), blur: 0.0 });
     }
     // A box is exact at any distance. Other projections lose digits with it, and instead close in
     // on the point of contact in a few rounds.
     let entrywise = function.function().has(Abilities::ENTRYWISE | Abilities::PIECEWISE);
     let (distance, rounds) = if entrywise { (1e60, 1) } else { (1e3, 4) };
-    let push = distance * vector::max_abs(near).max(1e-30) / length;
+    // Until the end, `normal` holds the push of each entry.
+    match units {
+        Some(units) => normal.copy_from_slice(units),
+        None => normal.fill(1.0),
+    }
+    let length = vector::largest([direction, normal], |[d, unit]| d * unit);
+    let push = distance * vector::largest([near, normal], |[x, unit]| x / unit).max(1e-30) / length;
+    vector::map(normal, [], |unit, []| push * unit * unit);
     contact.copy_from_slice(near);
     for _ in 0..rounds {
-        vector::map(far, [contact, direction], |_, [p, d]| p + push * d);
+        vector::map(far, [contact, direction, normal], |_, [p, d, push]| p + push * d);
         function.project_on_domain(far, contact)?;
     }
-    vector::map(normal, [far, contact], |_, [far, p]| (far - p) / push);
-    let [value, terms] = vector::sums([normal, contact, far], |[normal, p, far]| {
-        [normal * p, (normal * if entrywise { p } else { far }).abs()]
+    // A projection that moves the point only by rounding yields a normal that is all error.
+    let blur = if entrywise { 0.0 } else { f64::EPSILON * length };
+    let [value, terms] = vector::sums([normal, contact, far], |[own_push, p, far]| {
+        let (normal, unit) = ((far - p) / own_push, (own_push / push).sqrt());
+        let moved = (normal * far).abs() + length / unit * p.abs() * f64::from(normal != 0.0);
+        [normal * p, if entrywise { (normal * p).abs() } else { moved }]
     });
-    Ok(Support { value, rounding: 16.0 * ROUNDING * terms })
+    vector::map(normal, [far, contact], |push, [far, p]| (far - p) / push);
+    Ok(Support { value, rounding: 16.0 * ROUNDING * terms, blur })
 }

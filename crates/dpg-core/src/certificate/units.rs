@@ -1,5 +1,6 @@
 //! The natural sizes of x and of the cost, read from the data.
 
+use super::balance::Balance;
 use crate::ranks::Side::Columns;
 use crate::terms::Terms;
 use dpg_linalg::{Random, Result, memory, vector};
@@ -7,6 +8,11 @@ use dpg_prox::{Abilities, Evaluator};
 
 /// An x at least this large is its own measure.
 const ORDINARY: f64 = 0.1;
+/// An x far beyond the data may only have wandered along a flat direction, or the data may be mere
+/// safeguards such as x ≥ 1e-12. So it raises the unit of rows, and that of the cost, to this share.
+const SHARES: [f64; 2] = [1e-3, 1e-5];
+/// Anything smaller is what a projection by a prox with a vanishing step has left of 0.
+const LEAST_SIZE: f64 = 1e-70;
 
 pub(super) struct Units {
     /// The curvature and the linear term of f, where it states them, and their largest entries.
@@ -14,8 +20,9 @@ pub(super) struct Units {
     pub linear: Vec<f64>,
     pub largest_curvature: f64,
     pub largest_linear: f64,
-    /// These take evaluations, and are found only when needed.
-    data_size: Option<f64>,
+    pub balance: Option<Balance>,
+    /// These take evaluations, and are found only when needed. The second size is the balanced one.
+    data_sizes: Option<[f64; 2]>,
     probed_slope: Option<f64>,
 }
 
@@ -25,8 +32,9 @@ pub(super) struct Scales {
     pub x_size: f64,
     /// The unit of x: above 0 and at most 1.
     pub x: f64,
-    /// The size of the cost's gradient at that distance: above 0.
+    /// The size of the cost's gradient near the data, and the cost over their length: above 0.
     pub slope: f64,
+    pub cost: f64,
 }
 
 impl Units {
@@ -39,10 +47,12 @@ impl Units {
             linear,
             largest_curvature,
             largest_linear: 0.0,
-            data_size: None,
+            balance: None,
+            data_sizes: None,
             probed_slope: None,
         };
         units.refresh(terms)?;
+        units.balance = Balance::new(terms, &units.curvature, &units.linear)?;
         Ok(units)
     }
 
@@ -51,7 +61,7 @@ impl Units {
             terms.f.function().write_linear(&mut self.linear);
             self.largest_linear = terms.ranks.max(Columns, vector::max_abs(&self.linear))?;
         }
-        (self.data_size, self.probed_slope) = (None, None);
+        (self.data_sizes, self.probed_slope) = (None, None);
         Ok(())
     }
 
@@ -62,36 +72,145 @@ impl Units {
         x_size: f64,
         mut spare: [&mut [f64]; 4],
     ) -> Result<Scales> {
-        if x_size < ORDINARY && self.data_size.is_none() {
-            self.data_size = Some(data_size(terms, &mut spare)?);
-        }
-        let x = if x_size < ORDINARY { x_size.max(self.data_size.unwrap_or(1.0)) } else { x_size }
-            .min(1.0);
-        let mut slope = self.largest_linear.max(self.largest_curvature * x);
+        let may_wander = !terms.f_has(Abilities::STRONGLY_CONVEX);
+        let data = if x_size < ORDINARY || may_wander {
+            self.data_sizes(terms, &mut spare)?[0]
+        } else {
+            x_size
+        };
+        let x = if x_size < ORDINARY { data.max(SHARES[0] * x_size) } else { x_size }.min(1.0);
+        let length = data.max(SHARES[1] * x_size).min(x);
+        let mut slope = self.largest_linear.max(self.largest_curvature * length);
         if slope == 0.0 {
             slope = match self.probed_slope {
                 Some(slope) => slope,
-                None => *self.probed_slope.insert(probed_slope(terms, x, spare)?),
+                None => *self.probed_slope.insert(probed_slope(terms, length, spare)?),
             };
         }
-        Ok(Scales { x_size, x, slope })
+        Ok(Scales { x_size, x, slope, cost: slope * length })
+    }
+
+    /// The same for the weighted x, with no upper limit on its unit. These tests are looser, so
+    /// they can afford the squares of the shares. The slope is 0 if f states none.
+    pub fn balanced_scales(
+        &mut self,
+        terms: &mut Terms,
+        x: &[f64],
+        mut spare: [&mut [f64]; 4],
+    ) -> Result<Scales> {
+        let (x_size, data) = (self.size_of_x(x), self.data_sizes(terms, &mut spare)?[1]);
+        let [x, length] = SHARES.map(|share| data.max(share * share * x_size.min(1.0)));
+        let slope = self.size_of_slope(&self.linear).max(self.balanced_curvature() * length);
+        Ok(Scales { x_size, x, slope, cost: slope * length })
+    }
+
+    /// The norms of the rows, in balanced units like the sizes below.
+    pub fn row_norms<'a>(&'a self, terms: &'a Terms) -> &'a [f64] {
+        self.balance.as_ref().map_or(&terms.row_norms, |balance| &balance.row_norms)
+    }
+
+    pub fn size_of_x(&self, x: &[f64]) -> f64 {
+        match &self.balance {
+            Some(balance) => vector::largest([x, &balance.weights], |[x, w]| x * w),
+            None => vector::max_abs(x),
+        }
+    }
+
+    pub fn size_of_slope(&self, slope: &[f64]) -> f64 {
+        match &self.balance {
+            Some(balance) => vector::largest([slope, &balance.weights], |[s, w]| s / w),
+            None => vector::max_abs(slope),
+        }
+    }
+
+    /// The norm that is dual to [`Units::size_of_x`].
+    pub fn sum_of_slope(&self, slope: &[f64]) -> f64 {
+        match &self.balance {
+            Some(balance) => vector::sum([slope, &balance.weights], |[s, w]| s.abs() / w),
+            None => vector::sum([slope], |[s]| s.abs()),
+        }
+    }
+
+    pub fn divide_by_squared_weights(&self, v: &mut [f64]) {
+        if let Some(balance) = &self.balance {
+            vector::map(v, [&balance.weights], |v, [w]| v / (w * w));
+        }
+    }
+
+    pub fn balanced_curvature(&self) -> f64 {
+        self.balance.as_ref().map_or(self.largest_curvature, |Balance { weights, .. }| {
+            vector::largest([&self.curvature, weights], |[p, w]| p / (w * w))
+        })
+    }
+
+    /// How far from 0 the data push x: f to its own minimizer, or g into its domain. If neither
+    /// does, other features of g tell; without any, the data have no scale and the user's unit stands.
+    pub fn data_sizes(
+        &mut self,
+        terms: &mut Terms,
+        spare: &mut [&mut [f64]; 4],
+    ) -> Result<[f64; 2]> {
+        if let Some(sizes) = self.data_sizes {
+            return Ok(sizes);
+        }
+        let [zero_n, x, v, y] = spare;
+        zero_n.fill(0.0);
+        v.fill(0.0);
+        let mut sizes = [0.0; 2];
+        if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
+            terms.f.argmin(zero_n, x)?;
+        } else {
+            terms.f.project_on_domain(zero_n, x)?;
+            if self.largest_curvature > 0.0 {
+                let balanced = self.size_of_slope(&self.linear) / self.balanced_curvature();
+                sizes = [self.largest_linear / self.largest_curvature, balanced];
+            }
+        }
+        sizes = [sizes[0].max(vector::max_abs(x)), sizes[1].max(self.size_of_x(x))];
+        terms.g.project_on_domain(v, y)?;
+        sizes = self.raised(terms, sizes, y)?;
+        if sizes[0] < LEAST_SIZE {
+            write_landmark(terms, v, y)?;
+            sizes = self.raised(terms, sizes, y)?;
+        }
+        if !(sizes[0] >= LEAST_SIZE) {
+            sizes = [1.0, self.balance.as_ref().map_or(1.0, |balance| balance.largest.recip())];
+        }
+        Ok(*self.data_sizes.insert(sizes))
+    }
+
+    /// `sizes`, raised to those of an x with Ax = y.
+    fn raised(&self, terms: &Terms, sizes: [f64; 2], y: &[f64]) -> Result<[f64; 2]> {
+        let [plain, balanced] = [&terms.row_norms, self.row_norms(terms)]
+            .map(|norms| vector::largest([y, norms], |[y, norm]| y / norm));
+        Ok([terms.ranks.max_anywhere(plain.max(sizes[0]))?, balanced.max(sizes[1])])
     }
 }
 
-/// How far from 0 the data push x: f to its own minimizer, or g into its domain. If neither
-/// does, the data have no scale and the user's unit stands.
-fn data_size(terms: &mut Terms, [zero_n, x, zero_m, y]: &mut [&mut [f64]; 4]) -> Result<f64> {
-    zero_n.fill(0.0);
-    zero_m.fill(0.0);
-    if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
-        terms.f.argmin(zero_n, x)?;
-    } else {
-        terms.f.project_on_domain(zero_n, x)?;
+/// Writes a y that shows the scale of a g whose domain holds 0: a minimizer, or else the nearest
+/// bound other than 0 that is within reach of an x of size 1.
+fn write_landmark(terms: &mut Terms, v: &mut [f64], y: &mut [f64]) -> Result<()> {
+    if terms.g_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
+        return terms.g.argmin(v, y);
     }
-    terms.g.project_on_domain(zero_m, y)?;
-    let size = vector::largest([y, &terms.row_norms], |[y, norm]| y / norm).max(vector::max_abs(x));
-    let size = terms.ranks.max_anywhere(size)?;
-    Ok(if size > 0.0 { size } else { 1.0 })
+    if terms.g_has(Abilities::FINITE | Abilities::PROX) && !terms.g_has(Abilities::QUADRATIC) {
+        let norm = vector::max_abs(&terms.row_norms);
+        return terms.g.prox(v, 1e12 * norm.max(1.0).powi(2), y);
+    }
+    let mut nearest = (f64::INFINITY, 0, 0.0);
+    for sign in [-1.0, 1.0] {
+        vector::map(v, [&terms.row_norms], |_, [norm]| sign * norm);
+        terms.g.project_on_domain(v, y)?;
+        for (i, (&bound, &norm)) in y.iter().zip(&terms.row_norms).enumerate() {
+            // The projection on a cone leaves rounding where it means 0.
+            if (super::ROUNDING..nearest.0).contains(&(bound.abs() / norm)) {
+                nearest = (bound.abs() / norm, i, bound);
+            }
+        }
+    }
+    y.fill(0.0);
+    y.get_mut(nearest.1).into_iter().for_each(|y| *y = nearest.2);
+    Ok(())
 }
 
 /// The steepest slope of f, h or g∘A at an arbitrary point of size `x`; 1 if there is no cost.
@@ -124,7 +243,7 @@ fn probed_slope(
 /// Writes a subgradient near `v`, if the function has a cost and a prox to find one with.
 fn slopes_near(
     function: &mut Evaluator,
-    step: f64,
+    mut step: f64,
     v: &mut [f64],
     out: &mut [f64],
 ) -> Result<bool> {
@@ -135,6 +254,14 @@ fn slopes_near(
     function.project_on_domain(v, out)?;
     v.copy_from_slice(out);
     function.prox(v, step, out)?;
+    // A slight cost needs a long step to show beyond rounding.
+    for _ in 0..3 {
+        if vector::largest([v, out], |[v, prox]| v - prox) > 1e-10 * vector::max_abs(v) {
+            break;
+        }
+        step *= 1e8;
+        function.prox(v, step, out)?;
+    }
     vector::map(out, [v], |prox, [v]| (v - prox) / step);
     Ok(true)
 }

@@ -112,8 +112,12 @@ impl InteriorPoint {
     /// Without its linear term the problem is bounded, so its path shows whether it is feasible.
     fn seek_feasibility(&mut self, terms: &mut Terms) -> Result<()> {
         self.problem.refresh(terms)?;
+        // The multipliers keep the scale of the cost, against which a ray is weighed.
+        self.path.barrier.measure(&self.problem);
+        let slope = self.path.barrier.units[1];
         self.problem.q.fill(0.0);
         self.enter(Phase::SeekingFeasibility);
+        self.path.barrier.units[1] = slope;
         Ok(())
     }
 

@@ -1,10 +1,12 @@
 // What the programs of tests/fuzz have found, each cut down to a few calls.
 #include "check.h"
 
-static void cluster_labels_need_finite_numbers(void) {
+static void cluster_labels_checks_its_arrays(void) {
     size_t labels[2], count;
     FAILS(dpg_cluster_labels(VECTOR(NAN), INDICES(0, 1), labels, 2, &count),
           DPG_ERROR_INVALID_ARGUMENT, "y[0] is NaN");
+    FAILS(dpg_cluster_labels(VECTOR(0), INDICES(0, 1), labels, (size_t)1 << 31, &count),
+          DPG_ERROR_TOO_LARGE, "labels has length");
 }
 
 static void a_size_of_zero_excuses_no_other(void) {
@@ -41,7 +43,7 @@ static void a_rank_without_rows_drops_no_update(void) {
 }
 
 int main(void) {
-    cluster_labels_need_finite_numbers();
+    cluster_labels_checks_its_arrays();
     a_size_of_zero_excuses_no_other();
     a_rank_without_rows_drops_no_update();
 }

@@ -44,12 +44,18 @@ pub unsafe fn exclusive<'a, T>(name: &str, pointer: *mut T) -> Result<&'a mut T>
     check(name, pointer, 1).map(|()| &mut *pointer)
 }
 
-/// An array that is refused unread if it is longer than a dimension can be.
-pub unsafe fn slice<'a, T>(name: &str, pointer: *const T, len: usize) -> Result<&'a [T]> {
+/// Refuses, untouched, an array that is longer than a dimension can be.
+#[inline]
+fn check_limit<T>(name: &str, pointer: *const T, len: usize) -> Result<()> {
     if len > MAX_DIMENSION {
         check(name, pointer, len)?;
         fail!(TooLarge, "{name} has length {len}; the limit is {MAX_DIMENSION}");
     }
+    Ok(())
+}
+
+pub unsafe fn slice<'a, T>(name: &str, pointer: *const T, len: usize) -> Result<&'a [T]> {
+    check_limit(name, pointer, len)?;
     entries(name, pointer, len)
 }
 
@@ -62,6 +68,7 @@ pub unsafe fn entries<'a, T>(name: &str, pointer: *const T, len: usize) -> Resul
 }
 
 pub unsafe fn slice_mut<'a, T>(name: &str, pointer: *mut T, len: usize) -> Result<&'a mut [T]> {
+    check_limit(name, pointer, len)?;
     if len == 0 {
         return Ok(&mut []);
     }

@@ -53,6 +53,20 @@ static dpg_error sparse_qp(dpg_problem **out) {
                         out);
 }
 
+// Each block has a small workspace and a small copy of its data.
+static dpg_error many_blocks(dpg_problem **out) {
+    enum { BLOCKS = N / 4 };
+    static const dpg_function *parts[BLOCKS];
+    dpg_function *simplex, *f, *g;
+    dpg_operator *identity;
+    TRY(dpg_set_simplex(4, 1, &simplex));
+    for (int k = 0; k < BLOCKS; k++) parts[k] = simplex;
+    TRY(dpg_function_separable_sum(parts, BLOCKS, &g));
+    TRY(dpg_function_squared_distance(data, N, 1, &f));
+    TRY(dpg_operator_identity(N, &identity));
+    return dpg_problem_new(f, g, identity, out);
+}
+
 typedef struct {
     dpg_error (*build)(dpg_problem **);
     size_t threads;
@@ -155,6 +169,7 @@ int main(void) {
     too_little_memory_is_an_error(correlation);
     too_little_memory_is_an_error(dense_projection);
     too_little_memory_is_an_error(sparse_qp);
+    too_little_memory_is_an_error(many_blocks);
     CHECK(!in_child(ask_for_too_much, NULL));
     a_child_gets_the_bits_of_its_parent(1);
     a_child_gets_the_bits_of_its_parent(3);

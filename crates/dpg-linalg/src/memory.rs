@@ -52,6 +52,25 @@ pub fn collect<T>(source: impl Iterator<Item = T>) -> Result<Vec<T>> {
     Ok(items)
 }
 
+/// The result of `make` for each part. A part's small boxes would abort if memory ran out, and many
+/// parts add up, so room for the next few is tested in advance.
+pub fn map_parts<P, T>(
+    parts: impl ExactSizeIterator<Item = P>,
+    mut make: impl FnMut(P) -> Result<T>,
+) -> Result<Vec<T>> {
+    const FEW: usize = 16;
+    /// Small enough for `malloc` to recycle with no system call.
+    const ROOM: usize = 60 << 10;
+    let mut items = reserved(parts.len())?;
+    for part in parts {
+        if items.len() % FEW == FEW - 1 {
+            std::hint::black_box(reserved::<u8>(ROOM))?;
+        }
+        items.push(make(part)?);
+    }
+    Ok(items)
+}
+
 /// Asks Linux for 2 MiB pages under a large array: faulting it in 4 KiB at a time costs as much
 /// as several iterations.
 fn with_huge_pages<T>(items: Vec<T>) -> Vec<T> {

@@ -146,15 +146,12 @@ impl LinearMap for Blocks {
         let costs = self.parts.iter().map(|part| part.is_thread_safe().then(|| gain(part)));
         let schedule = Schedule::new(threads, costs)?;
         let count = if schedule.is_spread() { self.parts.len() } else { 1 };
-        let (mut parts, mut terms) =
-            (memory::reserved(self.parts.len())?, memory::reserved(count)?);
-        terms.push(memory::zeros(self.parts.iter().map(longer_side).max().unwrap_or(0))?);
-        for part in self.parts.iter().take(count).skip(1) {
-            terms.push(memory::zeros(longer_side(part))?);
-        }
-        for part in &self.parts {
-            parts.push(part.workspace(schedule.within_part(threads))?);
-        }
+        let longest = self.parts.iter().map(longer_side).max().unwrap_or(0);
+        let length = |k: usize| if k == 0 { longest } else { longer_side(&self.parts[k]) };
+        let terms = memory::map_parts(0..count.max(1), |k| memory::zeros(length(k)))?;
+        let parts = memory::map_parts(self.parts.iter(), |part| {
+            part.workspace(schedule.within_part(threads))
+        })?;
         Ok(Workspace::new(Scratch { parts, terms, schedule }))
     }
 
@@ -225,10 +222,10 @@ impl LinearMap for Blocks {
     }
 
     fn to_matrix(&self) -> Result<Matrix> {
-        let mut placed = memory::reserved(self.parts.len())?;
-        for (part, &(row, col)) in self.parts.iter().zip(&self.places) {
-            placed.push((row, self.cols.range(col).start, part.to_matrix()?.to_sparse()?));
-        }
+        let mut placed =
+            memory::map_parts(self.parts.iter().zip(&self.places), |(part, &(row, col))| {
+                Ok((row, self.cols.range(col).start, part.to_matrix()?.to_sparse()?))
+            })?;
         placed.sort_unstable_by_key(|block| (block.0, block.1));
         let count = placed.iter().map(|block| block.2.entry_count()).sum();
         let mut builder = SparseBuilder::new(self.rows(), self.cols(), count)?;

@@ -126,10 +126,9 @@ impl Convex for SeparableSum {
         let costs =
             self.parts.iter().map(|part| part.has(Abilities::THREAD_SAFE).then(|| part.cost()));
         let schedule = Schedule::new(threads, costs)?;
-        let mut works = memory::reserved(self.parts.len())?;
-        for part in &self.parts {
-            works.push(part.workspace(schedule.within_part(threads))?);
-        }
+        let works = memory::map_parts(self.parts.iter(), |part| {
+            part.workspace(schedule.within_part(threads))
+        })?;
         Ok(Workspace::new(Scratch { works, values: memory::zeros(self.parts.len())?, schedule }))
     }
 
@@ -253,10 +252,7 @@ impl Convex for SeparableSum {
     }
 
     fn hessian(&self) -> Result<Symmetric> {
-        let mut hessians = memory::reserved(self.parts.len())?;
-        for part in &self.parts {
-            hessians.push(part.hessian()?);
-        }
+        let hessians = memory::map_parts(self.parts.iter(), |part| part.hessian())?;
         let n = self.dimension();
         if hessians.iter().all(Symmetric::is_diagonal) {
             let mut diagonal = memory::zeros(n)?;
@@ -266,10 +262,7 @@ impl Convex for SeparableSum {
                 .for_each(|(p, out)| p.write_diagonal(out));
             return Ok(Symmetric::diagonal(diagonal));
         }
-        let mut blocks = memory::reserved(hessians.len())?;
-        for hessian in &hessians {
-            blocks.push(hessian.to_sparse()?);
-        }
+        let blocks = memory::map_parts(hessians.iter(), |hessian| hessian.to_sparse())?;
         let mut builder =
             SparseBuilder::new(n, n, blocks.iter().map(|block| block.entry_count()).sum())?;
         for (block, range) in blocks.iter().zip(self.blocks.ranges()) {
@@ -317,10 +310,7 @@ impl Convex for SeparableSum {
     }
 
     fn updatable_copy(&self) -> Result<Option<Function>> {
-        let mut parts = memory::reserved(self.parts.len())?;
-        for part in &self.parts {
-            parts.push(part.private_copy()?);
-        }
+        let parts = memory::map_parts(self.parts.iter(), |part| part.private_copy())?;
         separable_sum(&parts).map(Some)
     }
 

@@ -49,6 +49,18 @@ impl Balance {
     }
 }
 
+/// The weights of a problem whose columns are too far apart for equilibration to bring together.
+pub(crate) fn far_apart_columns(terms: &Terms) -> Result<Option<Vec<f64>>> {
+    if terms.f_has(Abilities::STRONGLY_CONVEX) {
+        return Ok(None);
+    }
+    let [mut curvature, mut linear] = memory::vectors(terms.n())?;
+    terms.f.function().write_curvature(&mut curvature);
+    terms.f.function().write_linear(&mut linear);
+    let balance = Balance::new(terms, &curvature, &linear)?;
+    Ok(balance.filter(|balance| balance.largest > 1e3).map(|balance| balance.weights))
+}
+
 /// The w of the least-squares fit log|Aᵢⱼ| ≈ log rᵢ + log wⱼ over the nonzeros, with q and the
 /// root of the curvature as two more rows. Unlike a norm, it follows any change of units exactly.
 fn column_sizes(a: &Matrix, curvature: &[f64], linear: &[f64]) -> Result<Vec<f64>> {

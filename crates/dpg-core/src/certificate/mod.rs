@@ -12,6 +12,7 @@ mod rays;
 mod sharpen;
 mod units;
 
+pub(crate) use balance::far_apart_columns;
 pub(crate) use rays::Rays;
 
 use crate::point::Point;

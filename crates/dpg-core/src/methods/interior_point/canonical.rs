@@ -92,8 +92,11 @@ impl Canonical {
         sources.extend(all.filter(|&source| only_entry(source).is_some()));
         let singles = sources[general.rows()..].iter().filter_map(|&source| only_entry(source));
 
-        let (p, general, column_scales, general_scales) =
-            equilibrate::equilibrate(&hessian, &general)?;
+        let (p, general, column_scales, general_scales) = equilibrate::equilibrate(
+            &hessian,
+            &general,
+            crate::certificate::far_apart_columns(terms)?,
+        )?;
         let mut row_scales = memory::reserved(sources.len())?;
         row_scales.extend(general_scales);
         row_scales

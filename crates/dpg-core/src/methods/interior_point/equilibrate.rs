@@ -30,26 +30,33 @@ fn scaled(matrix: &Matrix, rows: &[f64], columns: &[f64]) -> Result<Matrix> {
 }
 
 /// DPD and EBD, then the diagonals of D and E. The rows of B, and P as a whole, are normalized
-/// first, so the result does not depend on the units of the rows or of the cost.
+/// first, so the result does not depend on the units of the rows or of the cost. D starts as the
+/// inverse of `weights`.
 pub(super) fn equilibrate(
     p: &Symmetric,
     b: &Matrix,
+    weights: Option<Vec<f64>>,
 ) -> Result<(Symmetric, Matrix, Vec<f64>, Vec<f64>)> {
     let (m, n) = (b.rows(), b.cols());
     let (mut columns, mut rows) = (memory::filled(n, 1.0)?, memory::filled(m, 1.0)?);
+    if let Some(weights) = weights {
+        vector::map(&mut columns, [&weights], |_, [w]| w.recip());
+    }
     let ([mut column_sizes, mut root_diagonal], mut row_sizes) =
         (memory::vectors(n)?, memory::zeros::<f64>(m)?);
     // In a semidefinite P no entry exceeds the largest on the diagonal, so that stands for its row.
     p.write_diagonal(&mut root_diagonal);
     let curved = root_diagonal.iter().filter(|&&entry| entry > 0.0).count().max(1);
-    let mean = vector::sum([&root_diagonal], |[entry]| entry.max(0.0)) / curved as f64;
+    let mean =
+        vector::sum([&root_diagonal, &columns], |[entry, scale]| entry.max(0.0) * scale * scale)
+            / curved as f64;
     vector::map(
         &mut root_diagonal,
         [],
         |entry, []| if entry > 0.0 { (entry / mean).sqrt() } else { 0.0 },
     );
 
-    for_each_entry(b, |i, _, entry| row_sizes[i] = row_sizes[i].max(entry.abs()));
+    for_each_entry(b, |i, j, entry| row_sizes[i] = row_sizes[i].max(entry.abs() * columns[j]));
     vector::map(&mut rows, [&row_sizes], |_, [size]| if size > 0.0 { size.recip() } else { 1.0 });
     for _ in 0..MOST_ROUNDS {
         row_sizes.fill(0.0);

@@ -1,10 +1,12 @@
-use dpg_core::{Settings, Solver};
+use dpg_core::{Problem, Settings, Solver};
+use dpg_prox::{functions, sets};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let problem = dpg_models::trend_filter(&[0.0, 1.0, 6.0, 5.0], 1.0, 1)?;
+    let f = functions::squared_distance(&[1.0, 3.0, 2.0, 4.0, 0.0], 1.0)?;
+    let problem = Problem::new(f, sets::nonnegative_orthant(4)?, dpg_operator::differences(5, 1)?)?;
     let mut solver = Solver::new(&problem, &Settings::default())?;
     let status = solver.solve()?.name();
-    let x = solver.solution()?.x();
-    println!("{status}: {:.3} {:.3} {:.3} {:.3}", x[0], x[1], x[2], x[3]);
+    let x: Vec<_> = solver.solution()?.x().iter().map(|x| format!("{x:.3}")).collect();
+    println!("{status}: {}", x.join(" "));
     Ok(())
 }

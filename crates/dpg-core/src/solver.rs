@@ -43,6 +43,15 @@ enum Origin {
 
 const COLD: Origin = Origin::Given { x: false, z: false };
 
+/// A problem this cheap splits no work, and starting threads would outlast its solve.
+const TINY_COST: usize = 1 << 14;
+
+fn threads_for(problem: &Problem, settings: &Settings) -> Result<Threads> {
+    let costs = || [problem.f.cost(), problem.g.cost(), problem.a.cost()];
+    let tiny = settings.threads == 1 || costs().iter().all(|&cost| cost < TINY_COST);
+    Threads::new(if tiny { 1 } else { settings.threads })
+}
+
 impl Solver {
     /// Validates the settings, chooses the method and makes all its buffers.
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
@@ -69,7 +78,7 @@ impl Solver {
         settings.validate()?;
         ranks.compare_settings(settings)?;
         let (n, m) = (problem.primal_size(), problem.dual_size());
-        let mut terms = Terms::of_rank(problem, &Threads::new(settings.threads)?, ranks)?;
+        let mut terms = Terms::of_rank(problem, &threads_for(problem, settings)?, ranks)?;
         Ok(Self {
             iteration: methods::build(&mut terms, settings)?,
             driver: Driver::new(&terms)?,
@@ -209,7 +218,9 @@ impl Solver {
                 "the new problem has (variables, rows) = {new:?}; expected {old:?}"
             );
         }
-        let mut terms = Terms::of_rank(problem, &self.terms.threads, &self.terms.ranks)?;
+        let kept = Some(self.terms.threads.clone()).filter(|threads| threads.count() > 1);
+        let threads = kept.map_or_else(|| threads_for(problem, &self.settings), Ok)?;
+        let mut terms = Terms::of_rank(problem, &threads, &self.terms.ranks)?;
         Ok((methods::build(&mut terms, &self.settings)?, Driver::new(&terms)?, terms))
     }
 

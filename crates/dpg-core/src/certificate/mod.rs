@@ -8,6 +8,7 @@
 
 mod balance;
 mod completion;
+mod guards;
 mod rays;
 mod sharpen;
 mod units;
@@ -22,6 +23,7 @@ use dpg_linalg::vector::{self, worst};
 use dpg_linalg::{Result, memory};
 use dpg_operator::Power;
 use dpg_prox::Abilities;
+use guards::second_tol;
 use units::{Scales, Units};
 
 /// The share of the magnitudes in a sum that rounding may leave behind.
@@ -30,12 +32,6 @@ const ROUNDING: f64 = 64.0 * f64::EPSILON;
 /// The most of the cost's slope that is put down to rounding. An x that has run off far enough
 /// would otherwise excuse any residual.
 const MOST_FORGIVEN: f64 = 1e-5;
-
-/// The tolerance in units other than the user's. It guards against a wrong answer, and leaves the
-/// last digits to the tests in the user's units.
-fn second_tol(tol: f64) -> f64 {
-    (10.0 * tol).max(1e-6)
-}
 
 /// A relative error, and the same with rounding forgiven.
 #[derive(Debug, Clone, Copy)]
@@ -129,66 +125,11 @@ impl Certificate {
         let dual = self.dual_residual(terms, point, &scales, pull, tol)?;
         (verdict.primal_residual, verdict.dual_residual) = (primal.strict, dual.strict);
         verdict.error = verdict.error.or_worse(primal).or_worse(dual);
-        if self.units.balance.is_some() && verdict.error.beyond_rounding <= tol {
-            let error = self.balanced_error(terms, point, gap, by_mean)? * tol / second_tol(tol);
+        if verdict.error.beyond_rounding <= tol {
+            let error = self.guard(terms, point, gap, by_mean)? * tol / second_tol(tol);
             verdict.error = verdict.error.or_worse(Error { strict: error, beyond_rounding: error });
         }
         Ok(verdict)
-    }
-
-    /// Whether the rows hold by the measure of the data alone, and with rounding counted against
-    /// them. On a ray x grows without end, and by its own measure would soon pass for feasible.
-    pub fn is_surely_feasible(
-        &mut self,
-        terms: &mut Terms,
-        point: &Point,
-        tol: f64,
-    ) -> Result<bool> {
-        if terms.g_has(Abilities::FINITE) {
-            return Ok(true);
-        }
-        let Self { units, ax, atz, spare_m, spare_n } = self;
-        let mut spare = [atz, spare_n, &mut *ax, spare_m].map(Vec::as_mut_slice);
-        let (unit, x_size) = (units.data_sizes(terms, &mut spare)?[1], units.size_of_x(&point.x));
-        terms.apply(&point.x, ax)?;
-        let error = vector::largest([ax, &point.y, units.row_norms(terms)], |[ax, y, norm]| {
-            ((ax - y).abs() + f64::EPSILON * norm * x_size) / (norm * unit + ax.abs().max(y.abs()))
-        });
-        Ok(error <= second_tol(tol))
-    }
-
-    /// The same three tests in balanced units. `gap` is the gap beyond rounding and its terms' size.
-    fn balanced_error(
-        &mut self,
-        terms: &mut Terms,
-        point: &Point,
-        [gap, objective]: [f64; 2],
-        by_mean: bool,
-    ) -> Result<f64> {
-        let Self { units, ax, atz, spare_m, spare_n } = self;
-        let mut size = units.size_of_slope(&point.u).max(units.size_of_slope(atz));
-        vector::axpy(1.0, &point.u, atz);
-        let residual = units.size_of_slope(atz);
-        let spare = [&mut *atz, spare_n, &mut *ax, spare_m].map(Vec::as_mut_slice);
-        let scales = units.balanced_scales(terms, &point.x, spare)?;
-        terms.apply(&point.x, ax)?;
-        let norms = units.row_norms(terms);
-        let rows = vector::largest([ax, &point.y, norms], |[ax, y, norm]| {
-            (ax - y) / (norm * scales.x + ax.abs().max(y.abs()))
-        });
-        if scales.slope == 0.0 && terms.g_has(Abilities::SET) {
-            return Ok(rows);
-        } else if scales.slope == 0.0 || terms.g_has(Abilities::FINITE) {
-            size = size.max(vector::largest([&point.z, norms], |[z, norm]| z * norm));
-        }
-        let share = |error: f64, scale: f64| if error == 0.0 { 0.0 } else { error / scale };
-        let pulls = vector::sum([&point.z, norms], |[z, norm]| z.abs() * norm);
-        let gap = worst(gap - ROUNDING * pulls * scales.x, 0.0);
-        let gap = if scales.slope > 0.0 { share(gap, scales.cost + objective) } else { 0.0 };
-        Ok(worst(
-            if by_mean { 0.0 } else { rows },
-            worst(share(residual, scales.slope + size), gap),
-        ))
     }
 
     /// Row by row, so that a large row cannot hide a small one. Where g is finite no row is a

@@ -9,8 +9,10 @@ use dpg_prox::{Abilities, Evaluator};
 /// An x at least this large is its own measure.
 const ORDINARY: f64 = 0.1;
 /// An x far beyond the data may only have wandered along a flat direction, or the data may be mere
-/// safeguards such as x ≥ 1e-12. So it raises the unit of rows, and that of the cost, to this share.
-const SHARES: [f64; 2] = [1e-3, 1e-5];
+/// safeguards such as x ≥ 1e-12. So it raises the units only to this share of itself.
+const SHARE: f64 = 1e-5;
+/// The shares for rows and for the cost in balanced units, whose tests are looser.
+const BALANCED_SHARES: [f64; 2] = [1e-6, 1e-10];
 /// Anything smaller is what a projection by a prox with a vanishing step has left of 0.
 const LEAST_SIZE: f64 = 1e-70;
 
@@ -78,8 +80,8 @@ impl Units {
         } else {
             x_size
         };
-        let x = if x_size < ORDINARY { data.max(SHARES[0] * x_size) } else { x_size }.min(1.0);
-        let length = data.max(SHARES[1] * x_size).min(x);
+        let x = if x_size < ORDINARY { data.max(SHARE * x_size) } else { x_size }.min(1.0);
+        let length = data.max(SHARE * x_size).min(x);
         let mut slope = self.largest_linear.max(self.largest_curvature * length);
         if slope == 0.0 {
             slope = match self.probed_slope {
@@ -90,8 +92,7 @@ impl Units {
         Ok(Scales { x_size, x, slope, cost: slope * length })
     }
 
-    /// The same for the weighted x, with no upper limit on its unit. These tests are looser, so
-    /// they can afford the squares of the shares. The slope is 0 if f states none.
+    /// The same for the weighted x, with no upper limit on its unit. The slope is 0 if f states none.
     pub fn balanced_scales(
         &mut self,
         terms: &mut Terms,
@@ -99,9 +100,21 @@ impl Units {
         mut spare: [&mut [f64]; 4],
     ) -> Result<Scales> {
         let (x_size, data) = (self.size_of_x(x), self.data_sizes(terms, &mut spare)?[1]);
-        let [x, length] = SHARES.map(|share| data.max(share * share * x_size.min(1.0)));
+        let [x, length] = BALANCED_SHARES.map(|share| data.max(share * x_size.min(1.0)));
         let slope = self.size_of_slope(&self.linear).max(self.balanced_curvature() * length);
         Ok(Scales { x_size, x, slope, cost: slope * length })
+    }
+
+    /// Whether x is far beyond the data with no objective to show for it, so that its size is no
+    /// measure of anything. An `objective` of 0 counts as unknown.
+    pub fn has_wandered(&self, terms: &Terms, x: &[f64], objective: f64) -> bool {
+        if terms.f_has(Abilities::STRONGLY_CONVEX) || terms.is_distributed() {
+            return false;
+        }
+        let length = SHARE * vector::max_abs(x);
+        self.data_sizes.is_some_and(|[data, _]| data < length)
+            && objective > 0.0
+            && objective < self.largest_linear * length
     }
 
     /// The norms of the rows, in balanced units like the sizes below.

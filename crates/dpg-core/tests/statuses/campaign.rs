@@ -113,6 +113,7 @@ impl Trial {
         let (Planted { case, truth, x: best }, units) = (&self.planted, &self.units);
         let (status, given) = (solution.status(), case.in_units(units));
         let (x, z) = (units.planted_x(solution.x()), units.planted_z(solution.z()));
+        let opaque = self.form == Form::Callbacks;
         let proof = solution.certificate().unwrap_or_default();
         // Each is a share of what is allowed. The tolerance binds in the user's units, and no
         // choice of units may make an answer plainly wrong in the planted ones.
@@ -121,9 +122,9 @@ impl Trial {
                 return Some(format!("{status:?} is false"));
             }
             Status::Solved => vec![
-                given.infeasibility(solution.x()) / (2.0 * TOL),
+                given.infeasibility(solution.x(), opaque) / (2.0 * TOL),
                 given.nonstationarity(solution.x(), solution.z()) / (4.0 * TOL),
-                case.infeasibility(&x) / self.leeway(),
+                case.infeasibility(&x, false) / self.leeway(),
                 f64::from(case.has_cost()) * case.nonstationarity(&x, &z) / self.leeway(),
                 case.suboptimality(&x, best) / self.leeway(),
             ],
@@ -132,7 +133,7 @@ impl Trial {
             }
             Status::Unbounded => vec![
                 LEAST_REACH / case.ray_reach(&units.planted_x(proof)).max(0.0),
-                given.infeasibility(solution.x()) / (2.0 * TOL),
+                given.infeasibility(solution.x(), opaque) / (2.0 * TOL),
             ],
             _ => vec![],
         };

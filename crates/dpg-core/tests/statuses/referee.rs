@@ -83,10 +83,13 @@ impl Case {
     }
 
     /// The worst violation of a piece, beside 1 + the size of its rows.
-    pub fn infeasibility(&self, x: &[f64]) -> f64 {
+    /// Where A is `opaque`, the terms of a row are known only through its norm.
+    pub fn infeasibility(&self, x: &[f64], opaque: bool) -> f64 {
+        let size = 1.0 + f64::from(opaque) * largest(x.to_vec());
         let y = times(&self.a, x);
         largest(self.blocks().map(|(piece, rows)| {
-            let terms: f64 = self.a[rows.clone()].iter().map(|a| magnitudes(a, x) + norm(a)).sum();
+            let terms: f64 =
+                self.a[rows.clone()].iter().map(|a| magnitudes(a, x) + norm(a) * size).sum();
             let y = &y[rows];
             let excess = piece.violation(y).abs() - ROUNDING * terms;
             excess.max(0.0) / ((y.len() as f64).sqrt() + norm(y))

@@ -88,7 +88,7 @@ fn scaling_the_cost_or_a_row_changes_neither_status_nor_x() {
 #[test]
 fn close_calls_are_not_false() {
     let rounding_as_a_normal = [1774, 2598, 9752];
-    let far_along_a_flat_direction = [1460, 2682, 2861, 7809, 8527];
+    let far_along_a_flat_direction = [1460, 2682, 2861, 7809, 8527, 11490, 13809];
     let gap_behind_a_heavy_column = [223, 309, 839, 2502];
     let narrow_margin_in_unbalanced_columns = [2236, 3695, 3700, 4362, 8360, 8966];
     let seeds = [

@@ -1,0 +1,100 @@
+//! Second looks at a point that has passed, for what the user's units or a runaway x can hide.
+
+use super::{Certificate, ROUNDING};
+use crate::point::Point;
+use crate::terms::Terms;
+use dpg_linalg::Result;
+use dpg_linalg::vector::{self, worst};
+use dpg_prox::Abilities;
+
+/// The tolerance in units other than the user's. It guards against a wrong answer, and leaves the
+/// last digits to the tests in the user's units.
+pub(super) fn second_tol(tol: f64) -> f64 {
+    (10.0 * tol).max(1e-6)
+}
+
+impl Certificate {
+    /// The worst error of the second looks that apply; 0 if none does.
+    pub(super) fn guard(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        gap: [f64; 2],
+        by_mean: bool,
+    ) -> Result<f64> {
+        let mut error = 0.0;
+        if self.units.balance.is_some() || self.units.has_wandered(terms, &point.x, gap[1]) {
+            error = self.balanced_error(terms, point, gap, by_mean)?;
+        }
+        let flat = terms.f_has(Abilities::QUADRATIC) && !terms.f_has(Abilities::STRONGLY_CONVEX);
+        if flat && self.units.largest_linear > 0.0 && !terms.is_distributed() {
+            error = worst(error, self.witness_error(terms, point)?);
+        }
+        Ok(error)
+    }
+
+    /// How far u is from ∇f(x). Far along a ray a prox no longer moves x, and reports a slope of 0.
+    fn witness_error(&mut self, terms: &mut Terms, point: &Point) -> Result<f64> {
+        let Self { units, ax, atz, spare_m, spare_n } = self;
+        let spare = [atz, &mut *spare_n, ax, spare_m].map(Vec::as_mut_slice);
+        let slope = units.balanced_scales(terms, &point.x, spare)?.slope;
+        terms.f.gradient(&point.x, spare_n)?;
+        vector::axpy(-1.0, &point.u, spare_n);
+        Ok(units.size_of_slope(spare_n) / (slope + units.size_of_slope(&point.u)))
+    }
+
+    /// Whether the rows hold by the measure of the data alone, and with rounding counted against
+    /// them. On a ray x grows without end, and by its own measure would soon pass for feasible.
+    pub fn is_surely_feasible(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        tol: f64,
+    ) -> Result<bool> {
+        if terms.g_has(Abilities::FINITE) {
+            return Ok(true);
+        }
+        let Self { units, ax, atz, spare_m, spare_n } = self;
+        let mut spare = [atz, spare_n, &mut *ax, spare_m].map(Vec::as_mut_slice);
+        let (unit, x_size) = (units.data_sizes(terms, &mut spare)?[1], units.size_of_x(&point.x));
+        terms.apply(&point.x, ax)?;
+        let error = vector::largest([ax, &point.y, units.row_norms(terms)], |[ax, y, norm]| {
+            ((ax - y).abs() + f64::EPSILON * norm * x_size) / (norm * unit + ax.abs().max(y.abs()))
+        });
+        Ok(error <= second_tol(tol))
+    }
+
+    /// The same three tests in balanced units. `gap` is the gap beyond rounding and its terms' size.
+    fn balanced_error(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        [gap, objective]: [f64; 2],
+        by_mean: bool,
+    ) -> Result<f64> {
+        let Self { units, ax, atz, spare_m, spare_n } = self;
+        let mut size = units.size_of_slope(&point.u).max(units.size_of_slope(atz));
+        vector::axpy(1.0, &point.u, atz);
+        let residual = units.size_of_slope(atz);
+        let spare = [&mut *atz, spare_n, &mut *ax, spare_m].map(Vec::as_mut_slice);
+        let scales = units.balanced_scales(terms, &point.x, spare)?;
+        terms.apply(&point.x, ax)?;
+        let norms = units.row_norms(terms);
+        let rows = vector::largest([ax, &point.y, norms], |[ax, y, norm]| {
+            (ax - y) / (norm * scales.x + ax.abs().max(y.abs()))
+        });
+        if scales.slope == 0.0 && terms.g_has(Abilities::SET) {
+            return Ok(rows);
+        } else if scales.slope == 0.0 || terms.g_has(Abilities::FINITE) {
+            size = size.max(vector::largest([&point.z, norms], |[z, norm]| z * norm));
+        }
+        let share = |error: f64, scale: f64| if error == 0.0 { 0.0 } else { error / scale };
+        let pulls = vector::sum([&point.z, norms], |[z, norm]| z.abs() * norm);
+        let gap = worst(gap - ROUNDING * pulls * scales.x, 0.0);
+        let gap = if scales.slope > 0.0 { share(gap, scales.cost + objective) } else { 0.0 };
+        Ok(worst(
+            if by_mean { 0.0 } else { rows },
+            worst(share(residual, scales.slope + size), gap),
+        ))
+    }
+}

@@ -37,6 +37,7 @@ mod split;
 mod svd;
 mod symmetric;
 mod symmetric_factor;
+mod symmetric_input;
 mod tangent;
 mod threads;
 #[doc(hidden)]
@@ -50,7 +51,8 @@ pub use large_pages::LargePages;
 pub use matrix::Matrix;
 pub use sparse::Sparse;
 pub use sparse_input::Compressed;
-pub use symmetric::{Symmetric, Triangle};
+pub use symmetric::Symmetric;
+pub use symmetric_input::Triangle;
 pub use threads::Threads;
 pub use workspace::Workspace;
 

@@ -1,5 +1,6 @@
 //! A dense Cholesky factor that can also gain and lose rows.
 
+use crate::lapack::option;
 use crate::simd::{Arch, Simd, WithSimd, vectorized};
 use crate::{Result, blas, memory, row_kernels, vector};
 
@@ -71,7 +72,7 @@ impl Cholesky {
         // SAFETY: the values hold `order` rows of `capacity` entries. To LAPACK, which is
         // column-major, the lower triangle is the upper one.
         unsafe {
-            lapack_sys::dpotrf_(&(b'U' as _), &n, self.values.as_mut_ptr(), &stride, &mut info)
+            lapack_sys::dpotrf_(&option(b'U'), &n, self.values.as_mut_ptr(), &stride, &mut info)
         };
         (0..self.order).for_each(|i| self.inverse_diagonal[i] = self.row(i)[i].recip());
         // OpenBLAS does not report a NaN pivot.

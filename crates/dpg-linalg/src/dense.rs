@@ -161,8 +161,7 @@ impl Dense {
     }
 
     /// The same matrix with contiguous rows; a copy only if it had none.
-    #[doc(hidden)]
-    pub fn to_row_major(&self) -> Result<Self> {
+    pub(crate) fn to_row_major(&self) -> Result<Self> {
         if self.is_row_major() { Ok(self.clone()) } else { Self::from_view(self.view()) }
     }
 

@@ -14,7 +14,7 @@ impl Nesting {
     /// The deepest composition.
     pub const MAX_DEPTH: usize = 64;
     /// The most pieces in one composition.
-    pub const MAX_PIECES: usize = 1 << 22;
+    const MAX_PIECES: usize = 1 << 22;
 
     /// The nesting of one piece above `parts`.
     pub fn above(parts: impl Iterator<Item = Self>) -> Result<Self> {

@@ -52,7 +52,7 @@ impl SparsePattern {
     }
 
     /// The number of entries in the factor.
-    pub fn factor_entries(&self) -> usize {
+    pub(crate) fn factor_entries(&self) -> usize {
         self.symbolic.len_val()
     }
 }

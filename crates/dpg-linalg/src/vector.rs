@@ -1,5 +1,5 @@
-//! Vector arithmetic. Sums run in fixed lanes, so they vectorize and yet give the same bits on
-//! every processor.
+//! Vector arithmetic. [`sum`] and [`sums`] run in fixed lanes, so they vectorize and yet give the
+//! same bits on every processor. The rounding of [`dot`] and [`norm`] follows the instruction set.
 //!
 //! [`sum`], [`sums`], [`largest`] and [`map`] take a closure over one entry of each input, and are
 //! the way to write a fused, vectorized loop.

@@ -22,8 +22,8 @@ pub fn gradient(shape: &[usize]) -> Result<Operator> {
     Operator::new(Gradient { lengths, axes: shape.len(), points })
 }
 
-/// The operator that [`gradient`] makes, for methods that have a fast path on grids.
-pub struct Gradient {
+/// The operator that [`gradient`] makes, which [`crate::fused`] has a fast path for.
+pub(crate) struct Gradient {
     lengths: [usize; 3],
     axes: usize,
     points: usize,

@@ -27,7 +27,7 @@ pub fn incidence(nodes: usize, width: usize, edges: &[[usize; 2]]) -> Result<Ope
     Operator::new(Incidence { edges, degrees, width })
 }
 
-/// The operator that [`incidence`] makes, for methods that have a fast path on graphs.
+/// The operator that [`incidence`] makes, for the fused sweeps and for models that read its graph.
 pub struct Incidence {
     edges: Vec<[u32; 2]>,
     degrees: Vec<u32>,

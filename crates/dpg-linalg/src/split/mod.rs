@@ -110,7 +110,7 @@ impl SpectralSplit {
     }
 
     /// The least and the greatest eigenvalue of the symmetric part of v; [∞, −∞] if it is empty.
-    /// The last split is forgotten.
+    /// It overwrites the last split, which [`Self::derivative`] then no longer describes.
     pub fn extreme_eigenvalues(&mut self, v: &[f64]) -> Result<[f64; 2]> {
         let n = self.n;
         if n == 0 {

@@ -70,6 +70,7 @@ impl Driver {
     }
 
     pub fn solve(&mut self, job: Job) -> Result<(Status, Report)> {
+        // Rebuilding the job shortens the lifetimes of its trait objects to that of `self`.
         let Job { terms, iteration, settings, monitor, start, certified, setup_time } = job;
         let mut run = Run {
             driver: self,

@@ -92,4 +92,9 @@ impl Settings {
         }
         Ok(())
     }
+
+    /// A fixed step turns scaling off.
+    pub(crate) fn is_scaled(&self) -> bool {
+        self.scaling && self.step.is_none()
+    }
 }

@@ -53,7 +53,8 @@ fn threads_for(problem: &Problem, settings: &Settings) -> Result<Threads> {
 }
 
 impl Solver {
-    /// Validates the settings, chooses the method and makes all its buffers.
+    /// Validates the settings, chooses the method and makes its buffers. A method that
+    /// [`Method::Auto`](crate::Method::Auto) falls back on is set up when a solve first needs it.
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
         Self::on_ranks(problem, settings, &Ranks::default())
     }

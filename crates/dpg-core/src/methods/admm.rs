@@ -10,9 +10,9 @@
 
 use super::Counts;
 use super::block_step::{Block, is_factored, is_prox};
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep, squared_distance, write_steps};
-use super::gauge::{Weights, is_scaled};
+use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
 use super::guard::Outcome;
+use super::weights::{Weights, squared_distance, write_steps};
 use crate::point::Point;
 use crate::problem::Half;
 use crate::terms::Terms;
@@ -58,7 +58,7 @@ pub(super) struct Admm {
 impl Admm {
     pub fn build(terms: &mut Terms, settings: &Settings) -> Result<FixedPoint<Self>> {
         let mut weights = Weights::new(terms, settings)?;
-        if is_factored(terms) && is_scaled(settings) {
+        if is_factored(terms) && settings.is_scaled() {
             weights.stress_equations(terms)?;
         }
         let sweep = Self {

@@ -3,10 +3,10 @@
 
 use super::Counts;
 use super::descent::{Coupling, Descent, Primal, Tether, write_witness};
-use super::fixed_point::{Frame, squared_distance};
-use super::gauge::column_squares;
+use super::fixed_point::Frame;
 use super::guard::{Halt, Outcome, finite};
 use super::normal_system::NormalSystem;
+use super::weights::{column_squares, squared_distance};
 use crate::BlockStep;
 use crate::terms::Terms;
 use dpg_linalg::{Result, Workspace, memory, vector};

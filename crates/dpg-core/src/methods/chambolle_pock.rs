@@ -8,9 +8,9 @@
 //! The state is (x, z, Ax). A fixed step sets s = t.
 
 use super::Counts;
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep, write_steps};
-use super::gauge::Weights;
+use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
 use super::guard::{Outcome, finite};
+use super::weights::{Weights, write_steps};
 use crate::point::Point;
 use crate::terms::Terms;
 use crate::{Method, Settings};

@@ -8,12 +8,10 @@
 
 use super::Counts;
 use super::guard::{Halt, Outcome, finite};
-use super::step_size::StepSize;
+use super::step_size::{MOST_BACKTRACKS, StepSize, momentum};
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory, vector};
 use dpg_prox::Abilities;
-
-const MOST_BACKTRACKS: usize = 60;
 
 /// φ + ψ.
 pub(super) trait Composite {
@@ -108,8 +106,7 @@ impl Descent {
 
     /// One iteration. Returns ‖u + ∇φ(x)‖ in the inverse metric.
     pub fn iterate(&mut self, problem: &mut impl Composite) -> Outcome<f64> {
-        let theta = 0.5 + (0.25 + self.theta * self.theta).sqrt();
-        let beta = if self.accelerated { (self.theta - 1.0).max(0.0) / theta } else { 0.0 };
+        let (theta, beta) = momentum(self.theta, self.accelerated);
         if beta > 0.0 {
             vector::map(&mut self.previous, [&self.x], |before, [x]| x + beta * (x - before));
             problem.gradient(finite(&self.previous)?, &mut self.gradient)?;

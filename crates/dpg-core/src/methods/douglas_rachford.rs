@@ -10,8 +10,8 @@
 //! in h, and takes g before f.
 
 use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
-use super::gauge::Weights;
 use super::guard::{Outcome, finite};
+use super::weights::Weights;
 use crate::point::Point;
 use crate::terms::Terms;
 use crate::{Method, Settings};

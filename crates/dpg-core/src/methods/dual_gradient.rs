@@ -9,7 +9,7 @@
 
 use super::dual_map::{DualMap, Image};
 use super::lookahead::Lookahead;
-use super::step_size::StepSize;
+use super::step_size::{MOST_BACKTRACKS, StepSize, momentum};
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start, copy_or_zero};
 use crate::terms::Terms;
@@ -19,7 +19,6 @@ use dpg_prox::Abilities;
 
 /// While rows are set aside, one iteration in this many still looks at all of them.
 const FULL_PASS_EVERY: usize = 10;
-const MOST_BACKTRACKS: usize = 60;
 
 /// A dual point with A'z and x = argmin f(x) + z'Ax.
 pub(super) struct Iterate {
@@ -64,12 +63,6 @@ impl Iterate {
         }
         terms.f.argmin(&self.atz, &mut self.x)
     }
-}
-
-/// The θ that follows `theta`, and the momentum β between the two.
-fn momentum(theta: f64, accelerated: bool) -> (f64, f64) {
-    let next = 0.5 + (0.25 + theta * theta).sqrt();
-    (next, if accelerated { (theta - 1.0).max(0.0) / next } else { 0.0 })
 }
 
 pub(super) struct DualGradient {

@@ -29,9 +29,11 @@ pub(super) struct Image<'a> {
 
 impl DualMap {
     pub fn new(terms: &mut Terms, settings: &Settings) -> Result<Self> {
-        let scaled = settings.scaling && settings.step.is_none();
-        let diagonal =
-            if scaled { metric::dual_diagonal(terms)? } else { memory::filled(terms.m(), 1.0)? };
+        let diagonal = if settings.is_scaled() {
+            metric::dual_diagonal(terms)?
+        } else {
+            memory::filled(terms.m(), 1.0)?
+        };
         let [prox_steps, shifted] = memory::vectors(terms.m())?;
         Ok(Self { diagonal, prox_steps, shifted, t: f64::NAN, pass: DensePass::new(terms)? })
     }

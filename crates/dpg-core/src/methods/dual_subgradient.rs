@@ -9,9 +9,9 @@
 //! of the squared subgradients so far. The iterates x need not converge, so the answer is their
 //! recent average with the z of the best dual value.
 
-use super::fixed_point::{squared_distance, write_steps};
-use super::gauge::{Gauge, Weights};
+use super::gauge::Gauge;
 use super::guard::{Outcome, finite, unless_diverged};
+use super::weights::{Weights, squared_distance, write_steps};
 use super::{Goal, Iteration, Step};
 use crate::point::{Point, Start, copy_or_zero};
 use crate::terms::Terms;

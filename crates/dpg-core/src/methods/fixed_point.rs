@@ -8,8 +8,9 @@
 //!
 //! Between epochs t moves towards the ratio of the dual to the primal distance covered.
 
-use super::gauge::{Gauge, Sizes, Weights};
+use super::gauge::{Gauge, Sizes};
 use super::guard::{Outcome, finite, unless_diverged};
+use super::weights::Weights;
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start, copy_or_zero};
 use crate::terms::Terms;
@@ -341,14 +342,4 @@ impl<S: Sweep> Iteration for FixedPoint<S> {
     fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {
         self.sweep.update(term, block, update)
     }
-}
-
-/// Σ weightᵢ(aᵢ − bᵢ)².
-pub(super) fn squared_distance(a: &[f64], b: &[f64], weights: &[f64]) -> f64 {
-    vector::sum([a, b, weights], |[a, b, weight]| weight * (a - b) * (a - b))
-}
-
-/// stepsᵢ = 1/(t·weightᵢ).
-pub(super) fn write_steps(t: f64, weights: &[f64], steps: &mut [f64]) {
-    vector::map(steps, [weights], |_, [weight]| (t * weight).recip());
 }

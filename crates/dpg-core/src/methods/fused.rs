@@ -50,8 +50,7 @@ pub(super) struct Fused {
 impl Fused {
     /// `None` if the problem has another structure, or the settings ask for particular steps.
     pub fn new(terms: &Terms, settings: &Settings) -> Result<Option<Self>> {
-        let free_steps =
-            settings.step.is_none() && settings.scaling && settings.step_rule == StepRule::Adaptive;
+        let free_steps = settings.is_scaled() && settings.step_rule == StepRule::Adaptive;
         let Some(norms) = terms.g.function().as_sum_of_norms().filter(|_| free_steps) else {
             return Ok(None);
         };
@@ -123,10 +122,10 @@ impl Iteration for Fused {
         self.gap_unit = (self.fit.slope * x_unit).clamp(f64::MIN_POSITIVE, 1.0);
 
         let data = self.fit.with_penalty(terms.g.function());
-        let (noise, weight) = (NOISE, data.mean_weight());
+        let weight = data.mean_weight();
         let groups = terms.g.function().as_sum_of_norms().map_or(0, |norms| norms.weights.len());
-        self.gap_noise = noise * data.spread() * weight * groups as f64;
-        self.residual_noise = noise * (data.spread() + weight / self.probe.step) / self.probe.unit;
+        self.gap_noise = NOISE * data.spread() * weight * groups as f64;
+        self.residual_noise = NOISE * (data.spread() + weight / self.probe.step) / self.probe.unit;
 
         (self.stage, self.next_stage) = (Stage::Single, Stage::Single);
         (self.pace, self.counts) = (Pace::START, Counts::default());

@@ -9,10 +9,10 @@
 //! The projection solves with C + A'WA, which is factored once, whatever the step.
 
 use super::admm::weighted_shift;
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep, squared_distance, write_steps};
-use super::gauge::{Weights, is_scaled};
+use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
 use super::guard::{Outcome, finite};
 use super::normal_system::NormalSystem;
+use super::weights::{Weights, squared_distance, write_steps};
 use crate::point::Point;
 use crate::terms::Terms;
 use crate::{Method, Settings};
@@ -28,7 +28,7 @@ pub(super) struct GraphSplitting {
 impl GraphSplitting {
     pub fn build(terms: &mut Terms, settings: &Settings) -> Result<FixedPoint<Self>> {
         let (n, m, mut weights) = (terms.n(), terms.m(), Weights::new(terms, settings)?);
-        if is_scaled(settings) {
+        if settings.is_scaled() {
             weights.stress_equations(terms)?;
         }
         let a = terms.a.operator().to_matrix()?;

@@ -57,7 +57,8 @@ impl std::ops::Add for Counts {
     }
 }
 
-/// A method is a state and a step. Its constructor makes every buffer; nothing here allocates.
+/// A method is a state and a step. Its constructor makes every buffer, and only
+/// [`Iteration::move_on`] may allocate, to set up the method that takes over.
 #[allow(unused_variables)]
 pub(crate) trait Iteration: Send {
     /// The method at work now.

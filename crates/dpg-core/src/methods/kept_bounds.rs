@@ -24,7 +24,7 @@ pub(super) struct KeptBounds {
     contradictory: bool,
 }
 
-/// The number of rows with more than one entry, if this split applies and saves enough.
+/// The number of rows that are no bound on x, if this split applies and saves enough.
 pub(super) fn general_row_count(terms: &Terms) -> Option<usize> {
     let Some(Matrix::Sparse(a)) = terms.a.operator().as_matrix() else { return None };
     let diagonal = Abilities::ENTRYWISE | Abilities::QUADRATIC | Abilities::STRONGLY_CONVEX;

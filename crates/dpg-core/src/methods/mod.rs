@@ -36,7 +36,9 @@ mod plan;
 mod proximal_gradient;
 mod quasi_newton;
 mod quasi_newton_split;
+mod saddle;
 mod step_size;
+mod weights;
 
 pub(crate) use iteration::{Counts, Goal, Iteration, Step};
 pub(crate) use metric::equalize_groups;

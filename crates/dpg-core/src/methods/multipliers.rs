@@ -11,9 +11,9 @@
 use super::Counts;
 use super::block_step::{Block, Effort, is_factored, is_prox};
 use super::descent::{Coupling, Descent, Primal, Tether, write_witness};
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep, squared_distance, write_steps};
-use super::gauge::{Weights, domain_widths};
+use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
 use super::guard::{Outcome, finite};
+use super::weights::{Weights, domain_widths, squared_distance, write_steps};
 use crate::point::Point;
 use crate::terms::Terms;
 use crate::{Method, Settings};

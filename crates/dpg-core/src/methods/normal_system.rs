@@ -1,8 +1,7 @@
 //! Solving with P + diag(shift) + t·A'WA, for a shift above 0.
 
-use dpg_linalg::{
-    Cholesky, Dense, Matrix, Result, SparseLdl, SparsePattern, Symmetric, memory, vector,
-};
+use super::saddle::Saddle;
+use dpg_linalg::{Cholesky, Dense, Matrix, Result, SparseLdl, Symmetric, memory, vector};
 
 pub(super) struct NormalSystem {
     p: Symmetric,
@@ -39,28 +38,9 @@ impl NormalSystem {
             let kind = Kind::Dense { gram, cholesky: Cholesky::new(n)?, row: memory::zeros(n)? };
             return Ok(Self { p, kind });
         }
-        let (top, bottom) = (p.to_sparse()?, a.to_sparse()?);
-        let count = top.entry_count() / 2 + bottom.entry_count() + n + m;
-        let (mut starts, mut columns) = (memory::reserved(n + m + 1)?, memory::reserved(count)?);
-        let mut values = memory::reserved(count)?;
-        starts.push(0);
-        for i in 0..n + m {
-            let (row, factor) = match i.checked_sub(n) {
-                None => (top.row_entries(i), 1.0),
-                Some(i) => (bottom.row_entries(i), weights[i].sqrt()),
-            };
-            for (j, value) in row.take_while(|entry| entry.0 < i).chain([(i, 0.0)]) {
-                columns.push(j);
-                values.push(factor * value);
-            }
-            starts.push(columns.len());
-        }
-        let kind = Kind::Sparse {
-            ldl: SparseLdl::new(SparsePattern::new(starts, columns)?)?,
-            values,
-            signs: memory::collect((0..n + m).map(|i| if i < n { 1 } else { -1 }))?,
-            both: memory::zeros(n + m)?,
-        };
+        let Saddle { ldl, values, signs } =
+            Saddle::new(&p.to_sparse()?, &a.to_sparse()?, |i| weights[i].sqrt())?;
+        let kind = Kind::Sparse { ldl, values, signs, both: memory::zeros(n + m)? };
         Ok(Self { p, kind })
     }
 

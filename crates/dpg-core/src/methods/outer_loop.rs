@@ -9,9 +9,9 @@
 
 use super::Counts;
 use super::descent::{Composite, Descent};
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep, squared_distance, write_steps};
-use super::gauge::Weights;
+use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
 use super::guard::{Outcome, finite};
+use super::weights::{Weights, squared_distance, write_steps};
 use crate::point::Point;
 use crate::terms::Terms;
 use crate::{Method, Settings};

@@ -5,10 +5,11 @@
 //! x⁺ = prox of tf at w − t(A'∇g(Aw) + ∇h(w))        g smooth
 //! ```
 
-use super::descent::{Composite, Coupling, Descent, Primal, write_witness};
-use super::gauge::{self, Gauge};
+use super::descent::{Composite, Coupling, Descent, Primal, takes_gradient_of_f, write_witness};
+use super::gauge::Gauge;
 use super::guard::{Outcome, unless_diverged};
 use super::step_size::StepSize;
+use super::weights::{column_squares, fill_gaps};
 use super::{Counts, Goal, Iteration, Step, equalize_groups};
 use crate::point::{Point, Start, copy_or_zero};
 use crate::terms::Terms;
@@ -17,7 +18,7 @@ use dpg_linalg::{Result, memory, vector};
 use dpg_prox::Abilities;
 
 /// Whether the problem has the first split.
-pub(super) fn takes_prox_of_g(terms: &Terms) -> bool {
+fn takes_prox_of_g(terms: &Terms) -> bool {
     terms.a.operator().is_identity()
         && terms.f_has(Abilities::GRADIENT)
         && terms.g_has(Abilities::PROX)
@@ -81,15 +82,15 @@ fn curvature(terms: &Terms) -> Result<Vec<f64>> {
     if !on_g {
         let mut rows = memory::zeros(terms.m())?;
         terms.g.function().write_curvature(&mut rows);
-        gauge::fill_gaps(&mut rows);
-        total = gauge::column_squares(terms, &rows)?;
+        fill_gaps(&mut rows);
+        total = column_squares(terms, &rows)?;
     }
-    let smooth_f = (on_g || super::descent::takes_gradient_of_f(terms)).then_some(&terms.f);
+    let smooth_f = (on_g || takes_gradient_of_f(terms)).then_some(&terms.f);
     for term in smooth_f.into_iter().chain(&terms.smooth) {
         term.function().write_curvature(&mut part);
         vector::axpy(1.0, &part, &mut total);
     }
-    gauge::fill_gaps(&mut total);
+    fill_gaps(&mut total);
     equalize_groups(if on_g { &terms.g } else { &terms.f }.function(), &mut total);
     vector::scale(vector::max_abs(&total).recip(), &mut total);
     Ok(total)
@@ -98,7 +99,7 @@ fn curvature(terms: &Terms) -> Result<Vec<f64>> {
 impl ProximalGradient {
     pub fn new(terms: &Terms, settings: &Settings, accelerated: bool) -> Result<Self> {
         let on_g = takes_prox_of_g(terms);
-        let smooth_f = (on_g || super::descent::takes_gradient_of_f(terms)).then_some(&terms.f);
+        let smooth_f = (on_g || takes_gradient_of_f(terms)).then_some(&terms.f);
         let of_x = || smooth_f.into_iter().chain(&terms.smooth).map(|term| term.function());
         let norm = terms.a.operator().norm_bound().unwrap_or(f64::INFINITY);
         let beta = of_x().map(|term| term.smoothness()).sum::<f64>()
@@ -111,7 +112,7 @@ impl ProximalGradient {
             None if stated => StepSize::known(beta.recip(), 1.0 + 1e-6),
             None => StepSize::searching(quadratic, settings.step_rule == StepRule::Adaptive),
         };
-        let scaled = gauge::is_scaled(settings) && !stated;
+        let scaled = settings.is_scaled() && !stated;
         let metric = if scaled { curvature(terms)? } else { memory::filled(terms.n(), 1.0)? };
         let mut descent = Descent::new(metric, step_size)?;
         (descent.accelerated, descent.restart) = (accelerated, settings.restart);

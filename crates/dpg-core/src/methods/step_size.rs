@@ -1,7 +1,8 @@
-//! The step t of a dual gradient method, found without function values.
+//! The step t of a gradient method, found without function values, and its momentum.
 //!
-//! With F(z) = f*(−A'z) and a step d, the load is t·(∇F(z + d) − ∇F(z))'d/‖d‖². A step is safe
-//! if its load is at most ½, or at most 1 where F is quadratic or t ≤ 1/L is known.
+//! F is the smooth term, which in a dual method is f*(−A'z). The load of a step d is
+//! t·(∇F(z + d) − ∇F(z))'d/‖d‖². A step is safe if its load is at most ½, or at most 1 where F is
+//! quadratic or t ≤ 1/L is known.
 
 use crate::ranks::Side::{Columns, Rows};
 use crate::terms::Terms;
@@ -14,6 +15,15 @@ const GROWTH: f64 = 1.15;
 const CALM: usize = 10;
 /// A flat dual, as of an infeasible problem, would let the step grow without end.
 const MOST_GROWTH: f64 = 1e12;
+/// The rejections within one iteration after which it counts as diverged.
+pub(super) const MOST_BACKTRACKS: usize = 60;
+
+/// The θ that follows `theta`, and the momentum β between the two.
+#[inline]
+pub(super) fn momentum(theta: f64, accelerated: bool) -> (f64, f64) {
+    let next = 0.5 + (0.25 + theta * theta).sqrt();
+    (next, if accelerated { (theta - 1.0).max(0.0) / next } else { 0.0 })
+}
 
 pub(super) struct StepSize {
     first: f64,
@@ -27,6 +37,7 @@ pub(super) struct StepSize {
 }
 
 impl StepSize {
+    /// The rule of a dual method in the metric `diagonal`.
     pub fn new(terms: &mut Terms, settings: &Settings, diagonal: &[f64]) -> Result<Self> {
         if let Some(step) = settings.step {
             return Ok(Self::known(step, f64::INFINITY));

@@ -1,9 +1,9 @@
 //! Factorizations of [P + diag(h), G'; G, −diag(d)], for h ≥ 0 and d > 0: banded, dense or sparse.
 
 use super::rows::Rows;
+use crate::methods::saddle::Saddle;
 use dpg_linalg::{
-    Banded, Cholesky, Matrix, Result, Sparse, SparseLdl, SparsePattern, Symmetric, blas, memory,
-    vector,
+    Banded, Cholesky, Matrix, Result, Sparse, SparseLdl, Symmetric, blas, memory, vector,
 };
 
 /// The rows of a dense G that are weighted at a time.
@@ -72,23 +72,11 @@ impl Factor {
                 spare: memory::zeros(n.max(m))?,
             });
         }
-        let sparse_p = p.to_sparse()?;
-        let count = sparse_p.entry_count() / 2 + g.entry_count() + n + m;
-        let (mut starts, mut columns) = (memory::reserved(n + m + 1)?, memory::reserved(count)?);
-        let mut values = memory::reserved(count)?;
-        starts.push(0);
-        for i in 0..n + m {
-            let row = if i < n { sparse_p.row_entries(i) } else { g.row_entries(i - n) };
-            for (j, value) in row.take_while(|entry| entry.0 < i).chain([(i, 0.0)]) {
-                columns.push(j);
-                values.push(value);
-            }
-            starts.push(columns.len());
-        }
+        let Saddle { ldl, values, signs } = Saddle::new(&p.to_sparse()?, g, |_| 1.0)?;
         Ok(Self::Sparse {
-            ldl: SparseLdl::new(SparsePattern::new(starts, columns)?)?,
+            ldl,
             values,
-            signs: memory::collect((0..n + m).map(|i| if i < n { 1 } else { -1 }))?,
+            signs,
             p_diagonal: memory::collect((0..n).map(|j| p.diagonal_entry(j)))?,
             both: memory::zeros(n + m)?,
         })

@@ -13,6 +13,7 @@ const MOST_ITERATIONS: usize = 400;
 const MOST_WIDENINGS: usize = 3;
 /// An x this many times its size in the data has run off.
 const FAR: f64 = 1e18;
+/// [`Path::infeasibility`] at a start.
 const FRESH: [f64; 4] = [1.0, f64::INFINITY, f64::INFINITY, f64::INFINITY];
 
 /// Sums over the pairs (yᵢ, zᵢ): their Fenchel–Young defect, ramp(y), and z(Bx − y).

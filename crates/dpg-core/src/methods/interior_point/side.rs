@@ -6,7 +6,7 @@ use dpg_linalg::{Result, memory, vector};
 
 pub(super) struct Side {
     sign: f64,
-    /// The rows that have this side; with none, every method is free.
+    /// The rows that have this side; with none, its vectors are unset and it is skipped.
     pub count: usize,
     /// 1 where the row has this side. Elsewhere 0, with slack 1 and multiplier 0.
     mask: Vec<f64>,

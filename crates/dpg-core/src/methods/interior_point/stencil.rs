@@ -16,7 +16,10 @@ impl Stencil {
             .checked_sub(g.rows())
             .filter(|count| (2..=MOST_TAPS.min(g.rows())).contains(count))?;
         let first = g.row(0).1;
-        let shifted = |i: usize| matches!(g.row(i), ([left, .., right], values) if values == first && (*left as usize, *right as usize) == (i, i + count - 1));
+        let shifted = |i: usize| {
+            let (&[left, .., right], values) = g.row(i) else { return false };
+            values == first && (left as usize, right as usize) == (i, i + count - 1)
+        };
         (first.len() == count && (0..g.rows()).all(shifted)).then(|| Self {
             taps: std::array::from_fn(|k| first.get(k).copied().unwrap_or(0.0)),
             count,

@@ -109,7 +109,7 @@ pub trait Convex: Any + Send + Sync {
     }
 
     /// The derivative of the prox at v along `tangent`, read at its places; at a kink, the limit
-    /// from any one side. It may rely on the workspace: apart from values and derivatives, the
+    /// from any one side. It may rely on the workspace: apart from `value` and derivatives, the
     /// latest operation there must be the prox or decomposition of all of v with these steps.
     #[doc(hidden)]
     fn prox_derivative(

@@ -2,7 +2,7 @@
 //! this file makes the vectorized loops.
 
 use crate::convex::missing;
-use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms, Update};
+use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms, Update, hessian};
 use dpg_linalg::simd::{vectorized, vectorized_into};
 use dpg_linalg::{Result, Symmetric, Tangent, Workspace, memory};
 
@@ -301,12 +301,8 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
     }
 
     fn hessian(&self) -> Result<Symmetric> {
-        let curvatures = || self.each().map(|p| self.formula.curvature(p));
-        let first = curvatures().next().unwrap_or(1.0);
-        if curvatures().all(|curvature| curvature == first) {
-            return Ok(Symmetric::Scalar(self.n, first));
-        }
-        Ok(Symmetric::diagonal(memory::collect(curvatures())?))
+        let p = self.reader(0, self.n);
+        hessian::diagonal(self.n, |i| self.formula.curvature(p(i)))
     }
 
     fn write_linear(&self, q: &mut [f64]) {

@@ -40,8 +40,8 @@ impl Evaluator {
         &mut self.work
     }
 
-    /// A number that changes with every operation but values and derivatives. A derivative is
-    /// valid while it is what it was after the prox or `argmin`.
+    /// A number that changes with every operation but `value` and the derivatives. A derivative is
+    /// valid while it is what it was after the prox or `argmin`. An update does not change it.
     #[doc(hidden)]
     pub fn revision(&self) -> u64 {
         self.revision

@@ -2,7 +2,6 @@
 
 use crate::{Abilities, Convex, Evaluator, Update};
 use dpg_linalg::{Nesting, Result, Threads, check};
-use std::any::Any;
 use std::sync::Arc;
 
 /// A convex function. Clones share it, and none sees another's updates.
@@ -29,12 +28,6 @@ impl Function {
     /// Whether the function has all of `abilities`.
     pub fn has(&self, abilities: Abilities) -> bool {
         self.abilities.contains(abilities)
-    }
-
-    /// The concrete function, if it is a `T`.
-    #[doc(hidden)]
-    pub fn downcast_ref<T: Convex>(&self) -> Option<&T> {
-        (&*self.convex as &dyn Any).downcast_ref()
     }
 
     /// The function with a workspace of its own.

@@ -12,6 +12,7 @@ mod evaluator;
 mod far_field;
 mod function;
 pub mod functions;
+mod hessian;
 mod isotonic;
 mod ramp;
 pub mod rules;

@@ -98,7 +98,7 @@ impl Ramp {
 
     /// The derivative of the prox at v.
     #[inline(always)]
-    pub fn prox_slope(&self, v: f64, step: f64) -> f64 {
+    pub(crate) fn prox_slope(&self, v: f64, step: f64) -> f64 {
         let unlimited = (v - clamp(v, self.lo, self.hi)) / (step + self.softness);
         let straight = unlimited < self.slope_below || unlimited > self.slope_above;
         if straight || (self.lo < v && v < self.hi) {

@@ -1,107 +1,9 @@
 //! Σₖ wₖ‖xₖ‖₂ over groups of consecutive entries.
 
-use super::equal_groups;
+use super::{Groups, equal_groups};
 use crate::{Abilities, Convex, Function, SumOfNorms, Update, tolerance, update};
-use dpg_linalg::{Partition, Result, Threads, Workspace, check, fail, memory, vector};
+use dpg_linalg::{Result, Threads, Workspace, check, memory, vector};
 use std::ops::Range;
-use std::sync::Arc;
-
-/// A division of a vector into groups of consecutive entries.
-#[derive(Debug, Clone)]
-pub struct Groups(Layout);
-
-#[derive(Debug, Clone)]
-enum Layout {
-    Equal { count: usize, size: usize },
-    Ragged(Arc<Partition>),
-}
-
-impl Groups {
-    /// `n` entries in groups of `size`.
-    pub fn equal(n: usize, size: usize) -> Result<Self> {
-        if size == 0 || !n.is_multiple_of(size) {
-            fail!(InvalidArgument, "group_size is {size}; expected a divisor of the dimension {n}");
-        }
-        let count = check::dimension("the dimension", n)? / size;
-        Ok(Self(Layout::Equal { count, size: check::dimension("group_size", size)? }))
-    }
-
-    /// `n` entries in groups of these sizes.
-    pub fn ragged(n: usize, sizes: &[usize]) -> Result<Self> {
-        if let Some(k) = sizes.iter().position(|&size| size == 0) {
-            fail!(InvalidArgument, "group_sizes[{k}] is 0; expected at least 1");
-        }
-        let partition = Partition::new(sizes.iter().copied())?;
-        if partition.total() != n {
-            fail!(
-                SizeMismatch,
-                "group_sizes add up to {}; expected the dimension {n}",
-                partition.total()
-            );
-        }
-        match sizes {
-            [first, rest @ ..] if rest.iter().all(|size| size == first) => Self::equal(n, *first),
-            _ => Ok(Self(Layout::Ragged(Arc::new(partition)))),
-        }
-    }
-
-    /// The number of groups.
-    pub fn count(&self) -> usize {
-        match &self.0 {
-            Layout::Equal { count, .. } => *count,
-            Layout::Ragged(partition) => partition.count(),
-        }
-    }
-
-    pub(crate) fn total(&self) -> usize {
-        self.count().checked_sub(1).map_or(0, |last| self.range(last).end)
-    }
-
-    #[inline(always)]
-    pub(crate) fn range(&self, group: usize) -> Range<usize> {
-        match &self.0 {
-            Layout::Equal { size, .. } => group * size..(group + 1) * size,
-            Layout::Ragged(partition) => partition.range(group),
-        }
-    }
-
-    /// Each group in `start..start + count`, with its entries counted from `start`.
-    #[inline(always)]
-    pub(crate) fn within(
-        &self,
-        start: usize,
-        count: usize,
-    ) -> impl Iterator<Item = (usize, Range<usize>)> {
-        (self.group_of(start)..self.group_of(start + count)).map(move |group| {
-            let range = self.range(group);
-            (group, range.start - start..range.end - start)
-        })
-    }
-
-    /// `start..start + count` cut between groups into a piece for each thread that it repays,
-    /// counted from `start`.
-    fn pieces<'a>(
-        &'a self,
-        start: usize,
-        count: usize,
-        threads: &Threads,
-    ) -> impl ExactSizeIterator<Item = Range<usize>> + Clone + use<'a> {
-        let pieces = threads.pieces(count);
-        let cut = move |piece: usize| match piece {
-            0 => 0,
-            _ if piece == pieces => count,
-            _ => self.range(self.group_of(start + count / pieces * piece)).start - start,
-        };
-        (0..pieces).map(move |piece| cut(piece)..cut(piece + 1))
-    }
-
-    pub(crate) fn group_of(&self, entry: usize) -> usize {
-        match &self.0 {
-            Layout::Equal { size, .. } => entry / size,
-            Layout::Ragged(partition) => partition.block_of(entry),
-        }
-    }
-}
 
 /// Σₖ weightsₖ·‖xₖ‖₂, with one weight ≥ 0 for each group. Accepts [`Update::Weights`].
 pub fn group_l2_norm(groups: Groups, weights: &[f64]) -> Result<Function> {
@@ -146,13 +48,9 @@ impl GroupL2Norm {
 
     /// The value of the whole groups from entry `start` on.
     fn partial_value(&self, start: usize, x: &[f64]) -> f64 {
-        match self.groups.0 {
-            Layout::Equal { size, .. } => {
-                equal_groups::value(size, &self.weights[start / size..], x)
-            }
-            Layout::Ragged(_) => {
-                self.each(start, x.len()).map(|(weight, range)| weight * norm(&x[range])).sum()
-            }
+        match self.groups.equal_size() {
+            Some(size) => equal_groups::value(size, &self.weights[start / size..], x),
+            None => self.each(start, x.len()).map(|(weight, range)| weight * norm(&x[range])).sum(),
         }
     }
 
@@ -170,7 +68,7 @@ impl GroupL2Norm {
         threads.for_pieces(pieces.len()).for_each(pieces.zip(outputs), |(piece, (y, z))| {
             let (first, v, step) =
                 (start + piece.start, &v[piece.clone()], |i| step(piece.start + i));
-            if let Layout::Equal { size, .. } = self.groups.0 {
+            if let Some(size) = self.groups.equal_size() {
                 equal_groups::decompose(size, &self.weights[first / size..], v, step, (y, z));
                 return Ok(());
             }
@@ -252,7 +150,7 @@ impl Convex for GroupL2Norm {
     }
 
     fn group_end(&self, start: usize) -> usize {
-        self.groups.range(self.groups.group_of(start)).end
+        self.groups.end_of(start)
     }
 
     fn decompose_groups(
@@ -267,8 +165,8 @@ impl Convex for GroupL2Norm {
     }
 
     fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
-        let Layout::Equal { size, .. } = self.groups.0 else { return None };
-        Some(SumOfNorms { group_size: size, weights: &self.weights, factor: 1.0 })
+        let group_size = self.groups.equal_size()?;
+        Some(SumOfNorms { group_size, weights: &self.weights, factor: 1.0 })
     }
 
     fn updatable_copy(&self) -> Result<Option<Function>> {

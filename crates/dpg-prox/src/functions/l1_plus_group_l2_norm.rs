@@ -117,7 +117,7 @@ impl Convex for SparseGroup {
     }
 
     fn group_end(&self, start: usize) -> usize {
-        self.groups.range(self.groups.group_of(start)).end
+        self.groups.end_of(start)
     }
 
     fn decompose_groups(

@@ -1,8 +1,7 @@
 //! f(x) + (w/2)‖x − a‖².
 
-use super::hessian;
 use super::wrapper::{STRUCTURE, Scratch, inherit, pass_on, require};
-use crate::{Abilities, Convex, Function, Steps, Update, update};
+use crate::{Abilities, Convex, Function, Steps, Update, hessian, update};
 use dpg_linalg::{Result, Symmetric, Tangent, Workspace, check, memory, vector};
 
 /// f(x) + (weight/2)·‖x − center‖², for a weight > 0. It is strongly convex, and its `argmin` is

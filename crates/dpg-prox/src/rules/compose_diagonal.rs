@@ -1,8 +1,7 @@
 //! f(Dx) for a diagonal D.
 
-use super::hessian;
 use super::wrapper::{STRUCTURE, Scratch, inherit};
-use crate::{Abilities, Convex, Function, Ramp};
+use crate::{Abilities, Convex, Function, Ramp, hessian};
 use dpg_linalg::{Result, Symmetric, Threads, Workspace, check, fail, memory, vector};
 
 /// f(d₁x₁, …, dₙxₙ), for d without zeros. Entries that f couples, such as those of one group of

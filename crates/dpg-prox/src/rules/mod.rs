@@ -8,7 +8,6 @@ mod compose_orthogonal;
 mod compose_smooth;
 mod conjugate;
 mod distance;
-mod hessian;
 mod moreau_envelope;
 mod pieces;
 mod scale;

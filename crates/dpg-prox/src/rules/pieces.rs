@@ -1,7 +1,6 @@
 //! The piecewise form of a rule that maps each entry's ½px² + qx + ramp(x) to another such term.
 
-use super::hessian;
-use crate::{Abilities, Function, Ramp};
+use crate::{Abilities, Function, Ramp, hessian};
 use dpg_linalg::{Result, Symmetric, fail, memory};
 
 /// ½px² + qx + ramp(x), up to a constant.

@@ -1,8 +1,7 @@
 //! c·f(x).
 
-use super::hessian;
 use super::wrapper::{DERIVATIVES, STRUCTURE, Scratch, inherit};
-use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms};
+use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms, hessian};
 use dpg_linalg::{Result, Symmetric, Tangent, Workspace, check, vector};
 
 /// factor·f(x), for a factor > 0.

@@ -1,4 +1,4 @@
-//! The Hessians of transformed functions, in the storage that they came in.
+//! Builds the P of a piecewise function, keeping it as sparse as its source.
 
 use dpg_linalg::{Dense, Result, SparseBuilder, Symmetric, memory};
 

@@ -62,7 +62,7 @@ def _draw(tables: dict[str, Table]) -> None:
         axes.bar_label(bars, [rounded(ratio, 2) for ratio in ratios.values()], padding=3)
     axes.set_xscale("log")
     axes.use_sticky_edges = False
-    axes.margins(x=0.08, y=0.01)
+    axes.margins(x=0.12, y=0.01)
     axes.invert_yaxis()
     axes.axvline(1, color="black", linewidth=0.8)
     axes.xaxis.set_major_formatter("{x:g}")

@@ -166,3 +166,26 @@ fn a_stalled_gradient_method_hands_over() {
     assert!(times(&rows, solution.x()).iter().all(|&bend| bend > -1e-6));
     assert!(dot(solution.z(), &times(&rows, solution.x())).abs() < 1e-5);
 }
+
+#[test]
+fn a_start_far_below_the_multipliers_is_widened() {
+    // A convex fit to a concave curve, pinned at its ends: the multipliers reach 1e5.
+    let n = 2000;
+    let data: Vec<f64> = (1..=n).map(|j| (j as f64 / n as f64).sin()).collect();
+    let ends = dpg_operator::selection(n, &[0, n - 2, n - 1]).unwrap();
+    let a = dpg_operator::stack(&[dpg_operator::differences(n, 2).unwrap(), ends]).unwrap();
+    let (mut lo, mut hi) = (vec![0.0; n + 1], vec![INF; n + 1]);
+    (lo[n - 2], hi[n - 1], hi[n]) = (0.08, 0.0, 0.0);
+    let (f, g) =
+        (functions::squared_distance(&data, 1.0).unwrap(), sets::box_set(&lo, &hi).unwrap());
+    let solver =
+        ended(&Problem::new(f, g, a).unwrap(), &settings(InteriorPoint, |_| ()), Status::Solved);
+    // The chord is feasible, so the optimum is no worse.
+    let chord: Vec<f64> =
+        (0..n).map(|j| 0.08 * (1.0 - j as f64 / (n - 2) as f64).max(0.0)).collect();
+    let solution = solver.solution().unwrap();
+    let misfit =
+        |x: &[f64]| x.iter().zip(&data).map(|(x, data)| 0.5 * (x - data).powi(2)).sum::<f64>();
+    assert!(misfit(solution.x()) <= misfit(&chord) * (1.0 + 1e-6));
+    assert!(solution.x().windows(3).all(|x| x[0] - 2.0 * x[1] + x[2] > -1e-6));
+}

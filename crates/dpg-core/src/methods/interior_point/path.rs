@@ -11,6 +11,8 @@ use dpg_linalg::{Result, memory, vector};
 const PATIENCE: usize = 30;
 const MOST_ITERATIONS: usize = 400;
 const MOST_WIDENINGS: usize = 3;
+/// The iterations from one start after which it should have done its work.
+const LONG_RUN: usize = 28;
 /// An x this many times its size in the data has run off.
 const FAR: f64 = 1e18;
 /// [`Path::infeasibility`] at a start.
@@ -45,6 +47,7 @@ pub(super) struct Path {
     /// The share of the start's residuals that is left, now and in the iterations before.
     infeasibility: [f64; 4],
     widenings: usize,
+    started_at: usize,
     /// ‖x‖∞·‖z‖∞ when they were last reported as running off.
     reported_size: f64,
 }
@@ -63,6 +66,7 @@ impl Path {
             best: (0.0, 0),
             infeasibility: FRESH,
             widenings: 0,
+            started_at: 0,
             reported_size: 0.0,
         })
     }
@@ -71,14 +75,16 @@ impl Path {
     pub fn reset(&mut self, problem: &Canonical) {
         self.barrier.measure(problem);
         (self.iterations, self.best) = (0, (f64::INFINITY, 0));
-        (self.infeasibility, self.widenings) = (FRESH, 0);
+        (self.infeasibility, self.widenings, self.started_at) = (FRESH, 0, 0);
     }
 
     pub fn step(&mut self, problem: &Canonical, kkt: &mut Kkt, tol: f64) -> Progress {
-        // Short steps that leave the residuals as they were mean that the start was too narrow,
-        // unless those are nearly gone and the point is as good as any before.
+        // The start was too narrow if short steps leave the residuals as they were, or shrink them
+        // slowly for long or while the error climbs.
         let [left, .., left_before] = self.infeasibility;
-        let crawling = left > 0.8 * left_before && (left > 1e-8 || self.error > 10.0 * self.best.0);
+        let slow = self.iterations >= self.started_at + LONG_RUN;
+        let crawling = (left > (if slow { 0.4 } else { 0.8 }) * left_before && left > 1e-8)
+            || (left > 0.4 * left_before && self.error > 3.0 * self.best.0);
         let widen = crawling && self.widenings < MOST_WIDENINGS && self.best.0 > tol;
         if widen {
             self.barrier.widen();
@@ -86,6 +92,9 @@ impl Path {
                 (self.widenings + 1, (f64::INFINITY, self.iterations), FRESH);
         }
         let starts = widen || self.iterations == 0;
+        if starts {
+            self.started_at = self.iterations;
+        }
         let started = !starts || self.barrier.start(problem, kkt, &mut self.residuals);
         let length =
             if started { self.barrier.step(problem, kkt, &mut self.residuals) } else { 0.0 };

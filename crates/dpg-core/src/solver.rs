@@ -180,6 +180,10 @@ impl Solver {
         let (clock, ranks) = (Instant::now(), self.terms.ranks.clone());
         ranks.together(Call::Update, || {
             if let Some((term, block, update)) = ranks.rehearse(&self.terms, change)? {
+                let half = self.terms.halves.as_ref().and_then(|halves| halves.get(block));
+                if term == Term::F && half.is_some_and(|half| half.step.is_some()) {
+                    fail!(Unsupported, "block {block} of f cannot be updated: its step holds it");
+                }
                 self.iteration.update(term, block, update)?;
                 match term {
                     Term::F => self.terms.f.update_block(block, update)?,

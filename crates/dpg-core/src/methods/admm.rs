@@ -17,7 +17,7 @@ use crate::point::Point;
 use crate::problem::Half;
 use crate::terms::Terms;
 use crate::{Method, Problem, Settings, Term};
-use dpg_linalg::{Result, fail, memory, vector};
+use dpg_linalg::{Result, memory, vector};
 use dpg_prox::Update;
 
 fn shape(terms: &Terms, settings: &Settings) -> Shape {
@@ -112,7 +112,7 @@ pub(super) struct TwoBlock {
     /// (f, A) and (g, B).
     terms: [Terms; 2],
     blocks: [Block; 2],
-    given: [bool; 2],
+
     c: Vec<f64>,
     /// c − By.
     rest: Vec<f64>,
@@ -128,13 +128,16 @@ impl TwoBlock {
             let unused = dpg_prox::sets::free_cone(whole.m())?;
             Terms::new(&Problem::new(half.f.clone(), unused, half.a.clone())?, &whole.threads)
         };
-        let terms = [part(&halves[0])?, part(&halves[1])?];
-        let given = halves.each_ref().map(|half| half.step.is_some());
-        let one_step = given.contains(&true) || terms.iter().any(is_prox);
+        // The blocks of f have seen every update since set-up, which `halves` has not.
+        let current =
+            |i: usize| Half { f: whole.f.function().parts()[i].clone(), ..halves[i].clone() };
+        let terms = [part(&current(0))?, part(&current(1))?];
+
+        let one_step = halves.iter().any(|half| half.step.is_some()) || terms.iter().any(is_prox);
         let weights = if one_step { Weights::unit(whole)? } else { Weights::new(whole, settings)? };
         let block = |i: usize| Block::new(&terms[i], &weights.rows, halves[i].step.clone());
         let (blocks, [c, rest]) = ([block(0)?, block(1)?], memory::vectors(whole.m())?);
-        let sweep = Self { terms, blocks, given, c, rest };
+        let sweep = Self { terms, blocks, c, rest };
         FixedPoint::new(sweep, shape(whole, settings), weights, whole, settings)
     }
 
@@ -196,11 +199,8 @@ impl Sweep for TwoBlock {
     }
 
     fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {
-        match (term, self.given.get(block)) {
-            (Term::F, Some(true)) => {
-                fail!(Unsupported, "block {block} of f cannot be updated: its step holds it")
-            }
-            (Term::F, Some(false)) => self.terms[block].f.update(update),
+        match self.terms.get_mut(block) {
+            Some(terms) if term == Term::F => terms.f.update(update),
             _ => Ok(()),
         }
     }

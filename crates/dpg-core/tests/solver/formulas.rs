@@ -219,6 +219,16 @@ fn two_block_admm_follows_its_formula_and_reaches_the_optimum() {
             }
         }
     }
+    // `auto` starts with a dual method here, and may come to the step later.
+    let convex = dpg_prox::functions::squared_distance(&C, 1.0).unwrap();
+    let held = Problem::two_block(
+        (Some(f()), operator.clone(), None),
+        (Some(convex), b.clone(), step()),
+        &C,
+    );
+    let mut solver = Solver::new(&held.unwrap(), &settings(Method::Auto, |_| ())).unwrap();
+    let refusal = solver.update(Term::F, 1, Update::Center(&C)).unwrap_err();
+    assert!(refusal.to_string().contains("its step holds it"), "{refusal}");
     let error = Problem::two_block((Some(f()), operator, None), (None, b, None), &C).err().unwrap();
     assert!(error.to_string().contains("g and its step are both missing"), "{error}");
 }

@@ -103,7 +103,8 @@ public:
     // The handle, for the C API. It is still owned here.
     dpg_solver *get() const noexcept { return handle_.get(); }
 
-    // Solves, starting from the previous result. It allocates nothing on one thread.
+    // Solves, starting from the previous result. On one thread it allocates nothing, except when
+    // the automatic method first moves on to another.
     Report solve(const Monitor &monitor = {}) {
         const detail::Watch watch(get(), monitor);
         dpg_status status;

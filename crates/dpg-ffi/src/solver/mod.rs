@@ -45,7 +45,8 @@ pub unsafe extern "C" fn dpg_solver_free(solver: *mut dpg_solver) {
 }
 
 /// Solves, starting from the previous result if there is one. A return of 0 means only that the
-/// call worked: status says how the solve ended. It allocates nothing on one thread.
+/// call worked: status says how the solve ended. On one thread it allocates nothing, except when
+/// the automatic method first moves on to another.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpg_solver_solve(
     solver: *mut dpg_solver,

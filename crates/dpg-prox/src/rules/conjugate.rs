@@ -3,7 +3,7 @@
 use super::pieces::{Piece, Pieces, piecewise_methods};
 use super::wrapper::{Scratch, inherit, pass_on};
 use crate::{Abilities, Convex, Function, Ramp, Update};
-use dpg_linalg::{Result, Workspace, vector};
+use dpg_linalg::{Result, Workspace, fail, vector};
 
 /// The conjugate f*(x) = sup x'u − f(u). That of a set is its support function, and that of a
 /// cone is its polar cone.
@@ -38,10 +38,28 @@ struct Conjugate {
     curved: bool,
 }
 
+/// Whether f holds an envelope of a function with bounds.
+fn smooths_bounds(f: &Function) -> bool {
+    let smoothed = |part: &Function| f.has(Abilities::GRADIENT) && !part.has(Abilities::FINITE);
+    f.parts().iter().any(|part| smoothed(part) || smooths_bounds(part))
+}
+
 impl Conjugate {
     fn change(&mut self, block: Option<usize>, update: Update) -> Result<()> {
-        pass_on(&mut self.inner, block, update)?;
         let image = |piece| conjugate_piece(piece, self.curved);
+        // New bounds can give a soft ramp a second corner, which has no image. Trying them on a
+        // copy allocates, but a refusal then changes nothing.
+        if self.pieces.is_some()
+            && matches!(update, Update::Bounds(..))
+            && smooths_bounds(&self.inner)
+        {
+            let mut trial = self.inner.clone();
+            pass_on(&mut trial, block, update)?;
+            if Pieces::new(&trial, image)?.is_none() {
+                fail!(Unsupported, "these bounds change the form of the conjugate; set it up anew");
+            }
+        }
+        pass_on(&mut self.inner, block, update)?;
         self.pieces.as_mut().map_or(Ok(()), |pieces| pieces.refresh(&self.inner, image))
     }
 }

@@ -194,3 +194,15 @@ fn invalid_rules_are_refused_by_name() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_conjugate_that_refuses_new_bounds_stays_as_it_was() {
+    // The conjugate of the envelope of all of space is the set {0}.
+    let everything = box_set(&[f64::NEG_INFINITY], &[f64::INFINITY]).unwrap();
+    let mut origin = conjugate(moreau_envelope(everything, 1.0).unwrap()).unwrap();
+    let error = origin.update(dpg_prox::Update::Bounds(&[-1.0], &[1.0])).unwrap_err();
+    assert!(error.to_string().contains("set it up anew"), "{error}");
+    let mut nearest = [f64::NAN];
+    origin.evaluator(&Threads::default()).unwrap().prox(&[5.0], 1.0, &mut nearest).unwrap();
+    assert_eq!(nearest, [0.0]);
+}

@@ -136,6 +136,11 @@ pub fn norm(x: &[f64]) -> f64 {
     scale * sum([x], |[x]| (x / scale) * (x / scale)).sqrt()
 }
 
+/// ‖x‖₂/√n: the size of a typical entry, and 0 if there is none.
+pub fn root_mean_square(x: &[f64]) -> f64 {
+    norm(x) / (x.len().max(1) as f64).sqrt()
+}
+
 /// ‖x‖∞; NaN if any entry is NaN.
 pub fn max_abs(x: &[f64]) -> f64 {
     largest([x], |[x]| x)

@@ -1,5 +1,6 @@
 //! Reads f and g as the data of a fused sweep.
 
+use super::ramp_runs::each_run;
 use crate::terms::Terms;
 use dpg_linalg::{Result, Symmetric, memory, vector};
 use dpg_operator::fused::Denoising;
@@ -16,16 +17,6 @@ pub(super) struct Fit {
     pub slope: f64,
     /// The largest entry of the minimizer.
     pub size: f64,
-}
-
-/// Visits the ramps of `f`, a run at a time, with the first entry of the run.
-fn each_run(f: &Function, mut visit: impl FnMut(usize, &[Ramp])) {
-    let mut ramps = [Ramp::FREE; 128];
-    for start in (0..f.dimension()).step_by(ramps.len()) {
-        let count = ramps.len().min(f.dimension() - start);
-        f.write_ramps(start, &mut ramps[..count]);
-        visit(start, &ramps[..count]);
-    }
 }
 
 impl Fit {

@@ -49,14 +49,14 @@ impl Gauge {
             // If a longer step moves the prox no further, it has reached a minimizer of g.
             terms.g.prox(zero_m, 1e30, y)?;
             terms.g.prox(zero_m, 1e40, further)?;
-            if !(typical(further) <= 1.01 * typical(y)) {
+            if !(vector::root_mean_square(further) <= 1.01 * vector::root_mean_square(y)) {
                 y.fill(0.0);
             }
         }
         vector::map(y, [&self.norms], |y, [norm]| y / norm);
         // A projection by way of a prox moves a point of the domain by a trace.
         let or_one = |size: f64| if (1e-70..1e70).contains(&size) { size } else { 1.0 };
-        let x = or_one(typical(x).max(typical(y)));
+        let x = or_one(vector::root_mean_square(x).max(vector::root_mean_square(y)));
         let mut steepest = slope(&mut terms.f, x, &self.ones, &mut self.spare_n)?;
         steepest = steepest.max(slope(&mut terms.g, x, &self.norms, &mut self.spare_m)?);
         if let Some(h) = &mut terms.smooth {
@@ -91,11 +91,6 @@ impl Gauge {
     }
 }
 
-/// The root mean square.
-fn typical(v: &[f64]) -> f64 {
-    vector::norm(v) / (v.len().max(1) as f64).sqrt()
-}
-
 /// The typical slope at an arbitrary point with entries of about size·units, per unit; 0 if none
 /// shows. A prox shows it once its step moves the point a little, but well beyond rounding.
 fn slope(
@@ -108,7 +103,7 @@ fn slope(
     y.iter_mut().zip(units).for_each(|(y, unit)| *y = size * unit * random.uniform(-1.0, 1.0));
     let per_unit = |z: &mut [f64]| {
         vector::map(z, [units], |z, [unit]| z * unit);
-        typical(z)
+        vector::root_mean_square(z)
     };
     if units.is_empty() || abilities.contains(Abilities::SET) {
         return Ok(0.0);

@@ -1,12 +1,13 @@
 //! A better split for a diagonal quadratic under a box on Ax. Rows of A with one entry are bounds
 //! on x, which `argmin` absorbs at no cost, so only the other rows need multipliers.
 
+use super::ramp_runs::each_run;
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
 use crate::{Method, Problem, Settings, Term};
 use dpg_linalg::{Matrix, Result, Sparse, memory, vector};
-use dpg_prox::{Abilities, Ramp, Update, functions, sets};
+use dpg_prox::{Abilities, Update, functions, sets};
 
 pub(super) struct KeptBounds {
     /// The problem with the bounds in f, and the method that solves it.
@@ -44,12 +45,9 @@ fn single(a: &Sparse, i: usize) -> Option<(usize, f64)> {
 
 /// Calls `visit` with each row's index and bounds.
 fn for_each_bound(terms: &Terms, mut visit: impl FnMut(usize, f64, f64)) {
-    let mut ramps = [Ramp::FREE; 128];
-    for start in (0..terms.m()).step_by(ramps.len()) {
-        let ramps = &mut ramps[..128.min(terms.m() - start)];
-        terms.g.function().write_ramps(start, ramps);
+    each_run(terms.g.function(), |start, ramps| {
         ramps.iter().zip(start..).for_each(|(ramp, i)| visit(i, ramp.lo, ramp.hi));
-    }
+    });
 }
 
 /// Sorts the user's bounds into those on x and those on general rows. Returns whether those on

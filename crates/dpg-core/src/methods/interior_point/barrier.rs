@@ -45,10 +45,6 @@ fn used_mut(sides: &mut [Side; 2]) -> impl Iterator<Item = &mut Side> {
     sides.iter_mut().filter(|side| side.count > 0)
 }
 
-fn root_mean_square(values: &[f64]) -> f64 {
-    vector::norm(values) / (values.len().max(1) as f64).sqrt()
-}
-
 fn first_normal(candidates: &[f64]) -> f64 {
     candidates.iter().copied().find(|size| size.is_normal()).unwrap_or(1.0)
 }
@@ -120,8 +116,8 @@ impl Barrier {
 
     /// The size of x over that of z.
     pub fn balance(&self, at: &Pair) -> f64 {
-        (root_mean_square(&at.x) + 1e-3 * self.units[0])
-            / (root_mean_square(&at.z) + 1e-3 * self.units[1])
+        (vector::root_mean_square(&at.x) + 1e-3 * self.units[0])
+            / (vector::root_mean_square(&at.z) + 1e-3 * self.units[1])
     }
 
     /// Starts from the minimizer with every ramp replaced by a parabola, on the barrier path.
@@ -156,7 +152,8 @@ impl Barrier {
         // A start that is too wide costs an iteration or two, and one too narrow dozens.
         let margin = if self.is_boxed_dual(kkt) { 0.2 } else { 10.0 };
         let slack =
-            first_normal(&[violation.max(1e-2 * root_mean_square(&residuals.bx)), x_unit]) * margin;
+            first_normal(&[violation.max(1e-2 * vector::root_mean_square(&residuals.bx)), x_unit])
+                * margin;
         let multiplier = pull.max(z_unit * margin);
         self.opening = [self.opening[0].max(slack), self.opening[1].max(multiplier)];
         let (slack, product) = (self.opening[0], self.opening[0] * self.opening[1]);

@@ -7,7 +7,7 @@ use crate::point::{Point, Start};
 use crate::ranks::{Limits, Side};
 use crate::terms::Terms;
 use crate::{Control, Method, Monitor, Report, Settings, Status};
-use dpg_linalg::memory::{self, Part};
+use dpg_linalg::memory::{Block, Part};
 use dpg_linalg::{Deadline, Result, vector};
 use std::time::{Duration, Instant};
 
@@ -58,18 +58,18 @@ struct Run<'a> {
 }
 
 impl Driver {
-    pub fn new(terms: &Terms) -> Result<Self> {
-        let (n, m) = (terms.n(), terms.m());
-        let [x, u, y, z, previous_x, previous_z, trial @ ..] =
-            memory::parts([n, n, m, m, n, m, n, n, m, m])?;
-        Ok(Self {
-            certificate: Certificate::new(terms)?,
-            rays: Rays::new(n, m)?,
-            best: Point::of([x, u, y, z]),
-            trial: Point::of(trial),
-            previous_x,
-            previous_z,
-        })
+    /// The vectors that it has of each length, n and m, apart from the certificate's.
+    pub const VECTORS: usize = 2 * Point::VECTORS + Rays::VECTORS + 1;
+
+    pub fn within(block: &mut Block, n: usize, m: usize, certificate: Certificate) -> Self {
+        Self {
+            certificate,
+            best: Point::within(block, n, m),
+            trial: Point::within(block, n, m),
+            previous_x: block.take(n),
+            previous_z: block.take(m),
+            rays: Rays::within(block, n, m),
+        }
     }
 
     /// Has the memory of the first check faulted in while other threads begin the first step.

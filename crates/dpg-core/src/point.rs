@@ -1,7 +1,7 @@
 //! A candidate solution, with the witnesses that the certificate needs.
 
 use dpg_linalg::Result;
-use dpg_linalg::memory::{self, Part};
+use dpg_linalg::memory::{Block, Part};
 
 /// x and y with subgradients there: u ∈ ∂f(x) and z ∈ ∂g(y). An `argmin`, a prox or a gradient
 /// yields such pairs exactly. The point is optimal if also Ax = y and u + A'z = 0.
@@ -16,12 +16,16 @@ pub(crate) struct Point {
 }
 
 impl Point {
+    /// The vectors that it has of each length, n and m.
+    pub const VECTORS: usize = 2;
+
     pub fn new(n: usize, m: usize) -> Result<Self> {
-        memory::parts([n, n, m, m]).map(Self::of)
+        Ok(Self::within(&mut Block::new(&[(Self::VECTORS, n), (Self::VECTORS, m)])?, n, m))
     }
 
-    pub fn of([x, u, y, z]: [Part; 4]) -> Self {
-        Self { x, u, y, z, defect: 0.0 }
+    #[inline(never)]
+    pub fn within(block: &mut Block, n: usize, m: usize) -> Self {
+        Self { x: block.take(n), u: block.take(n), y: block.take(m), z: block.take(m), defect: 0.0 }
     }
 
     pub fn copy_from(&mut self, other: &Self) {

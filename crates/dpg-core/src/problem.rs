@@ -78,8 +78,8 @@ pub struct Problem {
     pub(crate) g: Function,
     pub(crate) a: Operator,
     pub(crate) smooth: Option<Function>,
-    pub(crate) alternation: Option<Alternation>,
-    pub(crate) halves: Option<[Half; 2]>,
+    pub(crate) alternation: Option<Arc<Alternation>>,
+    pub(crate) halves: Option<Arc<[Half; 2]>>,
 }
 
 impl std::fmt::Debug for Problem {
@@ -142,7 +142,8 @@ impl Problem {
         let block = |col, a: &Operator| Block { row: 0, col, operator: a.clone() };
         let a = dpg_operator::blocks(&[m], &[n1, a2.cols()], &[block(0, &a1), block(1, &a2)])?;
         let whole = Self::new(separable_sum(&[f1.clone(), f2])?, g, a)?;
-        Ok(Self { alternation: Some(Alternation { f1, a1, a2, joint: Arc::new(joint) }), ..whole })
+        let alternation = Alternation { f1, a1, a2, joint: Arc::new(joint) };
+        Ok(Self { alternation: Some(Arc::new(alternation)), ..whole })
     }
 
     /// `minimize f(x) + g(y)` subject to Ax + By = c, the general form of ADMM. The solver's x is
@@ -181,7 +182,7 @@ impl Problem {
         let blocks = [0, 1].map(|col| Block { row: 0, col, operator: halves[col].a.clone() });
         let parts = halves.each_ref().map(|half| half.f.clone());
         Ok(Self {
-            halves: Some(halves),
+            halves: Some(Arc::new(halves)),
             ..Self::blocks(&parts, &[dpg_prox::sets::point(c)?], &blocks)?
         })
     }

@@ -120,6 +120,10 @@ impl<'a> Solution<'a> {
     /// and every x in the domain of f. [`Status::Unbounded`]: a d as long as x along which the
     /// objective falls without end from the feasible x. Otherwise there is none.
     pub fn certificate(&self) -> Option<&'a [f64]> {
-        matches!(self.status, Status::Infeasible | Status::Unbounded).then_some(self.ray)
+        match self.status {
+            Status::Infeasible => Some(&self.ray[..self.point.z.len()]),
+            Status::Unbounded => Some(&self.ray[..self.point.x.len()]),
+            _ => None,
+        }
     }
 }

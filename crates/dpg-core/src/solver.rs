@@ -1,5 +1,6 @@
 //! The solver: set up once, then update, warm start and solve as often as needed.
 
+use crate::certificate::Certificate;
 use crate::driver::{Driver, Job};
 use crate::methods::{self, Iteration};
 use crate::point::{Point, Start};
@@ -8,7 +9,7 @@ use crate::terms::Terms;
 use crate::{
     Communicator, Distribution, Monitor, Problem, Report, Settings, Solution, Status, Term,
 };
-use dpg_linalg::memory::{self, Part};
+use dpg_linalg::memory::{Block, Part};
 use dpg_linalg::{Error, Result, Threads, check, fail};
 use dpg_prox::Update;
 use std::sync::Arc;
@@ -28,7 +29,8 @@ pub struct Solver {
     given_z: Part,
     /// The result of the latest solve; `outcome` is `None` before the first.
     point: Point,
-    ray: Vec<f64>,
+    /// It begins with the proof, if the status has one.
+    ray: Part,
     outcome: Option<(Status, Report)>,
     /// Whether `point` passed the certificate on the data and settings as they are now.
     certified: bool,
@@ -49,10 +51,10 @@ fn set_up(
     settings: &Settings,
     threads: &Threads,
     ranks: &Ranks,
-) -> Result<(Box<dyn Iteration>, Driver, Terms)> {
+) -> Result<(Box<dyn Iteration>, Certificate, Terms)> {
     threads.lend(|| {
         let mut terms = Terms::of_rank(problem, threads, ranks)?;
-        Ok((methods::build(&mut terms, settings)?, Driver::new(&terms)?, terms))
+        Ok((methods::build(&mut terms, settings)?, Certificate::new(&terms)?, terms))
     })
 }
 
@@ -93,19 +95,20 @@ impl Solver {
         settings.validate()?;
         ranks.compare_settings(settings)?;
         let (n, m) = (problem.primal_size(), problem.dual_size());
-        let (iteration, driver, terms) =
+        let (iteration, certificate, terms) =
             set_up(problem, settings, &Threads::new(settings.threads)?, ranks)?;
-        let [given_x, given_z, point @ ..] = memory::parts([n, m, n, n, m, m])?;
+        let each = Driver::VECTORS + Point::VECTORS + 1;
+        let block = &mut Block::new(&[(each, n), (each, m), (1, n.max(m))])?;
         Ok(Self {
             iteration,
-            driver,
+            driver: Driver::within(block, n, m, certificate),
             terms,
             settings: settings.clone(),
             origin: COLD,
-            given_x,
-            given_z,
-            point: Point::of(point),
-            ray: memory::reserved(n.max(m))?,
+            point: Point::within(block, n, m),
+            given_x: block.take(n),
+            given_z: block.take(m),
+            ray: block.take(n.max(m)),
             outcome: None,
             certified: false,
             setup_time: clock.elapsed().as_secs_f64(),
@@ -223,14 +226,14 @@ impl Solver {
     /// the warm start.
     pub fn replace_problem(&mut self, problem: &Problem) -> Result<()> {
         let (clock, ranks) = (Instant::now(), &self.terms.ranks);
-        (self.iteration, self.driver, self.terms) =
+        (self.iteration, self.driver.certificate, self.terms) =
             ranks.together(Call::SetUp, || self.set_up_again(problem))?;
         self.certified = false;
         self.setup_time += clock.elapsed().as_secs_f64();
         Ok(())
     }
 
-    fn set_up_again(&self, problem: &Problem) -> Result<(Box<dyn Iteration>, Driver, Terms)> {
+    fn set_up_again(&self, problem: &Problem) -> Result<(Box<dyn Iteration>, Certificate, Terms)> {
         let (new, old) =
             ((problem.primal_size(), problem.dual_size()), (self.terms.n(), self.terms.m()));
         if new != old {
@@ -275,12 +278,12 @@ impl Solver {
             })?;
 
         std::mem::swap(&mut self.point, &mut self.driver.best);
-        self.ray.clear();
-        self.ray.extend_from_slice(match status {
+        let proof: &[f64] = match status {
             Status::Infeasible => &self.driver.rays.dual,
             Status::Unbounded => &self.driver.rays.primal,
             _ => &[],
-        });
+        };
+        self.ray[..proof.len()].copy_from_slice(proof);
         // The iterates of a problem without a solution have run far off, and are no good start.
         let usable = !matches!(status, Status::Infeasible | Status::Unbounded)
             && !report.primal_residual.is_nan();

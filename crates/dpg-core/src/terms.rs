@@ -3,9 +3,10 @@
 use crate::Problem;
 use crate::problem::{Alternation, Half};
 use crate::ranks::{Ranks, Side, Whole};
-use dpg_linalg::{Result, Threads, memory, vector};
+use dpg_linalg::{Matrix, Result, Threads, memory, vector};
 use dpg_operator::Applicator;
 use dpg_prox::{Abilities, Evaluator};
+use std::sync::Arc;
 
 pub(crate) struct Terms {
     pub f: Evaluator,
@@ -14,13 +15,14 @@ pub(crate) struct Terms {
     pub a: Applicator,
     /// The h of f(x) + h(x) + g(Ax).
     pub smooth: Option<Evaluator>,
-    pub alternation: Option<Alternation>,
-    pub halves: Option<[Half; 2]>,
+    pub alternation: Option<Arc<Alternation>>,
+    pub halves: Option<Arc<[Half; 2]>>,
     pub threads: Threads,
     /// The Euclidean norm of each row of A, estimated if A hides its entries; 1 for a zero row.
     pub row_norms: Vec<f64>,
     pub ranks: Ranks,
     pub whole: Whole,
+    n: usize,
 }
 
 impl Terms {
@@ -32,7 +34,10 @@ impl Terms {
     /// [`Terms::new`] for this rank's part of a problem.
     pub fn of_rank(problem: &Problem, threads: &Threads, ranks: &Ranks) -> Result<Self> {
         let (f, g) = (problem.f.private_copy()?, problem.g.private_copy()?);
-        Self::prepare(Problem { f, g, ..problem.clone() }, threads, ranks.clone())
+        let Problem { a, smooth, alternation, halves, .. } = problem;
+        let (smooth, alternation, halves) = (smooth.clone(), alternation.clone(), halves.clone());
+        let own = Problem { f, g, a: a.clone(), smooth, alternation, halves };
+        Self::prepare(own, threads, ranks.clone())
     }
 
     /// Takes f and g as they are, for a problem that nobody else holds.
@@ -43,9 +48,12 @@ impl Terms {
     fn prepare(mut problem: Problem, threads: &Threads, ranks: Ranks) -> Result<Self> {
         let whole = ranks.survey(&mut problem)?;
         let (n, m) = (problem.primal_size(), problem.dual_size());
-        let mut a = problem.a.applicator(threads)?;
+        let mut a = Applicator::new(problem.a, threads)?;
         let mut row_norms = memory::zeros(m)?;
-        a.row_squares(&memory::filled(n, 1.0)?, &mut row_norms)?;
+        match a.operator().as_matrix() {
+            Some(Matrix::Dense(dense)) => dense.row_squares(&mut row_norms),
+            _ => a.row_squares(&memory::filled(n, 1.0)?, &mut row_norms)?,
+        }
         ranks.add(Side::Columns, [&mut row_norms])?;
         vector::map(
             &mut row_norms,
@@ -63,6 +71,7 @@ impl Terms {
             row_norms,
             ranks,
             whole,
+            n,
         })
     }
 
@@ -89,7 +98,7 @@ impl Terms {
 
     /// The length of x.
     pub fn n(&self) -> usize {
-        self.f.function().dimension()
+        self.n
     }
 
     /// The length of y and z.

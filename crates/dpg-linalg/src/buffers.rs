@@ -22,15 +22,18 @@ fn require_room(owner: &str) -> Result<()> {
 }
 
 /// Makes OpenBLAS take the buffer for one call at a time.
+#[inline]
 pub fn claim_for_openblas() -> Result<()> {
     static CLAIMED: AtomicBool = AtomicBool::new(false);
-    if !CLAIMED.load(Ordering::Relaxed) {
+    #[cold]
+    fn claim() -> Result<()> {
         require_room("OpenBLAS")?;
         // SAFETY: the matrix is 1 × 1.
         unsafe { lapack_sys::dpotrf_(&option(b'L'), &1, &mut 1.0, &1, &mut 0) };
         CLAIMED.store(true, Ordering::Relaxed);
+        Ok(())
     }
-    Ok(())
+    if CLAIMED.load(Ordering::Relaxed) { Ok(()) } else { claim() }
 }
 
 /// Makes `faer` take this thread's buffer for dense products.

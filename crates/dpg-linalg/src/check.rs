@@ -6,6 +6,7 @@ use crate::{Result, fail, vector};
 pub const MAX_DIMENSION: usize = i32::MAX as usize;
 
 /// Refuses a dimension past [`MAX_DIMENSION`].
+#[inline]
 pub fn dimension(name: &str, size: usize) -> Result<usize> {
     if size > MAX_DIMENSION {
         fail!(TooLarge, "{name} is {size}; the limit is {MAX_DIMENSION}");
@@ -24,6 +25,7 @@ pub fn product(name: &str, factors: &[usize]) -> Result<usize> {
 }
 
 /// Refuses an array whose length is not `expected`.
+#[inline]
 pub fn length(name: &str, actual: usize, expected: usize) -> Result<()> {
     if actual != expected {
         fail!(SizeMismatch, "{name} has length {actual}; expected {expected}");
@@ -32,6 +34,7 @@ pub fn length(name: &str, actual: usize, expected: usize) -> Result<()> {
 }
 
 /// Refuses a scalar for which `holds` is false.
+#[inline]
 pub fn scalar(name: &str, value: f64, holds: bool, expected: &str) -> Result<f64> {
     if !holds {
         fail!(InvalidArgument, "{name} is {value:?}; expected {expected}");
@@ -50,6 +53,7 @@ pub fn positive_scalar(name: &str, value: f64) -> Result<f64> {
 }
 
 /// Refuses all but finite numbers from 0 up.
+#[inline]
 pub fn nonnegative_scalar(name: &str, value: f64) -> Result<f64> {
     scalar(name, value, value.is_finite() && value >= 0.0, "a finite number >= 0")
 }

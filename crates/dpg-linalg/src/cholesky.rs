@@ -1,29 +1,27 @@
 //! A dense Cholesky factor that can also gain and lose rows.
 
 use crate::lapack::option;
-use crate::simd::{Arch, Simd, WithSimd, vectorized};
-use crate::{Result, blas, memory, row_kernels, small_matrix, vector};
+use crate::simd::{Arch, vectorized};
+use crate::small_triangle::{self, LARGEST, SolveTransposed};
+use crate::{Dense, Result, blas, memory, row_kernels};
 
-/// Up to this order plain loops beat LAPACK's call overhead.
-const SMALL: usize = 64;
-/// Up to this order a triangular solve is quickest one number at a time.
+/// Up to this order a triangular solve is quickest with no vector instructions.
 const TINY: usize = 16;
 
-/// L with LL' = M, stored by rows with room to grow.
+/// L with LL' = M, stored by rows with room to grow. Each row ends in 1/Lᵢᵢ.
 pub struct Cholesky {
     order: usize,
-    capacity: usize,
+    /// One more than the largest order.
+    stride: usize,
     values: Vec<f64>,
-    /// 1/Lᵢᵢ: a division in a triangular solve stalls every row after it.
-    inverse_diagonal: Vec<f64>,
 }
 
 impl Cholesky {
     /// A factor of order 0 that can grow to `capacity`.
     pub fn new(capacity: usize) -> Result<Self> {
         crate::buffers::claim_for_openblas()?;
-        let values = memory::concealed(capacity.saturating_mul(capacity))?;
-        Ok(Self { order: 0, capacity, values, inverse_diagonal: memory::zeros(capacity)? })
+        let stride = capacity.saturating_add(1);
+        Ok(Self { order: 0, stride, values: memory::concealed(capacity.saturating_mul(stride))? })
     }
 
     /// The order of M.
@@ -32,29 +30,31 @@ impl Cholesky {
     }
 
     fn set_order(&mut self, order: usize) {
-        assert!(order <= self.capacity);
-        memory::reveal(&mut self.values, order * self.capacity);
+        assert!(order < self.stride);
+        memory::reveal(&mut self.values, order * self.stride);
         self.order = order;
     }
 
     /// Sets the order and returns M, whose lower triangle is to be filled before [`Self::factor`].
     pub fn matrix_mut(&mut self, order: usize) -> ndarray::ArrayViewMut2<'_, f64> {
         self.set_order(order);
-        blas::view_mut(&mut self.values, order, order, self.capacity)
+        blas::view_mut(&mut self.values, order, order, self.stride)
     }
 
     /// Sets the order and has `write_row(i, entries)` fill the lower triangle of each row of M.
     pub fn fill(&mut self, order: usize, mut write_row: impl FnMut(usize, &mut [f64])) {
         self.set_order(order);
-        (0..order).for_each(|i| write_row(i, &mut self.values[i * self.capacity..][..=i]));
+        (0..order).for_each(|i| write_row(i, &mut self.values[i * self.stride..][..=i]));
     }
 
+    /// Row i and 1/Lᵢᵢ.
     #[inline(always)]
     fn row(&self, i: usize) -> &[f64] {
-        &self.values[i * self.capacity..][..=i]
+        &self.values[i * self.stride..][..i + 2]
     }
 
     /// Lᵢᵢ², the part of Mᵢᵢ that the rows before it do not explain.
+    #[inline]
     pub fn pivot(&self, i: usize) -> f64 {
         self.row(i)[i] * self.row(i)[i]
     }
@@ -66,44 +66,58 @@ impl Cholesky {
 
     /// Factors M in place. Returns false, and leaves order 0, if M is not positive definite.
     pub fn factor(&mut self) -> bool {
-        let factored = if self.order <= SMALL { self.factor_small() } else { self.factor_lapack() };
-        if !factored {
-            self.order = 0;
+        let (n, stride) = (self.order, self.stride);
+        if n > LARGEST {
+            return self.factor_lapack();
         }
+        self.factor_small(|lower, j, column| (j..n).for_each(|i| column[i] = lower[i * stride + j]))
+    }
+
+    /// [`Self::factor`] for a symmetric, row-major M with each diagonal entry p replaced by
+    /// `diagonal(p)`.
+    pub fn factor_copy(&mut self, matrix: &Dense, diagonal: impl Fn(f64) -> f64) -> bool {
+        let (n, row) = (matrix.rows(), matrix.row_reader());
+        let write = |i: usize, out: &mut [f64]| {
+            out.copy_from_slice(&row(i)[..out.len()]);
+            out[i] = diagonal(row(i)[i]);
+        };
+        if n > LARGEST {
+            self.fill(n, write);
+            return self.factor_lapack();
+        }
+        self.set_order(n);
+        self.factor_small(|_, j, column| write(j, column))
+    }
+
+    fn factor_small(&mut self, write_column: impl Fn(&[f64], usize, &mut [f64])) -> bool {
+        let lower = (&mut self.values[..], self.stride);
+        let factored = small_triangle::factor(self.order, lower, write_column);
+        self.order = if factored { self.order } else { 0 };
         factored
     }
 
     fn factor_lapack(&mut self) -> bool {
-        let (n, stride, mut info) = (blas::int(self.order), blas::int(self.capacity), 0);
-        // SAFETY: the values hold `order` rows of `capacity` entries. To LAPACK, which is
+        let (n, stride, mut info) = (blas::int(self.order), blas::int(self.stride), 0);
+        // SAFETY: the values hold `order` rows of `stride` entries. To LAPACK, which is
         // column-major, the lower triangle is the upper one.
         unsafe {
             lapack_sys::dpotrf_(&option(b'U'), &n, self.values.as_mut_ptr(), &stride, &mut info)
         };
-        (0..self.order).for_each(|i| self.inverse_diagonal[i] = self.row(i)[i].recip());
-        // OpenBLAS does not report a NaN pivot.
-        info == 0 && vector::max_abs(&self.inverse_diagonal[..self.order]).is_finite()
-    }
-
-    fn factor_small(&mut self) -> bool {
-        let (n, stride) = (self.order, self.capacity);
-        let (lower, inverses) = (&mut self.values[..], &mut self.inverse_diagonal[..]);
-        match n {
-            0..=16 => Arch::new().dispatch(SmallFactor::<16> { n, stride, lower, inverses }),
-            17..=32 => Arch::new().dispatch(SmallFactor::<32> { n, stride, lower, inverses }),
-            _ => Arch::new().dispatch(SmallFactor::<SMALL> { n, stride, lower, inverses }),
+        let mut factored = info == 0;
+        for (i, row) in self.values.chunks_exact_mut(self.stride).take(self.order).enumerate() {
+            row[i + 1] = row[i].recip();
+            // OpenBLAS does not report a NaN pivot.
+            factored &= row[i + 1].is_finite();
         }
+        self.order = if factored { self.order } else { 0 };
+        factored
     }
 
     /// b = L⁻¹b.
     pub fn solve_lower(&self, b: &mut [f64]) {
         let n = self.order;
         if n <= TINY {
-            for i in 0..n {
-                let rest = self.row(i).iter().zip(&b[..i]).fold(b[i], |rest, (l, b)| rest - l * b);
-                b[i] = rest * self.inverse_diagonal[i];
-            }
-            return;
+            return small_triangle::solve_lower(&self.values, self.stride, &mut b[..n]);
         }
         for top in (0..n).step_by(4) {
             let (solved, rest) = b[..n].split_at_mut(top);
@@ -113,7 +127,7 @@ impl Cholesky {
             let explained = if top == 0 { [0.0; 4] } else { row_kernels::dots(rows, solved) };
             for k in 0..count {
                 let near = (0..k).fold(explained[k], |sum, j| sum + rows[k][top + j] * rest[j]);
-                rest[k] = (rest[k] - near) * self.inverse_diagonal[top + k];
+                rest[k] = (rest[k] - near) * rows[k][top + k + 1];
             }
         }
     }
@@ -122,11 +136,7 @@ impl Cholesky {
     pub fn solve_upper(&self, b: &mut [f64]) {
         let n = self.order;
         if n <= TINY {
-            for i in (0..n).rev() {
-                let below = (i + 1..n).rev().map(|k| self.values[k * self.capacity + i] * b[k]);
-                b[i] = below.fold(b[i], |rest, term| rest - term) * self.inverse_diagonal[i];
-            }
-            return;
+            return small_triangle::solve_upper(&self.values, self.stride, &mut b[..n]);
         }
         for top in (0..n.div_ceil(4)).rev().map(|block| 4 * block) {
             let (unsolved, rest) = b[..n].split_at_mut(top);
@@ -135,7 +145,7 @@ impl Cholesky {
             let (rows, mut weights) = ([row(0), row(1), row(2), row(3)], [0.0; 4]);
             for k in (0..count).rev() {
                 let value = (k + 1..count).fold(rest[k], |sum, j| sum - rows[j][top + k] * rest[j]);
-                rest[k] = value * self.inverse_diagonal[top + k];
+                rest[k] = value * rows[k][top + k + 1];
                 weights[k] = -rest[k];
             }
             if top > 0 {
@@ -153,22 +163,15 @@ impl Cholesky {
     /// Replaces each row b of a matrix by L⁻¹b.
     pub fn solve_lower_on_rows(&self, rows: ndarray::ArrayViewMut2<f64>) {
         blas::solve_lower_on_rows(
-            blas::view(&self.values, self.order, self.order, self.capacity),
+            blas::view(&self.values, self.order, self.order, self.stride),
             rows,
         );
     }
 
-    /// Replaces each column b of a small row-major matrix, `width` wide, by L⁻¹b.
-    pub fn solve_lower_on_columns(&self, matrix: &mut [f64], width: usize) {
-        for (i, &inverse) in self.inverse_diagonal[..self.order].iter().enumerate() {
-            let (solved, rest) = matrix.split_at_mut(i * width);
-            small_matrix::combine(
-                solved,
-                &self.row(i)[..i],
-                [inverse, -inverse],
-                &mut rest[..width],
-            );
-        }
+    /// out = L⁻¹A', for a small, row-major A. A row of `out` is padded to whole vectors.
+    pub fn solve_lower_transposed(&self, a: &Dense, out: &mut [f64]) {
+        let (lower, sizes) = ((&self.values[..], self.stride), [a.rows(), self.order]);
+        Arch::new().dispatch(SolveTransposed { lower, a: a.strided_rows(), sizes, out });
     }
 
     /// Appends a row to M, given `solved` = L⁻¹(its entries left of the diagonal) and
@@ -176,16 +179,16 @@ impl Cholesky {
     pub fn push(&mut self, solved: &[f64], pivot: f64) {
         let n = self.order;
         self.set_order(n + 1);
-        let row = &mut self.values[n * self.capacity..][..=n];
+        let row = &mut self.values[n * self.stride..][..n + 2];
         row[..n].copy_from_slice(solved);
-        (row[n], self.inverse_diagonal[n]) = (pivot.sqrt(), pivot.sqrt().recip());
+        (row[n], row[n + 1]) = (pivot.sqrt(), pivot.sqrt().recip());
     }
 
     /// Removes row and column `gone` from M by Givens rotations; `scratch` holds 2·order numbers.
     pub fn remove(&mut self, gone: usize, scratch: &mut [f64]) {
         // Rows are rotated in bands, whose chains of dependent operations then overlap.
         const BAND: usize = 8;
-        let (n, stride) = (self.order - 1, self.capacity);
+        let (n, stride) = (self.order - 1, self.stride);
         let rotations = &mut scratch.as_chunks_mut::<2>().0[..n];
         let rotate = |row: &mut [f64], j: usize, [cos, sin]: [f64; 2], carry: f64| {
             row[j] = cos * carry + sin * row[j + 1];
@@ -212,101 +215,11 @@ impl Cholesky {
             for (row, i) in band.chunks_exact_mut(stride).zip(top..) {
                 let carry =
                     (top..i).fold(carries[i - top], |carry, j| rotate(row, j, rotations[j], carry));
-                row[i] = (carry * carry + row[i + 1] * row[i + 1]).sqrt();
-                self.inverse_diagonal[i] = row[i].recip();
-                rotations[i] = [carry, row[i + 1]].map(|entry| entry * self.inverse_diagonal[i]);
+                let (beside, length) = (row[i + 1], (carry * carry + row[i + 1].powi(2)).sqrt());
+                (row[i], row[i + 1]) = (length, length.recip());
+                rotations[i] = [carry, beside].map(|entry| entry * row[i + 1]);
             }
         }
         self.order = n;
-    }
-}
-
-/// Factors a matrix of order at most `N`. The columns of L are built as contiguous rows on the
-/// stack, so that each is a combination of the earlier ones, with no sum across a vector.
-struct SmallFactor<'a, const N: usize> {
-    n: usize,
-    stride: usize,
-    lower: &'a mut [f64],
-    inverses: &'a mut [f64],
-}
-
-#[repr(align(64))]
-struct Columns<const N: usize>([[f64; N]; N]);
-
-impl<const N: usize> WithSimd for SmallFactor<'_, N> {
-    type Output = bool;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> bool {
-        let Self { n, stride, lower, inverses } = self;
-        let (Columns(columns), width) = (&mut Columns([[0.0; N]; N]), size_of::<S::f64s>() / 8);
-        for i in 0..n {
-            lower[i * stride..][..=i]
-                .iter()
-                .zip(&mut *columns)
-                .for_each(|(&entry, column)| column[i] = entry);
-        }
-        for j in 0..n {
-            let (done, [column, ..]) = columns.split_at_mut(j) else { break };
-            let (weights, vectors) =
-                (&mut lower[j * stride..][..=j], S::as_mut_simd_f64s(column).0);
-            weights.iter_mut().zip(&*done).for_each(|(weight, earlier)| *weight = earlier[j]);
-            for v in j / width..n.div_ceil(width) {
-                let mut sums = [simd.splat_f64s(0.0); 4];
-                let mut add = |k: usize, earlier: &[f64; N], weight: f64| {
-                    sums[k] = simd.mul_add_e_f64s(
-                        S::as_simd_f64s(earlier).0[v],
-                        simd.splat_f64s(weight),
-                        sums[k],
-                    );
-                };
-                let ((fours, rest), (four_weights, rest_weights)) =
-                    (done.as_chunks::<4>(), weights[..j].as_chunks::<4>());
-                for (four, weights) in fours.iter().zip(four_weights) {
-                    for k in 0..4 {
-                        add(k, &four[k], weights[k]);
-                    }
-                }
-                for (earlier, &weight) in rest.iter().zip(rest_weights) {
-                    add(0, earlier, weight);
-                }
-                let sum =
-                    simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
-                vectors[v] = simd.sub_f64s(vectors[v], sum);
-            }
-            let pivot = column[j];
-            if !(pivot.is_normal() && pivot > 0.0) {
-                return false;
-            }
-            // The root and the reciprocal run side by side.
-            (weights[j], inverses[j]) = (pivot.sqrt(), pivot.sqrt() * pivot.recip());
-            for vector in &mut S::as_mut_simd_f64s(column).0[j / width..n.div_ceil(width)] {
-                *vector = simd.mul_f64s(*vector, simd.splat_f64s(inverses[j]));
-            }
-        }
-        true
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_instruction_set_factors_a_small_matrix() {
-        // min(i, j) + 1 is LL' for the lower triangle of ones.
-        for (arch, n) in
-            crate::simd::available().into_iter().flat_map(|arch| [1, 7, 9, 16].map(|n| (arch, n)))
-        {
-            let lower =
-                &mut (0..n * n).map(|k| ((k / n).min(k % n) + 1) as f64).collect::<Vec<_>>();
-            assert!(arch.dispatch(SmallFactor::<16> {
-                n,
-                stride: n,
-                lower,
-                inverses: &mut vec![0.0; n]
-            }));
-            assert!((0..n).all(|i| lower[i * n..][..=i].iter().all(|&entry| entry == 1.0)));
-        }
     }
 }

@@ -1,7 +1,10 @@
 //! An immutable dense matrix that is cheap to share.
 
+use crate::row_kernels::WIDEST;
+use crate::small_matrix::{column_of, rows_from};
 use crate::{Result, blas, check, fail, memory, row_kernels, small_matrix, vector};
 use ndarray::ArrayView2;
+use std::ptr::NonNull;
 use std::sync::Arc;
 
 /// Below this many entries a call into OpenBLAS costs more than the product.
@@ -24,7 +27,32 @@ pub struct Dense {
     line_length: usize,
     stride: usize,
     order: Order,
-    values: Arc<dyn AsRef<[f64]> + Send + Sync>,
+    values: Shared,
+}
+
+/// Numbers that some owner holds, with their place found once and for all.
+#[derive(Clone)]
+struct Shared {
+    entries: NonNull<[f64]>,
+    _owner: Arc<dyn Send + Sync>,
+}
+
+// SAFETY: the entries are a shared borrow of an owner that is `Send` and `Sync`.
+unsafe impl Send for Shared {}
+// SAFETY: as above.
+unsafe impl Sync for Shared {}
+
+impl Shared {
+    fn new(owner: impl AsRef<[f64]> + Send + Sync + 'static) -> Self {
+        let owner = Arc::new(owner);
+        Self { entries: NonNull::from((*owner).as_ref()), _owner: owner }
+    }
+
+    #[inline(always)]
+    fn get(&self) -> &[f64] {
+        // SAFETY: the owner is alive, and is never moved or borrowed mutably.
+        unsafe { self.entries.as_ref() }
+    }
 }
 
 impl std::fmt::Debug for Dense {
@@ -39,6 +67,7 @@ impl std::fmt::Debug for Dense {
 impl Dense {
     /// The number of values that a matrix of this layout spans.
     #[doc(hidden)]
+    #[inline]
     pub fn span(rows: usize, cols: usize, order: Order, stride: usize) -> Result<usize> {
         check::dimension("the number of rows", rows)?;
         check::dimension("the number of columns", cols)?;
@@ -64,12 +93,13 @@ impl Dense {
         order: Order,
         stride: usize,
     ) -> Result<Self> {
-        check_layout(rows, cols, values.as_ref(), order, stride)?;
+        let values = Shared::new(values);
+        check_layout(rows, cols, values.get(), order, stride)?;
         crate::buffers::claim_for_openblas()?;
         let (lines, line_length) =
             if order == Order::RowMajor { (rows, cols) } else { (cols, rows) };
         let stride = if rows * cols == 0 { 0 } else { stride };
-        let matrix = Self { lines, line_length, stride, order, values: Arc::new(values) };
+        let matrix = Self { lines, line_length, stride, order, values };
         let entries = matrix.entries();
         let finite = if stride == line_length {
             vector::is_finite(&entries[..lines * stride])
@@ -132,14 +162,22 @@ impl Dense {
         self.order == Order::RowMajor
     }
 
+    #[inline]
     fn entries(&self) -> &[f64] {
-        (*self.values).as_ref()
+        self.values.get()
+    }
+
+    /// The entries of a row-major matrix, and the distance between its rows.
+    pub(crate) fn strided_rows(&self) -> (&[f64], usize) {
+        assert!(self.is_row_major());
+        (self.entries(), self.stride)
     }
 
     fn line(&self, i: usize) -> &[f64] {
         self.line_reader()(i)
     }
 
+    #[inline]
     fn line_reader<'a>(&'a self) -> impl Fn(usize) -> &'a [f64] + Copy {
         let (entries, stride, length) = (self.entries(), self.stride, self.line_length);
         move |i| &entries[i * stride..i * stride + length]
@@ -150,6 +188,7 @@ impl Dense {
     /// # Panics
     /// If the matrix is not row-major.
     #[doc(hidden)]
+    #[inline]
     pub fn row_reader<'a>(&'a self) -> impl Fn(usize) -> &'a [f64] + Copy {
         assert!(self.is_row_major());
         self.line_reader()
@@ -181,12 +220,23 @@ impl Dense {
 
     /// Whether the matrix is square and equal to its transpose.
     pub(crate) fn is_symmetric(&self) -> bool {
-        let (entries, stride) = (self.entries(), self.stride);
-        let mirrored = |i: usize| {
-            let pairs = entries[i * stride..][..i].iter().zip(entries[i..].chunks(stride));
-            pairs.fold(true, |equal, (entry, line)| equal & (*entry == line[0]))
-        };
-        self.lines == self.line_length && (0..self.lines).all(mirrored)
+        let (n, line) = (self.lines, self.line_reader());
+        if n != self.line_length || n < WIDEST {
+            return n == self.line_length
+                && (0..n).all(|i| (0..i).all(|j| line(i)[j] == line(j)[i]));
+        }
+        // A band of rows against the band of columns. The last one overlaps the one before it.
+        (0..n.div_ceil(WIDEST)).map(|band| (band * WIDEST).min(n - WIDEST)).all(|top| {
+            let rows = rows_from((self.entries(), self.stride), top, [n, top + WIDEST]);
+            let mut differences = [0.0; WIDEST];
+            for j in 0..top + WIDEST {
+                let (column, mirrored) = (column_of(&rows, j), &line(j)[top..][..WIDEST]);
+                for k in 0..WIDEST {
+                    differences[k] += (column[k] - mirrored[k]).abs();
+                }
+            }
+            differences == [0.0; WIDEST]
+        })
     }
 
     /// y = Ax.
@@ -214,15 +264,22 @@ impl Dense {
         }
     }
 
+    /// outᵢ = Σⱼ Aᵢⱼ².
+    #[doc(hidden)]
+    pub fn row_squares(&self, out: &mut [f64]) {
+        if self.is_row_major() {
+            return small_matrix::squares(self.entries(), self.stride, self.line_length, out);
+        }
+        out.fill(0.0);
+        (0..self.lines).for_each(|j| vector::map(out, [self.line(j)], |sum, [a]| sum + a * a));
+    }
+
     /// outᵢ = Σⱼ Aᵢⱼ²·weightsⱼ.
     #[doc(hidden)]
     pub fn weighted_row_squares(&self, weights: &[f64], out: &mut [f64]) {
-        match weights
-            .first()
-            .filter(|&first| self.is_row_major() && weights.iter().all(|w| w == first))
-        {
+        match weights.first().filter(|&first| weights.iter().all(|w| w == first)) {
             Some(weight) => {
-                small_matrix::squares(self.entries(), self.stride, self.line_length, out);
+                self.row_squares(out);
                 vector::scale(*weight, out);
             }
             None => self.weighted_row_sums(|a| a * a, weights, out),

@@ -49,6 +49,13 @@ pub enum Error {
 #[macro_export]
 macro_rules! fail {
     ($variant:ident, $($message:tt)+) => {
-        return Err($crate::Error::$variant(format!($($message)+)))
+        return Err($crate::Error::$variant($crate::message(format_args!($($message)+))))
     };
+}
+
+/// Formats the message of [`fail`]. Being cold, it moves the code of a failure out of the way.
+#[cold]
+#[doc(hidden)]
+pub fn message(text: std::fmt::Arguments) -> String {
+    std::fmt::format(text)
 }

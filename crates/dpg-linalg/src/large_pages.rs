@@ -22,6 +22,7 @@ pub struct LargePages;
 
 /// The length of the mapping, if `layout` gets one. A huge page costs as much to fault in as a
 /// third of it in small pages, so a last one is at least that much used.
+#[inline]
 fn mapped_length(layout: Layout) -> Option<usize> {
     if layout.size() < HUGE_PAGE / 2 || !STAGGER.is_multiple_of(layout.align()) {
         return None;
@@ -31,6 +32,7 @@ fn mapped_length(layout: Layout) -> Option<usize> {
 }
 
 /// Zeroed memory near the start of a new mapping of `length` bytes that begins on a huge page.
+#[cold]
 fn map(length: usize) -> *mut u8 {
     let (access, kind) =
         (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
@@ -55,11 +57,13 @@ fn map(length: usize) -> *mut u8 {
 // SAFETY: the layout alone decides between a mapping and `System`, so a block goes back to where it
 // came from. A mapping holds the size from any offset, and an offset is a multiple of the alignment.
 unsafe impl GlobalAlloc for LargePages {
+    #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is that of `System`.
         mapped_length(layout).map_or_else(|| unsafe { System.alloc(layout) }, map)
     }
 
+    #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is that of `System`, and a block holds its layout's size.
         unsafe {
@@ -75,6 +79,7 @@ unsafe impl GlobalAlloc for LargePages {
         }
     }
 
+    #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: the block was made for this layout, and a mapped one lies in its first huge page.
         unsafe {

@@ -37,6 +37,7 @@ pub mod simd;
 pub mod single_rows;
 #[doc(hidden)]
 pub mod small_matrix;
+mod small_triangle;
 mod sparse;
 mod sparse_input;
 mod sparse_ldl;
@@ -73,6 +74,7 @@ pub use {
     cholesky::Cholesky,
     deadline::Deadline,
     eigen::SymmetricEigen,
+    error::message,
     nesting::Nesting,
     partition::Partition,
     random::Random,

@@ -1,10 +1,12 @@
 //! Allocation that fails with an error instead of aborting. Every array of a size that the user
 //! chose comes from here.
 
-pub use crate::block::{Part, parts};
-use crate::{Error, Result, first_touch, spread};
+pub use crate::block::{Block, Part, parts};
+use crate::{Error, Result, block, first_touch, spread};
 use bytemuck::Zeroable;
+use std::alloc::Layout;
 
+#[cold]
 fn out_of_memory<T>(count: usize) -> Error {
     Error::OutOfMemory(format!("cannot allocate {count} items of {} bytes", size_of::<T>()))
 }
@@ -33,6 +35,32 @@ pub fn reveal(values: &mut Vec<f64>, count: usize) {
     }
 }
 
+/// Room for a vector that begins on a cache line, and is cleared only when it is first needed. A
+/// vector register that straddles two lines takes twice as long to load.
+pub struct Deferred {
+    values: Vec<f64>,
+    lead: usize,
+    count: usize,
+}
+
+impl Deferred {
+    /// Room for `count` numbers.
+    pub fn new(count: usize) -> Result<Self> {
+        let values: Vec<f64> = reserved(count.saturating_add(block::LINE - 1))?;
+        Ok(Self { lead: block::lead(values.as_ptr()), values, count })
+    }
+
+    /// The numbers. The first call hands them to `write`, as zeros.
+    #[inline]
+    pub fn get_or_write(&mut self, write: impl FnOnce(&mut [f64])) -> &[f64] {
+        if self.values.len() < self.lead + self.count {
+            self.values.resize(self.lead + self.count, 0.0);
+            write(&mut self.values[self.lead..]);
+        }
+        &self.values[self.lead..]
+    }
+}
+
 /// `N` vectors of `count` zeros.
 pub fn vectors<const N: usize>(count: usize) -> Result<[Vec<f64>; N]> {
     let mut vectors = [const { Vec::new() }; N];
@@ -44,9 +72,19 @@ pub fn vectors<const N: usize>(count: usize) -> Result<[Vec<f64>; N]> {
 
 /// An empty vector with room for `count` items.
 pub fn reserved<T>(count: usize) -> Result<Vec<T>> {
-    let mut items = Vec::new();
-    items.try_reserve_exact(count).map_err(|_| out_of_memory::<T>(count))?;
-    Ok(with_huge_pages(items))
+    // `try_reserve_exact` goes the long way round, through the code that grows a vector.
+    let layout = Layout::array::<T>(count).map_err(|_| out_of_memory::<T>(count))?;
+    if layout.size() == 0 {
+        return Ok(Vec::new());
+    }
+    // SAFETY: the size is not 0, and a block with the layout of `count` items is a vector's.
+    unsafe {
+        let block = std::alloc::alloc(layout);
+        if block.is_null() {
+            return Err(out_of_memory::<T>(count));
+        }
+        Ok(with_huge_pages(Vec::from_raw_parts(block.cast(), 0, count)))
+    }
 }
 
 /// [`reserved`] for items that are all written at once.

@@ -6,8 +6,8 @@ use crate::{Result, fail};
 /// through it, and a shared part counts once for each use.
 #[derive(Debug, Clone, Copy)]
 pub struct Nesting {
-    depth: usize,
-    pieces: usize,
+    depth: u32,
+    pieces: u32,
 }
 
 impl Nesting {
@@ -20,7 +20,8 @@ impl Nesting {
     pub fn above(parts: impl Iterator<Item = Self>) -> Result<Self> {
         let (mut depth, mut pieces) = (1, 1usize);
         for part in parts {
-            (depth, pieces) = (depth.max(part.depth + 1), pieces.saturating_add(part.pieces));
+            (depth, pieces) =
+                (depth.max(part.depth as usize + 1), pieces.saturating_add(part.pieces as usize));
         }
         if depth > Self::MAX_DEPTH {
             fail!(
@@ -36,6 +37,6 @@ impl Nesting {
                 Self::MAX_PIECES
             );
         }
-        Ok(Self { depth, pieces })
+        Ok(Self { depth: depth as u32, pieces: pieces as u32 })
     }
 }

@@ -4,6 +4,30 @@
 use crate::row_kernels::{WIDEST, dots_with, last_vector, unseen, width};
 use crate::simd::{Arch, Simd, WithSimd};
 
+/// The [`WIDEST`] rows from `top` on, of a matrix with these numbers of rows and columns. The last
+/// row stands in for those past the end.
+#[inline(always)]
+pub(crate) fn rows_from(
+    (matrix, stride): (&[f64], usize),
+    top: usize,
+    [m, n]: [usize; 2],
+) -> [&[f64]; WIDEST] {
+    let mut rows = [matrix; WIDEST];
+    for k in 0..WIDEST {
+        rows[k] = &matrix[(top + k).min(m - 1) * stride..][..n];
+    }
+    rows
+}
+
+#[inline(always)]
+pub(crate) fn column_of(rows: &[&[f64]; WIDEST], j: usize) -> [f64; WIDEST] {
+    let mut column = [0.0; WIDEST];
+    for k in 0..WIDEST {
+        column[k] = rows[k][j];
+    }
+    column
+}
+
 struct Products<'a>(&'a [f64], usize, &'a [f64], &'a mut [f64]);
 
 impl WithSimd for Products<'_> {
@@ -56,24 +80,24 @@ impl WithSimd for Squares<'_> {
     }
 }
 
-struct Combine<'a>(&'a [f64], &'a [f64], [f64; 2], &'a mut [f64]);
+struct Combine<'a>(&'a [f64], &'a [f64], f64, &'a mut [f64]);
 
 impl Combine<'_> {
     /// `K` vectors of the result, from vector `first` on, which stay in registers over all rows.
     #[inline(always)]
     fn run<S: Simd, const K: usize>(&mut self, simd: S, first: usize) {
-        let Self(matrix, weights, [keep, scale], out) = self;
+        let Self(matrix, weights, scale, out) = self;
         let out = S::as_mut_simd_f64s(out).0;
         let mut sums = [simd.splat_f64s(0.0); K];
-        for (row, &weight) in S::as_simd_f64s(matrix).0.chunks_exact(out.len()).zip(*weights) {
-            let (row, weight) = (&row[first..first + K], simd.splat_f64s(weight));
+        for (i, &weight) in weights.iter().enumerate() {
+            let row = &S::as_simd_f64s(matrix).0[i * out.len() + first..][..K];
+            let weight = simd.splat_f64s(weight);
             for k in 0..K {
                 sums[k] = simd.mul_add_e_f64s(row[k], weight, sums[k]);
             }
         }
         for (out, sum) in out[first..first + K].iter_mut().zip(sums) {
-            let kept = simd.mul_f64s(*out, simd.splat_f64s(*keep));
-            *out = simd.mul_add_e_f64s(sum, simd.splat_f64s(*scale), kept);
+            *out = simd.mul_add_e_f64s(sum, simd.splat_f64s(*scale), *out);
         }
     }
 }
@@ -105,11 +129,11 @@ pub fn squares(matrix: &[f64], stride: usize, length: usize, out: &mut [f64]) {
     Arch::new().dispatch(Squares(matrix, stride, length, out));
 }
 
-/// out = keep·out + scale·Σₖ weightsₖ·(row k of `matrix`), for a small matrix whose rows are as long
-/// as `out`: a multiple of [`WIDEST`].
-pub fn combine(matrix: &[f64], weights: &[f64], [keep, scale]: [f64; 2], out: &mut [f64]) {
+/// out += scale·Σₖ weightsₖ·(row k of `matrix`), for a small matrix whose rows are as long as `out`:
+/// a multiple of [`WIDEST`].
+pub fn combine(matrix: &[f64], weights: &[f64], scale: f64, out: &mut [f64]) {
     debug_assert!(out.len().is_multiple_of(WIDEST) && matrix.len() >= weights.len() * out.len());
-    Arch::new().dispatch(Combine(matrix, weights, [keep, scale], out));
+    Arch::new().dispatch(Combine(matrix, weights, scale, out));
 }
 
 #[cfg(test)]
@@ -138,14 +162,9 @@ mod tests {
                 }
                 if length % WIDEST == 0 {
                     let mut out = x.clone();
-                    arch.dispatch(Combine(
-                        &[&a[..], &b].concat(),
-                        &[1.0, -1.5],
-                        [0.5, 2.0],
-                        &mut out,
-                    ));
+                    arch.dispatch(Combine(&[&a[..], &b].concat(), &[1.0, -1.5], 2.0, &mut out));
                     for i in 0..length {
-                        assert!((out[i] - (0.5 * x[i] + 2.0 * a[i] - 3.0 * b[i])).abs() < 1e-13);
+                        assert!((out[i] - (x[i] + 2.0 * a[i] - 3.0 * b[i])).abs() < 1e-13);
                     }
                 }
             }

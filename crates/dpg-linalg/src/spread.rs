@@ -61,10 +61,14 @@ pub fn sums<const S: usize>(
     std::array::from_fn(|s| parts.iter().map(|part| part[s]).sum())
 }
 
-/// The largest magnitude over `0..length`, or NaN, given that over a range.
+/// `S` largest magnitudes over `0..length`, or NaN, given those over a range.
 #[inline(never)]
-pub fn largest(length: usize, part: &(dyn Fn(Range<usize>) -> f64 + Sync)) -> f64 {
-    parts(length, |range| [part(range)]).iter().fold(0.0, |most, &[part]| worst(most, part))
+pub fn maxima<const S: usize>(
+    length: usize,
+    part: &(dyn Fn(Range<usize>) -> [f64; S] + Sync),
+) -> [f64; S] {
+    let parts = parts(length, part);
+    std::array::from_fn(|s| parts.iter().fold(0.0, |most, part| worst(most, part[s])))
 }
 
 #[cfg(test)]
@@ -88,6 +92,8 @@ mod tests {
                     assert_eq!(vector::sum([&copy], |[entry]| entry), -(length as f64));
                     copy[length - 1] = f64::NAN;
                     assert!(vector::max_abs(&copy).is_nan());
+                    let [lost, kept] = vector::maxima([&copy, &y], |[copy, y]| [copy, -y]);
+                    assert!(lost.is_nan() && kept == vector::max_abs(&y));
                     [vector::sum([&x], |[x]| x * x), vector::dot(&x, &x), vector::max_abs(&x)]
                 })
             });

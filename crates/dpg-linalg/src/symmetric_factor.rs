@@ -84,11 +84,8 @@ impl SymmetricFactor {
             }
             (Kind::Dense(cholesky), Symmetric::Dense(p)) => {
                 let row = p.row_reader();
-                cholesky.fill(n, |i, out| {
-                    out.copy_from_slice(&row(i)[..=i]);
-                    out[i] = diagonal(out[i]);
-                });
-                cholesky.factor() && (0..n).all(|i| cholesky.pivot(i) > least * diagonal(row(i)[i]))
+                cholesky.factor_copy(p, &diagonal)
+                    && (0..n).all(|i| cholesky.pivot(i) > least * diagonal(row(i)[i]))
             }
             (Kind::Diagonal { inverse }, _) => {
                 matrix.write_diagonal(inverse);

@@ -101,18 +101,24 @@ pub fn sum<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64 +
     )[0]
 }
 
-/// maxᵢ |`term(inputs[..][i])`|: 0 if there is none, and NaN if any is NaN.
+/// `S` of [`largest`] in one pass.
 #[inline(always)]
-pub fn largest<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64 + Sync) -> f64 {
-    let (length, term) = (inputs[0].len(), &term);
+pub fn maxima<const K: usize, const S: usize>(
+    inputs: [&[f64]; K],
+    terms: impl Fn([f64; K]) -> [f64; S] + Sync,
+) -> [f64; S] {
+    let (length, terms) = (inputs[0].len(), &terms);
     if spread::is_long(length) {
-        return spread::largest(length, &move |range| largest_here(within(inputs, range), term));
+        return spread::maxima(length, &move |range| maxima_here(within(inputs, range), terms));
     }
-    largest_here(inputs, term)
+    maxima_here(inputs, terms)
 }
 
 #[inline(always)]
-fn largest_here<const K: usize>(inputs: [&[f64]; K], term: &impl Fn([f64; K]) -> f64) -> f64 {
+fn maxima_here<const K: usize, const S: usize>(
+    inputs: [&[f64]; K],
+    terms: &impl Fn([f64; K]) -> [f64; S],
+) -> [f64; S] {
     vectorized_into(
         &mut [],
         #[inline(always)]
@@ -120,13 +126,26 @@ fn largest_here<const K: usize>(inputs: [&[f64]; K], term: &impl Fn([f64; K]) ->
             let length = inputs[0].len();
             let inputs = cut(inputs, length);
             // Magnitudes order as their bits do, with NaN above infinity.
-            let mut bits = 0;
+            let mut bits = [0; S];
             for i in 0..length {
-                bits = bits.max(term(entries(&inputs, i)).abs().to_bits() as i64);
+                let terms = terms(entries(&inputs, i));
+                for s in 0..S {
+                    bits[s] = bits[s].max(terms[s].abs().to_bits() as i64);
+                }
             }
-            f64::from_bits(bits as u64)
+            bits.map(|bits| f64::from_bits(bits as u64))
         },
     )
+}
+
+/// maxᵢ |`term(inputs[..][i])`|: 0 if there is none, and NaN if any is NaN.
+#[inline(always)]
+pub fn largest<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64 + Sync) -> f64 {
+    maxima(
+        inputs,
+        #[inline(always)]
+        |values| [term(values)],
+    )[0]
 }
 
 /// outᵢ = `entry(outᵢ, inputs[..][i])`.

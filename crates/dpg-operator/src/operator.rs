@@ -174,7 +174,7 @@ impl Operator {
 
     /// The operator with a workspace of its own.
     pub fn applicator(&self, threads: &Threads) -> Result<Applicator> {
-        Ok(Applicator { work: self.workspace(threads)?, operator: self.clone() })
+        Applicator::new(self.clone(), threads)
     }
 }
 
@@ -193,6 +193,12 @@ pub struct Applicator {
 }
 
 impl Applicator {
+    /// Makes the workspace of `operator`.
+    #[doc(hidden)]
+    pub fn new(operator: Operator, threads: &Threads) -> Result<Self> {
+        Ok(Self { work: operator.workspace(threads)?, operator })
+    }
+
     /// The operator.
     pub fn operator(&self) -> &Operator {
         &self.operator

@@ -118,7 +118,7 @@ impl Ramp {
 
 /// Visits the ramps of `f` without a buffer of its length: a run at a time, with its first entry.
 pub(crate) fn each_run<F: Convex + ?Sized>(f: &F, mut visit: impl FnMut(usize, &[Ramp])) {
-    let mut ramps = [Ramp::FREE; 128];
+    let mut ramps = [Ramp::FREE; 32];
     for start in (0..f.dimension()).step_by(ramps.len()) {
         let count = ramps.len().min(f.dimension() - start);
         f.write_ramps(start, &mut ramps[..count]);

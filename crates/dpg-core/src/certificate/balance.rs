@@ -28,9 +28,8 @@ pub(super) struct Balance {
 impl Balance {
     /// Room for [`Balance::fit`]; `None` if no update can make a balance necessary.
     pub fn new(terms: &Terms, curvature: &[f64]) -> Result<Option<Self>> {
-        let is_even = least_curvature(terms, curvature).is_some_and(|flattest| {
-            terms.f_has(Abilities::PIECEWISE)
-                && vector::max_abs(curvature) <= LEAST_SPREAD.powi(2) * flattest
+        let is_even = curvature_spread(terms, curvature).is_some_and(|spread| {
+            terms.f_has(Abilities::PIECEWISE) && spread <= LEAST_SPREAD.powi(2)
         });
         if is_even || terms.a.operator().as_matrix().is_none() || terms.is_distributed() {
             return Ok(None);
@@ -49,14 +48,14 @@ impl Balance {
     ) -> bool {
         let Some(a) = terms.a.operator().as_matrix() else { return false };
         let Self { weights, largest, row_norms, reads_bounds, parents } = self;
-        let curved = least_curvature(terms, curvature).is_some();
+        let curved = curvature_spread(terms, curvature).is_some();
         if curved {
             vector::map(weights, [curvature], |_, [p]| p.sqrt());
         } else {
             write_column_sizes(a, (curvature, linear), weights, [spare, counts]);
         }
-        let most = vector::max_abs(weights);
-        let spread = most * vector::largest([weights], |[w]| w.recip());
+        let [most, inverse_least] = vector::maxima([weights], |[w]| [w, w.recip()]);
+        let spread = most * inverse_least;
         if !(spread > LEAST_SPREAD && spread.is_finite()) {
             return false;
         }
@@ -72,10 +71,11 @@ impl Balance {
     }
 }
 
-/// The least curvature, if f is strongly convex and states some in every entry.
-fn least_curvature(terms: &Terms, curvature: &[f64]) -> Option<f64> {
-    let flattest = vector::largest([curvature], |[p]| p.recip()).recip();
-    (terms.f_has(Abilities::STRONGLY_CONVEX) && flattest > 0.0).then_some(flattest)
+/// The largest curvature over the least, if f is strongly convex and states some in every entry.
+fn curvature_spread(terms: &Terms, curvature: &[f64]) -> Option<f64> {
+    let [most, inverse_least] = vector::maxima([curvature], |[p]| [p, p.recip()]);
+    (terms.f_has(Abilities::STRONGLY_CONVEX) && inverse_least.is_finite())
+        .then_some(most * inverse_least)
 }
 
 /// The weights of a problem whose columns are too far apart for equilibration to bring together.

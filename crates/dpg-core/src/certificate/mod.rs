@@ -22,7 +22,7 @@ use crate::point::Point;
 use crate::ranks::Side::{Columns, Rows};
 use crate::terms::Terms;
 use dpg_linalg::Result;
-use dpg_linalg::memory::{self, Part};
+use dpg_linalg::memory::{Block, Part};
 use dpg_linalg::vector::{self, worst};
 use dpg_operator::Power;
 use dpg_prox::Abilities;
@@ -93,7 +93,10 @@ pub(crate) struct Certificate {
 impl Certificate {
     pub fn new(terms: &Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
-        let [ax, spare_m, mut atz, mut spare_n, own @ ..] = memory::parts([m, m, n, n, n, n])?;
+        let block = &mut Block::new(&[(2, m), (4, n)])?;
+        let (ax, spare_m) = (block.take(m), block.take(m));
+        let (mut atz, mut spare_n) = (block.take(n), block.take(n));
+        let own = [block.take(n), block.take(n)];
         let units = Units::new(terms, own, [&mut atz, &mut spare_n])?;
         Ok(Self { units, ax, atz, spare_m, spare_n })
     }
@@ -112,9 +115,10 @@ impl Certificate {
         terms.ranks.expect_same(Columns, [&point.x, &point.u]);
         terms.ranks.expect_same(Rows, [&point.y, &point.z]);
         let x_size = terms.ranks.max(Columns, vector::max_abs(&point.x))?;
-        let pull = vector::largest([&point.z, &terms.row_norms], |[z, norm]| z * norm);
-        let dual_size = vector::max_abs(&point.z) + vector::max_abs(&point.y);
-        let [dual_size, pull] = terms.ranks.maxima(Rows, [dual_size, pull])?;
+        let sizes = vector::maxima([&point.z, &point.y, &terms.row_norms], |[z, y, norm]| {
+            [z.abs() + y.abs(), z * norm]
+        });
+        let [dual_size, pull] = terms.ranks.maxima(Rows, sizes)?;
         if !(x_size + dual_size).is_finite() {
             return Ok(Verdict::UNKNOWN);
         }
@@ -165,12 +169,16 @@ impl Certificate {
             return Ok(Error::of(total, rounding, terms.whole.m.max(1) as f64));
         }
         let strict = vector::largest(rows, |[ax, y, norm]| (ax - y) / scale(ax, y, norm));
-        let [strict, largest_norm] =
-            terms.ranks.maxima(Rows, [strict, vector::max_abs(&terms.row_norms)])?;
+        let strict = terms.ranks.max(Rows, strict)?;
+        let unforgiven = Ok(Error { strict, beyond_rounding: strict });
+        if strict <= tol {
+            return unforgiven;
+        }
+        let largest_norm = terms.ranks.max(Rows, vector::max_abs(&terms.row_norms))?;
         let x_norm = terms.ranks.norm(Columns, vector::norm(&point.x))?;
         let most_forgiven = 2.0 * ROUNDING * x_norm * largest_norm.max(scales.x.recip());
-        if strict <= tol || strict - most_forgiven > tol {
-            return Ok(Error { strict, beyond_rounding: strict });
+        if strict - most_forgiven > tol {
+            return unforgiven;
         }
         // The magnitudes in row i are (|A||x|)ᵢ, and entries of x near 0 inherit the rounding of
         // the others.
@@ -201,13 +209,12 @@ impl Certificate {
         tol: f64,
     ) -> Result<Error> {
         let (u, atz) = (&point.u[..], &self.atz[..]);
-        let residual = vector::largest([u, atz], |[u, atz]| u + atz);
-        let residual = terms.ranks.max(Columns, residual)?;
+        let sizes = vector::maxima([u, atz], |[u, atz]| [u + atz, u.abs().max(atz.abs())]);
+        let [residual, size] = terms.ranks.maxima(Columns, sizes)?;
         if residual == 0.0 {
             return Ok(Error::NONE);
         }
-        let size = vector::largest([u, atz], |[u, atz]| u.abs().max(atz.abs()));
-        let mut size = terms.ranks.max(Columns, size)?.max(self.units.largest_linear);
+        let mut size = size.max(self.units.largest_linear);
         if terms.g_has(Abilities::FINITE) {
             size = size.max(pull);
         }
@@ -255,10 +262,9 @@ impl Certificate {
             vector::sums([&point.u, &self.atz, &point.x, &self.units.linear], |[u, atz, x, q]| {
                 [(u + atz) * x, (u.abs() + q.abs()) * x.abs()]
             });
-        let [zr, y_terms] = vector::sums([&point.z, &self.ax, &point.y], |[z, ax, y]| {
-            [z * (ax - y), (z * y).abs()]
-        });
-        let pulls = vector::sum([&point.z, &terms.row_norms], |[z, norm]| z.abs() * norm);
+        let rows = [&point.z[..], &self.ax, &point.y, &terms.row_norms];
+        let [zr, y_terms, pulls] =
+            vector::sums(rows, |[z, ax, y, norm]| [z * (ax - y), (z * y).abs(), z.abs() * norm]);
         let [f_value, sx, x_terms] = terms.ranks.sums(Columns, [f_value, sx, x_terms])?;
         let [g_value, g_at_y, zr, y_terms, pulls] =
             terms.ranks.sums(Rows, [g_value, g_at_y, zr, y_terms, pulls])?;

@@ -7,7 +7,7 @@ use super::{Certificate, ROUNDING, sharpen};
 use crate::point::Point;
 use crate::ranks::Side::{self, Columns, Rows};
 use crate::terms::Terms;
-use dpg_linalg::memory::{self, Part};
+use dpg_linalg::memory::{Block, Part};
 use dpg_linalg::{Random, Result, vector};
 use dpg_prox::{Abilities, Evaluator};
 
@@ -62,11 +62,19 @@ pub(crate) struct Rays {
 }
 
 impl Rays {
-    pub fn new(n: usize, m: usize) -> Result<Self> {
-        let [dual, weights, primal, bend, m0, m1, m2, m3, spare_n @ ..] =
-            memory::parts([m, m, n, n, m, m, m, m, n, n, n, n])?;
-        let spare_m = [m0, m1, m2, m3];
-        Ok(Self { dual, primal, weights, bars: [PROMISING; 2], bend, spare_m, spare_n })
+    /// The vectors that it has of each length, n and m.
+    pub const VECTORS: usize = 6;
+
+    pub fn within(block: &mut Block, n: usize, m: usize) -> Self {
+        Self {
+            dual: block.take(m),
+            primal: block.take(n),
+            weights: block.take(m),
+            bars: [PROMISING; 2],
+            bend: block.take(n),
+            spare_m: std::array::from_fn(|_| block.take(m)),
+            spare_n: std::array::from_fn(|_| block.take(n)),
+        }
     }
 
     /// Forgets the failures of an earlier solve or method.

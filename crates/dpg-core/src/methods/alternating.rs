@@ -96,7 +96,7 @@ pub(super) struct Alternating {
 impl Alternating {
     pub fn new(whole: &Terms, settings: &Settings, accelerated: bool) -> Result<Self> {
         let alternation = whole.alternation.as_ref().expect("the needs of the method were checked");
-        let marginal = Function::new(Marginal(alternation.clone()))?;
+        let marginal = Function::new(Marginal(Alternation::clone(alternation)))?;
         let problem = Problem::new(alternation.f1.clone(), marginal, alternation.a1.clone())?;
         let mut terms = Terms::new(&problem, &whole.threads)?;
         let dual = DualGradient::new(&mut terms, settings, accelerated)?;

@@ -99,7 +99,7 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
         }
         Method::DualSubgradient => two_terms().and(f(Abilities::ARGMIN)).and(g(Abilities::PROX)),
         Method::Admm if terms.halves.is_some() => {
-            let halves = terms.halves.iter().flatten().zip(["f", "g"]);
+            let halves = terms.halves.as_deref().into_iter().flatten().zip(["f", "g"]);
             halves.filter(|(half, _)| half.step.is_none()).try_for_each(|(half, subject)| {
                 function(subject, &half.f, Abilities::GRADIENT).or(function(
                     subject,

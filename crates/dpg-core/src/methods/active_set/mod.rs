@@ -12,7 +12,7 @@ use super::{Counts, Goal, Iteration, Step};
 use crate::Method;
 use crate::point::{Point, Start};
 use crate::terms::Terms;
-use dpg_linalg::memory::{self, Part};
+use dpg_linalg::memory::{self, Block, Part};
 use dpg_linalg::simd::vectorized;
 use dpg_linalg::{Result, vector};
 use primal::Primal;
@@ -52,19 +52,18 @@ pub(super) struct ActiveSet {
 impl ActiveSet {
     pub fn new(terms: &Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
-        let ([x, ax, owed], k) = (Primal::lengths(terms), n.min(m));
-        let [x, ax, owed, lo, hi, z, remainder, solved, rates, misses] =
-            memory::parts([x, ax, owed, m, m, m, n, k, k, k])?;
+        let ([for_x, for_ax], k) = (Primal::vectors(n, m), n.min(m));
+        let block = &mut Block::new(&[for_x, for_ax, (3, m), (1, n), (3, k), (1, 2 * k)])?;
         Ok(Self {
-            primal: Primal::new(terms, [x, ax, owed])?,
-            set: WorkingSet::new(k, n)?,
-            lo,
-            hi,
-            z,
-            remainder,
-            solved,
-            rates,
-            misses,
+            primal: Primal::new(terms, block)?,
+            set: WorkingSet::new(k, n, block.take(2 * k))?,
+            lo: block.take(m),
+            hi: block.take(m),
+            z: block.take(m),
+            remainder: block.take(n),
+            solved: block.take(k),
+            rates: block.take(k),
+            misses: block.take(k),
             order: memory::reserved(m)?,
             ray: None,
             iterations: 0,
@@ -182,7 +181,7 @@ impl ActiveSet {
     /// The row outside the working set that is furthest beyond its bound, and by how much.
     fn most_violated(&mut self, row_norms: &[f64], tol: f64) -> Option<(usize, f64)> {
         self.measure_misses();
-        let (x_size, m) = (vector::max_abs(self.primal.x()), row_norms.len());
+        let (x_size, m) = (self.primal.x_size(), row_norms.len());
         let (ax, lo, hi) = (&*self.primal.product(), &*self.lo, &*self.hi);
         let (rounding, unit) = (ROUNDING * x_size, x_size.min(1.0));
         // The leading bits of a distance above those of its row make one number to maximize.
@@ -217,7 +216,7 @@ impl ActiveSet {
 
     /// Removes what rounding has left of the members' misses, if it is more than that of Ax.
     fn refine(&mut self, row_norms: &[f64]) {
-        let rounding = ROUNDING * vector::max_abs(self.primal.x());
+        let rounding = ROUNDING * self.primal.x_size();
         let mut members = self.set.members.iter().zip(&self.misses);
         if members.any(|(member, miss)| miss.abs() > rounding * row_norms[member.row]) {
             self.settle();

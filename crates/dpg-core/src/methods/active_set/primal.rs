@@ -6,7 +6,7 @@
 
 use super::whitening::Whitening;
 use crate::terms::Terms;
-use dpg_linalg::memory::{self, Part};
+use dpg_linalg::memory::{Block, Deferred, Part};
 use dpg_linalg::row_kernels::WIDEST;
 use dpg_linalg::small_matrix::combine;
 use dpg_linalg::{Dense, Result, vector};
@@ -27,10 +27,12 @@ enum State {
 pub(super) struct Primal {
     a: Dense,
     whitening: Whitening,
-    /// L⁻¹A' by rows as long as `ax`, for a small A; empty until it is needed.
-    whitened: Option<Vec<f64>>,
+    /// L⁻¹A' by rows as long as `ax`, for a small A.
+    whitened: Option<Deferred>,
     x: Part,
-    /// Ax, and zeros up to a whole number of vectors.
+    /// ‖x‖∞ at the latest product.
+    x_size: f64,
+    /// Ax, padded to a whole number of vectors.
     ax: Part,
     /// The moves that x owes, whitened.
     owed: Part,
@@ -38,20 +40,25 @@ pub(super) struct Primal {
 }
 
 impl Primal {
-    /// The lengths of the vectors that [`Primal::new`] takes.
-    pub fn lengths(terms: &Terms) -> [usize; 3] {
-        [terms.n(), terms.m().next_multiple_of(WIDEST), terms.n()]
+    /// The counts and lengths of the vectors that [`Primal::new`] takes from its block.
+    pub fn vectors(n: usize, m: usize) -> [(usize, usize); 2] {
+        [(2, n), (1, m.next_multiple_of(WIDEST))]
     }
 
-    pub fn new(terms: &Terms, [x, ax, owed]: [Part; 3]) -> Result<Self> {
-        let entries = x.len().saturating_mul(ax.len());
+    pub fn new(terms: &Terms, block: &mut Block) -> Result<Self> {
+        let (n, width) = (terms.n(), terms.m().next_multiple_of(WIDEST));
+        let entries = n.saturating_mul(width);
         Ok(Self {
-            a: terms.a.operator().to_matrix()?.to_dense()?,
+            a: match terms.a.operator().as_matrix() {
+                Some(a) => a.to_dense()?,
+                None => terms.a.operator().to_matrix()?.to_dense()?,
+            },
             whitening: Whitening::new(terms)?,
-            whitened: (entries <= SMALL).then(|| memory::reserved(entries)).transpose()?,
-            x,
-            ax,
-            owed,
+            whitened: (entries <= SMALL).then(|| Deferred::new(entries)).transpose()?,
+            x: block.take(n),
+            x_size: 0.0,
+            ax: block.take(width),
+            owed: block.take(n),
             state: State::Moved,
         })
     }
@@ -66,24 +73,16 @@ impl Primal {
         terms.f.argmin(&self.owed, &mut self.x)
     }
 
-    fn whiten_all(&mut self) {
-        let Some(whitened) = self.whitened.as_mut().filter(|whitened| whitened.is_empty()) else {
-            return;
-        };
-        let (row, width) = (self.a.row_reader(), self.ax.len());
-        whitened.resize(self.x.len() * width, 0.0);
-        for i in 0..self.a.rows() {
-            whitened.chunks_exact_mut(width).zip(row(i)).for_each(|(line, &entry)| line[i] = entry);
-        }
-        self.whitening.whiten_columns(whitened, width);
+    /// L⁻¹A' if A is small, and Ax.
+    fn whitened(&mut self) -> (Option<&[f64]>, &mut [f64]) {
+        let write = |out: &mut [f64]| self.whitening.whiten_transposed(&self.a, out, self.ax.len());
+        (self.whitened.as_mut().map(|whitened| whitened.get_or_write(write)), &mut self.ax)
     }
 
     /// out = L⁻¹aᵢ.
     pub fn write_whitened_row(&mut self, i: usize, out: &mut [f64]) {
-        self.whiten_all();
-        if let Some(whitened) = &self.whitened {
-            let lines = whitened.chunks_exact(self.ax.len());
-            out.iter_mut().zip(lines).for_each(|(out, line)| *out = line[i]);
+        if let (Some(whitened), ax) = self.whitened() {
+            out.iter_mut().enumerate().for_each(|(j, out)| *out = whitened[j * ax.len() + i]);
         } else {
             out.copy_from_slice(self.row(i));
             self.whitening.whiten(out);
@@ -100,9 +99,8 @@ impl Primal {
 
     /// x += length·L⁻ᵀ·direction, after [`Primal::product`]. The direction is lost.
     pub fn advance(&mut self, length: f64, direction: &mut [f64]) {
-        self.whiten_all();
-        if let Some(whitened) = &self.whitened {
-            combine(whitened, direction, [1.0, length], &mut self.ax);
+        if let (Some(whitened), ax) = self.whitened() {
+            combine(whitened, direction, length, ax);
             if std::mem::replace(&mut self.state, State::Ahead) != State::Ahead {
                 self.owed.fill(0.0);
             }
@@ -125,9 +123,9 @@ impl Primal {
         behind
     }
 
-    /// x, as it was at the latest [`Primal::catch_up`].
-    pub fn x(&self) -> &[f64] {
-        &self.x
+    /// ‖x‖∞ at the latest [`Primal::product`], without the moves that x owes.
+    pub fn x_size(&self) -> f64 {
+        self.x_size
     }
 
     /// Ax.
@@ -135,7 +133,7 @@ impl Primal {
         let ax = &mut self.ax[..self.a.rows()];
         if self.state == State::Moved {
             self.a.apply(&self.x, ax);
-            self.state = State::Exact;
+            (self.state, self.x_size) = (State::Exact, vector::max_abs(&self.x));
         }
         ax
     }

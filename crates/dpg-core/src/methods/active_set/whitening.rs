@@ -1,7 +1,7 @@
 //! The change of variables ξ = L'x, where P = LL', that makes the cost ½‖ξ‖² + (L⁻¹q)'ξ.
 
 use crate::terms::Terms;
-use dpg_linalg::{Cholesky, Result, Symmetric, SymmetricFactor, fail, memory, vector};
+use dpg_linalg::{Cholesky, Dense, Result, Symmetric, SymmetricFactor, fail, memory, vector};
 use ndarray::ArrayViewMut2;
 use std::sync::Arc;
 
@@ -61,12 +61,15 @@ impl Whitening {
         }
     }
 
-    /// The same for the columns of a row-major matrix, `width` wide.
-    pub fn whiten_columns(&self, matrix: &mut [f64], width: usize) {
+    /// out = L⁻¹A', by rows that are `width` long.
+    pub fn whiten_transposed(&self, a: &Dense, out: &mut [f64], width: usize) {
         match self.factor() {
-            Ok(cholesky) => cholesky.solve_lower_on_columns(matrix, width),
-            Err(inverse) => (matrix.chunks_exact_mut(width).zip(inverse))
-                .for_each(|(row, &inverse)| vector::scale(inverse, row)),
+            Ok(cholesky) => cholesky.solve_lower_transposed(a, out),
+            Err(inverse) => {
+                for (j, line) in out.chunks_exact_mut(width).enumerate() {
+                    (0..a.rows()).for_each(|i| line[i] = a.row_reader()(i)[j] * inverse[j]);
+                }
+            }
         }
     }
 

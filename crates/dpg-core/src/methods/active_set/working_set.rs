@@ -1,7 +1,8 @@
 //! The rows held at a bound, with the Cholesky factor of their Gram matrix.
 
+use dpg_linalg::memory::{self, Part};
 use dpg_linalg::row_kernels::{add_each, dot_each};
-use dpg_linalg::{Cholesky, Result, blas, memory};
+use dpg_linalg::{Cholesky, Result, blas};
 
 /// A row of A held at a bound.
 #[derive(Clone, Copy)]
@@ -22,18 +23,19 @@ pub(super) struct WorkingSet {
     /// The slots not in use, the next one last. There is one more slot than there can be members.
     free: Vec<usize>,
     gram: Cholesky,
-    rotations: Vec<f64>,
+    rotations: Part,
 }
 
 impl WorkingSet {
-    pub fn new(capacity: usize, n: usize) -> Result<Self> {
+    /// `rotations` is scratch of twice the capacity.
+    pub fn new(capacity: usize, n: usize, rotations: Part) -> Result<Self> {
         Ok(Self {
             members: memory::reserved(capacity)?,
             n,
             rows: memory::concealed((capacity + 1).saturating_mul(n))?,
             free: memory::collect((0..capacity + 1).rev())?,
             gram: Cholesky::new(capacity)?,
-            rotations: memory::zeros(2 * capacity)?,
+            rotations,
         })
     }
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import dpg
-from dpg import _abi, _native
+from dpg import _abi, _library
 
 SETTER = "dpg_settings_set_"
 
@@ -20,7 +20,7 @@ def test_every_c_function_is_reachable():
 
 
 def test_the_library_has_every_declared_function():
-    assert [name for name in _abi.FUNCTIONS if not hasattr(_native._library, name)] == []
+    assert [name for name in _abi.FUNCTIONS if not hasattr(_library.library, name)] == []
 
 
 def test_a_report_has_every_field():

@@ -39,6 +39,7 @@ DENSE = [
     np.ndarray.tolist,
     np.ma.array,
     unaligned,
+    lambda M: np.broadcast_to(M, M.shape),  # It is read-only.
     lambda M: np.repeat(M, 2, axis=-1)[..., ::2],
     lambda M: M[::-1].copy()[::-1],
     np.frompyfunc(Fraction, 1, 1),

@@ -39,7 +39,7 @@ from ._catalogue import (
 )
 from ._communicator import Communicator
 from ._function import Function
-from ._native import Error
+from ._library import Error
 from ._operators import (
     Blocks,
     Diagonal,

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+_FLOAT = np.dtype(np.float64)
 SIZE_MAX = 2 * sys.maxsize + 1
 
 
@@ -17,9 +18,16 @@ def invalid(name: str, value: object, expected: str) -> ValueError:
     return ValueError(f"{name} is {reprlib.repr(value)}; expected {expected}")
 
 
+def contiguous(name: str, value: object) -> Array:
+    """Real numbers that lie one after another, in the order of their rows."""
+    if type(value) is np.ndarray and value.dtype is _FLOAT and value.flags.carray:
+        return value
+    return numbers(name, value).ravel()
+
+
 def numbers(name: str, value: object) -> Array:
     """Real numbers of any shape, copied only if they are not aligned float64."""
-    if type(value) is np.ndarray and value.dtype == np.float64 and value.flags.aligned:
+    if type(value) is np.ndarray and value.dtype is _FLOAT and value.flags.aligned:
         return value
     if hasattr(value, "mask") and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; expected real numbers")
@@ -58,7 +66,8 @@ def each(name: str, value: ArrayLike, size: int) -> Array:
 
 def vector(name: str, value: ArrayLike, size: int) -> Array:
     """A vector as it is, or one number repeated `size` times."""
-    return shaped(name, each(name, value, size), 1)
+    array = each(name, value, size)
+    return array if array.ndim == 1 else shaped(name, array, 1)
 
 
 def count(name: str, value: Any) -> int:

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from . import _abi
 from ._arguments import Array, count, invalid
 from ._callbacks import callbacks, given, read, write
-from ._native import Handle, call
+from ._library import Handle
+from ._native import call
 
 
 class MpiCommunicator(Protocol):

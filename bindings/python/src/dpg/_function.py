@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from . import _abi
 from ._arguments import Array, count, each, flag, invalid, items, number, numbers
 from ._callbacks import as_map, as_prox, as_value, callbacks
-from ._native import Handle, call
+from ._library import Handle
+from ._native import call
 from ._operators import as_operator
 
 Argmin = Callable[[Array], ArrayLike]

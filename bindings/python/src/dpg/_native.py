@@ -1,70 +1,20 @@
-"""Loads the library and calls it, converting each argument by its declaration in dpg.h."""
+"""Calls the library, converting each argument by its declaration in dpg.h.
+
+The conversions of a function are compiled when it is first called. A loop over its parameters would
+take several times as long as a small solve.
+"""
 
 import ctypes
-import os
-import sys
 from collections.abc import Callable
 from functools import cache, partial
-from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from ._abi import ENUMS, FUNCTIONS
-from ._arguments import count, flag, integers, invalid, number, numbers
+from ._arguments import contiguous, count, flag, integers, invalid, number
 from ._callbacks import run_with_callbacks
-
-
-class Error(RuntimeError):
-    """A failure that is not the input's fault: a breakdown, or a call at the wrong time."""
-
-
-class SizeMismatch(ValueError):
-    """Two sizes that must agree do not."""
-
-
-def _load() -> ctypes.CDLL:
-    name = {"darwin": "libdpg.dylib", "win32": "dpg.dll"}.get(sys.platform, "libdpg.so")
-    bundled = Path(__file__).with_name(name)
-    chosen = os.environ.get("DPG_LIBRARY")
-    path = os.path.abspath(chosen) if chosen else str(bundled) if bundled.exists() else name
-    try:
-        return ctypes.CDLL(path)
-    except OSError as error:
-        raise ImportError(
-            f"cannot load libdpg: {error}. Install this package with pip, or run"
-            f" `cargo build --release -p dpg-ffi` and set DPG_LIBRARY to target/release/{name}"
-        ) from error
-
-
-_library = _load()
-_ERROR_NAMES = {code: name for name, code in ENUMS["dpg_error"].items()}
-# Any other error is a ValueError.
-_EXCEPTIONS = {
-    "size_mismatch": SizeMismatch,
-    "out_of_memory": MemoryError,
-    "callback": Error,
-    "numerical": Error,
-    "invalid_state": Error,
-    "internal": Error,
-}
-
-
-class Handle:
-    """Owns one object of the library, and keeps alive the arrays and callbacks that it uses."""
-
-    __slots__ = ("_as_parameter_", "_free", "borrowed")
-
-    def __init__(self, pointer: ctypes.c_void_p, free: Any, borrowed: dict[int, object]) -> None:
-        self._as_parameter_ = pointer
-        self._free = free
-        self.borrowed = borrowed
-
-    def __del__(self) -> None:
-        self._free(self._as_parameter_)
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("an object of libdpg cannot be pickled or deep-copied")
+from ._library import Handle, failure, library
 
 
 def choice(codes: dict[str, int], name: str, value: object) -> int:
@@ -83,98 +33,129 @@ _SCALARS: dict[str, tuple[Any, Converter]] = {
     **{kind: (ctypes.c_int32, partial(choice, codes)) for kind, codes in ENUMS.items()},
 }
 _ARRAYS: dict[str, Converter] = {
-    "const double[]": lambda name, value: numbers(name, value).ravel(),
+    "const double[]": contiguous,
     "const size_t[]": lambda name, value: integers(name, value).ravel(),
     "const int32_t[]": lambda name, value: integers(name, value, np.int32).ravel(),
     "const int64_t[]": lambda name, value: integers(name, value, np.int64).ravel(),
     "const uint8_t[]": lambda name, value: integers(name, value, np.uint8).ravel(),
-    "double[]": lambda _, output: output,
-    "size_t[]": lambda _, output: output,
 }
+# Any other call may enter Python if its arguments hold callbacks.
+_CALLS_BACK = {"dpg_solver_solve": "True", "dpg_solver_set_monitor": "False"}
+_addressof, _from_buffer = ctypes.addressof, ctypes.c_char.from_buffer
 
 
-def _output_type(kind: str) -> Any:
-    """The type that a parameter of this kind receives, or None if it is an input."""
-    if kind.endswith("**"):
-        return ctypes.c_void_p
-    return _SCALARS[kind[:-1]][0] if kind[:-1] in _SCALARS else None
+def address(array: Any) -> int:
+    """That of a contiguous array's entries. The buffer protocol is the quicker way, where it works."""
+    try:
+        return _addressof(_from_buffer(array))
+    except (TypeError, ValueError):
+        return int(array.ctypes.data)
 
 
 @cache
-def _bind(name: str) -> tuple[Any, list[tuple[str, str]], Any, str | None]:
-    """The C function, its inputs, the type of its output, and the call that frees that."""
+def _declared(name: str) -> Any:
+    """The C function, with its types."""
     result, parameters = FUNCTIONS[name]
     types: list[Any] = []
     for kind in parameters.values():
         types.append(_SCALARS[kind][0] if kind in _SCALARS else ctypes.c_void_p)
         if kind.endswith("[]"):
             types.append(ctypes.c_size_t)
-    function = getattr(_library, name)
+    function = getattr(library, name)
     function.argtypes = types
     function.restype = None if result == "void" else _SCALARS[result][0]
-    inputs = list(parameters.items())
-    output_type = _output_type(inputs[-1][1]) if inputs else None
-    kind = inputs.pop()[1] if output_type else ""
-    return function, inputs, output_type, kind[:-2] + "_free" if kind.endswith("**") else None
-
-
-def address(array: Any) -> int:
-    """That of a contiguous array's entries. The buffer protocol is the quicker way, where it works."""
-    try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
-    except (TypeError, ValueError):
-        return int(array.ctypes.data)
+    return function
 
 
 def text(name: str, *codes: int) -> str:
     """Calls a C function that returns a string."""
-    return str(_bind(name)[0](*codes).decode(errors="replace"))
+    return str(_declared(name)(*codes).decode(errors="replace"))
+
+
+def _failure(code: int) -> Exception:
+    return failure(code, text("dpg_last_error"))
+
+
+def _run_with_callbacks(function: Any, arguments: tuple[Any, ...]) -> None:
+    def run() -> None:
+        if code := function(*arguments):
+            raise _failure(code)
+
+    run_with_callbacks(run)
+
+
+def _pointers(parts: list[Handle], borrowed: dict[int, object]) -> Any:
+    for part in parts:
+        borrowed |= part.borrowed
+    return (ctypes.c_void_p * len(parts))(*(part._as_parameter_ for part in parts))
+
+
+def _has_callbacks(borrowed: dict[int, object]) -> bool:
+    for item in borrowed.values():
+        if type(item) is not np.ndarray:
+            return True
+    return False
+
+
+def _input(v: str, parameter: str, kind: str) -> tuple[str, str]:
+    """The statement that prepares the variable `v`, and the C arguments that it then gives."""
+    if kind in _SCALARS:
+        convert = f"_SCALARS[{kind!r}][1]({parameter!r}, {v})"
+        plain = f"{v} if type({v}) is int and 0 <= {v} < 1 << 30 else "
+        return "", plain + convert if kind == "size_t" else convert
+    if kind.endswith("*[]"):
+        return "", f"_pointers({v}, borrowed), len({v})"
+    if kind.endswith("[]"):
+        convert = f"{v} = _ARRAYS[{kind!r}]({parameter!r}, {v})" if kind in _ARRAYS else ""
+        return convert, f"address({v}), {v}.size"
+    if kind.endswith("_callbacks*"):
+        return f"borrowed[id({v})] = {v}", f"ctypes.byref({v})"
+    if kind == "dpg_report*":
+        return "", f"ctypes.byref({v})"
+    if kind == "const dpg_solver*":  # Reading a solver calls nothing back.
+        return "", f"{v}._as_parameter_"
+    if "dpg_" in kind:
+        return f"if {v}: borrowed |= {v}.borrowed", f"{v} and {v}._as_parameter_"
+    return "", v
+
+
+def _output(kind: str) -> tuple[str, str] | None:
+    """If a parameter of this kind is an output: the statement that makes `out`, and the result."""
+    if kind.endswith("**"):
+        free = f"_declared({kind[:-2] + '_free'!r})"
+        return f"handle = Handle(out := ctypes.c_void_p(), {free}, borrowed)", "handle"
+    if kind[:-1] in _SCALARS:
+        return f"out = _SCALARS[{kind[:-1]!r}][0]()", "out.value"
+    return None
+
+
+@cache
+def _wrapper(name: str) -> Callable[..., Any]:
+    parameters = list(FUNCTIONS[name][1].items())
+    output = _output(parameters[-1][1])
+    inputs = {f"v{k}": item for k, item in enumerate(parameters[:-1] if output else parameters)}
+    steps = [_input(v, *item) for v, item in inputs.items()]
+    steps += [(output[0], "ctypes.byref(out)")] if output else []
+    calls_back = _CALLS_BACK.get(name, "borrowed and _has_callbacks(borrowed)")
+    lines = [
+        f"def {name}({', '.join(inputs)}):",
+        "borrowed = {}",
+        *(statement for statement, _ in steps),
+        f"arguments = {', '.join(argument for _, argument in steps)},",
+        f"if {calls_back}: _run_with_callbacks(function, arguments)",
+        "elif code := function(*arguments): raise _failure(code)",
+        f"return {output[1] if output else None}",
+    ]
+    scope = globals() | {"function": _declared(name)}
+    exec(compile("\n ".join(lines), f"<{name}>", "exec"), scope)  # noqa: S102 Only dpg.h is in it.
+    wrapper: Callable[..., Any] = scope[name]
+    return wrapper
 
 
 def call(name: str, *values: Any) -> Any:
-    """Calls a C function without the GIL, and returns its output or raises its error.
+    """Calls a C function with its inputs and returns its output, or raises the library's message.
 
     An array stands for its pointer and length. A new handle keeps alive all that the handles and
     callbacks among the arguments borrow.
     """
-    function, inputs, output_type, free = _bind(name)
-    arguments: list[Any] = []
-    arrays = []
-    borrowed: dict[int, object] = {}
-    for (parameter, kind), value in zip(inputs, values, strict=True):
-        if type(value) is Handle and kind[-1] == "*":
-            arguments.append(value._as_parameter_)
-            borrowed |= value.borrowed
-        elif kind in _SCALARS:
-            arguments.append(_SCALARS[kind][1](parameter, value))
-        elif kind in _ARRAYS:
-            arrays.append(array := _ARRAYS[kind](parameter, value))
-            arguments += (address(array), array.size)
-        elif kind.endswith("[]"):
-            pointers = (ctypes.c_void_p * len(value))(*(part._as_parameter_ for part in value))
-            arguments += (pointers, len(value))
-            for part in value:
-                borrowed |= part.borrowed
-        elif isinstance(value, ctypes.Structure):
-            arguments.append(ctypes.byref(value))
-            if kind.startswith("const"):
-                borrowed[id(value)] = value
-        else:
-            arguments.append(value)
-    if output_type:
-        arguments.append(ctypes.byref(output := output_type()))
-
-    def run() -> Any:
-        if code := function(*arguments):
-            exception = _EXCEPTIONS.get(_ERROR_NAMES.get(code, "internal"), ValueError)
-            raise exception(text("dpg_last_error"))
-        if free:
-            return Handle(output, _bind(free)[0], borrowed)
-        return output.value if output_type else None
-
-    if name == "dpg_solver_solve":
-        return run_with_callbacks(run)
-    for item in borrowed.values():
-        if isinstance(item, ctypes.Structure):
-            return run_with_callbacks(run)
-    return run()
+    return _wrapper(name)(*values)

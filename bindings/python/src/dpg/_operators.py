@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from . import _abi
 from ._arguments import Array, flag, invalid, items, number, pairs, shaped
 from ._callbacks import as_product, callbacks
-from ._native import Handle, call
+from ._library import Handle
+from ._native import address, call
 
 
 class _Shaped(Protocol):
@@ -150,18 +151,26 @@ def _sparse(A: Any) -> Operator:
     return _new(name, *A.shape, A.indptr, A.indices[used], A.data[used], order, 0)
 
 
+def _dense(name: str, A: Array, order: _abi.Order) -> Operator:
+    operator = Operator.__new__(Operator)
+    rows, cols = operator.shape = A.shape
+    entries, stride = (A, cols) if order == "row_major" else (A.T, rows)
+    operator._handle = call(name, rows, cols, address(entries), order, stride)
+    return operator
+
+
 def _copied(A: Array) -> Operator:
     if A.flags.c_contiguous:
-        return _new("dpg_operator_dense", *A.shape, A.ctypes.data, "row_major", A.shape[1])
+        return _dense("dpg_operator_dense", A, "row_major")
     if A.flags.f_contiguous:
-        return _new("dpg_operator_dense", *A.shape, A.ctypes.data, "column_major", A.shape[0])
+        return _dense("dpg_operator_dense", A, "column_major")
     return _borrowed(np.ascontiguousarray(A))
 
 
 def _borrowed(A: Array) -> Operator:
     if not A.flags.c_contiguous:
         return _copied(A)  # Rows that lie one after another give the faster iteration.
-    operator = _new("dpg_operator_dense_borrowed", *A.shape, A.ctypes.data, "row_major", A.shape[1])
+    operator = _dense("dpg_operator_dense_borrowed", A, "row_major")
     operator._handle.borrowed[id(A)] = A
     return operator
 

@@ -8,7 +8,8 @@ from . import _abi
 from ._arguments import Array, invalid, items, vector
 from ._callbacks import as_block_step, callbacks, given, read, write
 from ._function import Argmin, Function, Prox, as_f, as_function, as_g, first_size, sized_handle
-from ._native import Handle, call
+from ._library import Handle
+from ._native import call
 from ._operators import Identity, Matrix, Selection, as_operator, placed
 from ._sets import FreeCone
 

@@ -2,13 +2,16 @@
 
 import ctypes
 from dataclasses import dataclass
+from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from . import _abi
 from ._arguments import Array
-from ._native import Handle, call, text
+from ._library import Handle
+from ._native import call, text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,10 +71,15 @@ class Result(Report):
         return super()._lines() | {"x": brief(self.x), "z": brief(self.z)}
 
 
+_FIELDS = tuple(Report.__dataclass_fields__)
+_read_fields = attrgetter(*_FIELDS)
+_name = cache(text)
+
+
 def figures(report: _abi.Report) -> dict[str, Any]:
-    values = {name: getattr(report, name) for name in Report.__dataclass_fields__}
-    values["status"] = text("dpg_status_name", report.status)
-    values["method"] = text("dpg_method_name", report.method)
+    values = dict(zip(_FIELDS, _read_fields(report), strict=True))
+    values["status"] = _name("dpg_status_name", report.status)
+    values["method"] = _name("dpg_method_name", report.method)
     return values
 
 
@@ -87,10 +95,13 @@ def read_result(solver: Handle, n: int, m: int, shape: tuple[int, ...]) -> Resul
         certificate = fetch("dpg_solver_infeasibility_certificate", m)
     elif values["status"] == "unbounded":
         certificate = fetch("dpg_solver_unboundedness_certificate", n).reshape(shape)
-    return Result(
-        **values,
+    # The constructor of a frozen class takes longer than a small solve.
+    result = Result.__new__(Result)
+    vars(result).update(
+        values,
         x=fetch("dpg_solver_primal", n).reshape(shape),
         y=fetch("dpg_solver_auxiliary", m),
         z=fetch("dpg_solver_dual", m),
         certificate=certificate,
     )
+    return result

@@ -1,17 +1,20 @@
 """The keywords of a solve, and the monitor that some of them make."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, TypedDict
 
 from . import _abi
 from ._arguments import flag
 from ._callbacks import callbacks, given
-from ._native import Handle, call
+from ._library import Handle
+from ._native import call
 from ._results import Report, figures
 
 # The seconds between two looks for Ctrl-C. A shorter solve never enters Python.
 _INTERRUPT_PERIOD = 0.05
 _MONITOR_KEYS = ("progress", "log", "verbose")
+_PLAIN = frozenset({bool, int, float, str})
 
 
 class Settings(TypedDict, total=False):
@@ -46,6 +49,20 @@ def apply_settings(handle: Handle, settings: Mapping[str, Any]) -> None:
             raise ValueError(f"{name} is not a setting; expected one of {known}")
 
 
+def new_settings(settings: Mapping[str, Any]) -> Handle:
+    """A handle that must not be changed. That of plain values is kept for the next solver."""
+    if _PLAIN.issuperset(map(type, settings.values())):
+        return _kept_settings(**settings)
+    return _kept_settings.__wrapped__(**settings)
+
+
+@lru_cache(maxsize=16, typed=True)
+def _kept_settings(**settings: Any) -> Handle:
+    handle: Handle = call("dpg_settings_new")
+    apply_settings(handle, settings)
+    return handle
+
+
 def _go_on(_report: int) -> None:
     """Entering Python is enough for a pending Ctrl-C to be seen."""
 
@@ -54,6 +71,8 @@ _QUIET = callbacks(_abi.MonitorCallbacks, {"progress": _go_on})
 
 
 def monitor_for(settings: Mapping[str, Any]) -> _abi.MonitorCallbacks:
+    if settings.keys().isdisjoint(_MONITOR_KEYS):
+        return _QUIET
     progress: Any = settings.get("progress")
     log: Any = settings.get("log")
     verbose = flag("verbose", settings.get("verbose", False))

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from ._abi import ENUMS, Distribution, Term
 from ._arguments import count, each, invalid, numbers
 from ._communicator import Communicator, MpiCommunicator, as_communicator
-from ._native import Error, Handle, SizeMismatch, call, choice
+from ._library import Error, Handle, SizeMismatch
+from ._native import call, choice
 from ._problem import Problem
 from ._results import Result, read_result
-from ._settings import Settings, apply_settings, monitor_for
+from ._settings import Settings, apply_settings, monitor_for, new_settings
 
 
 def _problem_handle(problem: object) -> Handle:
@@ -40,9 +41,8 @@ class Solver:
     ) -> None:
         self._ranks = ranks = None if communicator is None else as_communicator(communicator)
         try:
-            arguments = _problem_handle(problem), call("dpg_settings_new")
+            arguments = _problem_handle(problem), new_settings(settings)
             choice(ENUMS["dpg_distribution"], "distribution", distribution)
-            apply_settings(arguments[1], settings)
             self._monitor = monitor_for(settings)
         except Exception as error:
             if ranks:  # The others are waiting for this rank.

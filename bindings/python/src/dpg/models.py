@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from ._abi import Coupling, Norm, Triangle
 from ._arguments import Array, count, items, numbers, pairs, shaped, vector
 from ._function import Argmin, Function, as_f, first_size, sized_handle, sized_handles
-from ._native import Handle, call
+from ._library import Handle
+from ._native import call
 from ._operators import Matrix, as_operator
 from ._problem import Problem, stated
 

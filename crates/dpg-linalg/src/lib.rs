@@ -80,7 +80,7 @@ pub use {
     random::Random,
     schedule::{Pass, Schedule},
     sparse::SparseBuilder,
-    sparse_ldl::{SparseLdl, SparsePattern},
+    sparse_ldl::{Pivots, SparseLdl, SparsePattern},
     split::{Level, SpectralSplit},
     strips::{Response, StripProducts, Strips},
     svd::Svd,

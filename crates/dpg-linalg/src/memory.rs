@@ -164,6 +164,25 @@ pub fn map_parts<P, T>(
     Ok(items)
 }
 
+/// Hands the pages of a large array back to the system, which supplies them again when they are
+/// written. Its contents are then unspecified. So arrays that are in use at different times share
+/// memory, with no allocation.
+#[allow(unused_variables)]
+pub fn release(values: &mut [f64]) {
+    #[cfg(target_os = "linux")]
+    if size_of_val(values) >= 1 << 19 {
+        /// A multiple of every small page size.
+        const GRAIN: usize = 64 << 10;
+        let all = values.as_mut_ptr_range();
+        let (start, end) =
+            (all.start.addr().next_multiple_of(GRAIN), all.end.addr() / GRAIN * GRAIN);
+        // SAFETY: the range lies inside the array, and zeros or its old contents are valid there.
+        unsafe {
+            libc::madvise(all.start.with_addr(start).cast(), end - start, libc::MADV_DONTNEED)
+        };
+    }
+}
+
 /// Asks Linux for 2 MiB pages under a large array: faulting it in 4 KiB at a time costs as much
 /// as several iterations.
 fn with_huge_pages<T>(items: Vec<T>) -> Vec<T> {

@@ -131,6 +131,15 @@ impl Sparse {
         columns.iter().zip(values).map(|(&j, &value)| (j as usize, value))
     }
 
+    /// [`Self::row`] left of the diagonal.
+    #[inline]
+    #[doc(hidden)]
+    pub fn lower_row(&self, i: usize) -> (&[u32], &[f64]) {
+        let (columns, values) = self.row(i);
+        let count = columns.iter().take_while(|&&j| (j as usize) < i).count();
+        (&columns[..count], &values[..count])
+    }
+
     /// Entry (i, j).
     #[doc(hidden)]
     pub fn get(&self, i: usize, j: usize) -> f64 {
@@ -144,11 +153,23 @@ impl Sparse {
         self.weighted_row_sums(|a| a, x, y);
     }
 
+    /// y = Ax, in the rows from `first` on.
+    #[doc(hidden)]
+    pub fn apply_rows(&self, first: usize, x: &[f64], y: &mut [f64]) {
+        self.row_sums_from(first, |a| a, x, y);
+    }
+
     /// x = A'z. Rows where z is 0 are not read.
     #[doc(hidden)]
     pub fn apply_adjoint(&self, z: &[f64], x: &mut [f64]) {
         x.fill(0.0);
-        for (i, &weight) in z.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+        self.add_rows(0, z, x);
+    }
+
+    /// Adds to x the rows from `first` on, with these `weights`.
+    #[doc(hidden)]
+    pub fn add_rows(&self, first: usize, weights: &[f64], x: &mut [f64]) {
+        for (i, &weight) in (first..).zip(weights).filter(|(_, weight)| **weight != 0.0) {
             self.row_entries(i).for_each(|(j, value)| x[j] += weight * value);
         }
     }
@@ -157,7 +178,18 @@ impl Sparse {
     #[inline]
     #[doc(hidden)]
     pub fn weighted_row_sums(&self, term: impl Fn(f64) -> f64, weights: &[f64], out: &mut [f64]) {
-        for (i, out) in out.iter_mut().enumerate() {
+        self.row_sums_from(0, term, weights, out);
+    }
+
+    #[inline(always)]
+    fn row_sums_from(
+        &self,
+        first: usize,
+        term: impl Fn(f64) -> f64,
+        weights: &[f64],
+        out: &mut [f64],
+    ) {
+        for (i, out) in (first..).zip(out) {
             let (columns, values) = self.row(i);
             let product = |(&j, &value): (&u32, &f64)| term(value) * weights[j as usize];
             if columns.len() < 8 {

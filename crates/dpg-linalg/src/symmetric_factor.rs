@@ -1,9 +1,8 @@
 //! Solving with P + shift·I for any kind of [`Symmetric`] P.
 
 use crate::{
-    Cholesky, Result, Sparse, SparseLdl, SparsePattern, Symmetric, Workspace, memory, vector,
+    Cholesky, Pivots, Result, SparseLdl, SparsePattern, Symmetric, Workspace, memory, vector,
 };
-use faer::dyn_stack::MemBuffer;
 use std::sync::Arc;
 
 /// A factorization of P + shift·I. Factoring again allocates nothing.
@@ -20,28 +19,16 @@ enum Kind {
     /// The factor is of the matrix scaled to a unit diagonal, so one threshold fits all pivots.
     Sparse {
         ldl: SparseLdl,
-        values: Vec<f64>,
         scales: Vec<f64>,
-        ones: Vec<i8>,
     },
-}
-
-fn lower_entries(p: &Sparse, i: usize) -> impl Iterator<Item = (usize, f64)> {
-    p.row_entries(i).take_while(move |entry| entry.0 < i)
 }
 
 impl SymmetricFactor {
     /// Room for the factor; a sparse pattern is analysed.
     pub fn new(matrix: &Symmetric) -> Result<Self> {
         let Symmetric::Sparse(p) = matrix else { return Self::on_pattern(matrix, None) };
-        let mut starts = memory::reserved(p.rows() + 1)?;
-        let mut columns = memory::reserved(p.entry_count() / 2 + p.rows())?;
-        starts.push(0);
-        for i in 0..p.rows() {
-            columns.extend(lower_entries(p, i).map(|entry| entry.0).chain([i]));
-            starts.push(columns.len());
-        }
-        Self::on_pattern(matrix, Some(SparsePattern::new(starts, columns)?))
+        let pattern = SparsePattern::new((0..p.rows()).map(|i| p.lower_row(i).0))?;
+        Self::on_pattern(matrix, Some(pattern))
     }
 
     /// Room for another factor of the same matrix, without a new analysis.
@@ -55,12 +42,9 @@ impl SymmetricFactor {
     fn on_pattern(matrix: &Symmetric, pattern: Option<Arc<SparsePattern>>) -> Result<Self> {
         let n = matrix.order();
         let kind = match pattern {
-            Some(pattern) => Kind::Sparse {
-                values: memory::zeros(pattern.entry_count())?,
-                scales: memory::zeros(n)?,
-                ones: memory::filled(n, 1)?,
-                ldl: SparseLdl::new(pattern)?,
-            },
+            Some(pattern) => {
+                Kind::Sparse { scales: memory::zeros(n)?, ldl: SparseLdl::new(pattern)? }
+            }
             None if matrix.is_diagonal() => Kind::Diagonal { inverse: memory::zeros(n)? },
             None => Kind::Dense(Cholesky::new(n)?),
         };
@@ -72,15 +56,19 @@ impl SymmetricFactor {
     pub fn factor(&mut self, diagonal: impl Fn(f64) -> f64, least: f64) -> bool {
         let (matrix, n) = (&self.matrix, self.matrix.order());
         match (&mut self.kind, matrix) {
-            (Kind::Sparse { ldl, values, scales, ones }, Symmetric::Sparse(p)) => {
+            (Kind::Sparse { ldl, scales }, Symmetric::Sparse(p)) => {
                 matrix.write_diagonal(scales);
                 scales.iter_mut().for_each(|p| *p = diagonal(*p).sqrt().recip());
                 let scales = &*scales;
                 let row = |i| {
-                    lower_entries(p, i).map(move |(j, p)| p * scales[i] * scales[j]).chain([1.0])
+                    let (columns, values) = p.lower_row(i);
+                    columns
+                        .iter()
+                        .zip(values)
+                        .map(move |(&j, p)| p * scales[i] * scales[j as usize])
                 };
-                values.iter_mut().zip((0..n).flat_map(row)).for_each(|(slot, value)| *slot = value);
-                vector::max_abs(scales).is_finite() && ldl.factor_definite(values, ones, least)
+                let pivots = Pivots { positive: n, least, replacement: f64::INFINITY };
+                vector::is_finite(scales) && ldl.factor((0..n).flat_map(row), |_| 1.0, pivots)
             }
             (Kind::Dense(cholesky), Symmetric::Dense(p)) => {
                 let row = p.row_reader();
@@ -125,7 +113,7 @@ impl SymmetricFactor {
             Kind::Dense(cholesky) => cholesky.solve(b),
             Kind::Sparse { ldl, scales, .. } => {
                 vector::map(b, [scales], |b, [scale]| b * scale);
-                ldl.solve_shared(b, work.get::<MemBuffer>());
+                ldl.solve_shared(b, work.get::<Vec<f64>>());
                 vector::map(b, [scales], |b, [scale]| b * scale);
             }
         }

@@ -1,6 +1,9 @@
 //! Each factorization is checked by the residual of a solve.
 
-use dpg_linalg::{Banded, Cholesky, Dense, Matrix, Random, Symmetric, SymmetricFactor};
+use dpg_linalg::{
+    Banded, Cholesky, Dense, Matrix, Pivots, Random, SparseLdl, SparsePattern, Symmetric,
+    SymmetricFactor,
+};
 
 fn gram(rows: usize, cols: usize, random: &mut Random) -> Dense {
     let a = Dense::from_rows(rows, cols, random.normals(rows * cols)).unwrap();
@@ -43,6 +46,39 @@ fn singular_and_indefinite_matrices_are_reported() {
             assert!(!factor.factor(|p| 0.999 * p, 1e-300));
             assert!(factor.factor(|p| 1.001 * p, 1e-9));
         }
+    }
+}
+
+/// From a forest of single columns to panels that are cut for their width, with and without gaps
+/// in their rows.
+#[test]
+fn a_quasi_definite_matrix_of_any_density_solves() {
+    let mut random = Random::new(5);
+    for (n, per_row) in [(1, 0.0), (40, 0.0), (300, 1.0), (200, 5.0), (900, 12.0), (450, 450.0)] {
+        let (positive, mut matrix) = (2 * n / 3, vec![0.0; n * n]);
+        let mut rows = vec![Vec::new(); n];
+        for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            if random.uniform(0.0, n as f64) < per_row {
+                matrix[i * n + j] = random.normal();
+                matrix[j * n + i] = matrix[i * n + j];
+                rows[i].push(j as u32);
+            }
+        }
+        for (i, row) in matrix.chunks_mut(n).enumerate() {
+            let size = 1.0 + row.iter().map(|entry| entry.abs()).sum::<f64>();
+            row[i] = if i < positive { size } else { -size };
+        }
+        let entry = |i: usize, j: usize| matrix[i * n + j];
+        let entries = || (0..n).flat_map(|i| rows[i].iter().map(move |&j| entry(i, j as usize)));
+        let pattern = SparsePattern::new(rows.iter().map(|row| &row[..])).unwrap();
+        let mut ldl = SparseLdl::new(pattern).unwrap();
+        let pivots = Pivots { positive, least: 1e-9, replacement: f64::INFINITY };
+        assert!(!ldl.factor(entries(), |i| entry(i, i), Pivots { positive: n, ..pivots }));
+        assert!(ldl.factor(entries(), |i| entry(i, i), pivots));
+        let b = random.normals(n);
+        let mut x = b.clone();
+        ldl.solve(x.split_at_mut(n / 3).into());
+        assert_solves(entry, &x, &b);
     }
 }
 

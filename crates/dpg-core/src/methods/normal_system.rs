@@ -1,7 +1,7 @@
 //! Solving with P + diag(shift) + t·A'WA, for a shift above 0.
 
 use super::saddle::Saddle;
-use dpg_linalg::{Cholesky, Dense, Matrix, Result, SparseLdl, Symmetric, memory, vector};
+use dpg_linalg::{Cholesky, Dense, Matrix, Result, Sparse, Symmetric, memory, vector};
 
 pub(super) struct NormalSystem {
     p: Symmetric,
@@ -16,10 +16,10 @@ enum Kind {
     },
     /// The quasi-definite [P + shift, B'; B, −1/t] with B = √W·A, which keeps the sparsity of A.
     Sparse {
-        ldl: SparseLdl,
-        values: Vec<f64>,
-        signs: Vec<i8>,
-        both: Vec<f64>,
+        saddle: Saddle,
+        a: Sparse,
+        roots: Vec<f64>,
+        bottom: Vec<f64>,
     },
 }
 
@@ -38,9 +38,9 @@ impl NormalSystem {
             let kind = Kind::Dense { gram, cholesky: Cholesky::new(n)?, row: memory::zeros(n)? };
             return Ok(Self { p, kind });
         }
-        let Saddle { ldl, values, signs } =
-            Saddle::new(&p.to_sparse()?, &a.to_sparse()?, |i| weights[i].sqrt())?;
-        let kind = Kind::Sparse { ldl, values, signs, both: memory::zeros(n + m)? };
+        let (a, roots) = (a.to_sparse()?, memory::collect(weights.iter().map(|w| w.sqrt()))?);
+        let saddle = Saddle::new(&p, (0..m).map(|i| a.row(i)))?;
+        let kind = Kind::Sparse { saddle, a, roots, bottom: memory::zeros(m)? };
         Ok(Self { p, kind })
     }
 
@@ -58,13 +58,12 @@ impl NormalSystem {
                 });
                 cholesky.factor()
             }
-            Kind::Sparse { ldl, values, signs, .. } => {
-                for i in 0..signs.len() {
-                    values[ldl.pattern().diagonal_position(i)] =
-                        if i < n { diagonal(i) } else { -t.recip() };
-                }
-                ldl.factor_quasi_definite(values, signs, f64::MIN_POSITIVE, f64::INFINITY)
-            }
+            Kind::Sparse { saddle, a, roots, .. } => saddle.factor(
+                (0..a.rows()).map(|i| a.row(i)),
+                |i| if i < n { 1.0 } else { roots[i - n] },
+                |i| if i < n { diagonal(i) } else { -t.recip() },
+                [f64::MIN_POSITIVE, f64::INFINITY],
+            ),
         }
     }
 
@@ -72,12 +71,9 @@ impl NormalSystem {
     pub fn solve(&mut self, b: &mut [f64]) {
         match &mut self.kind {
             Kind::Dense { cholesky, .. } => cholesky.solve(b),
-            Kind::Sparse { ldl, both, .. } => {
-                let (top, bottom) = both.split_at_mut(b.len());
-                top.copy_from_slice(b);
+            Kind::Sparse { saddle, bottom, .. } => {
                 bottom.fill(0.0);
-                ldl.solve(both);
-                b.copy_from_slice(&both[..b.len()]);
+                saddle.ldl.solve([b, bottom]);
             }
         }
     }

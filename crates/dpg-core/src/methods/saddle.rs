@@ -1,38 +1,44 @@
-//! The sparse quasi-definite matrix [P, B'; B, −D], laid out for its LDL' factorization.
+//! The LDL' factor of the sparse quasi-definite matrix [P, B'; B, −D]. P and B are read where they
+//! lie, and scaled on their way into it.
 
-use dpg_linalg::{Result, Sparse, SparseLdl, SparsePattern, memory};
+use dpg_linalg::{Pivots, Result, Sparse, SparseLdl, SparsePattern, Symmetric};
+
+/// The columns and the values of a row.
+pub(super) type Row<'a> = (&'a [u32], &'a [f64]);
 
 pub(super) struct Saddle {
     pub ldl: SparseLdl,
-    /// The lower triangle. The diagonal is left for each factorization to write.
-    pub values: Vec<f64>,
-    /// The signs of the pivots.
-    pub signs: Vec<i8>,
+    /// P, unless it is diagonal, and its order.
+    p: Option<Sparse>,
+    n: usize,
+}
+
+/// The rows of P left of its diagonal.
+fn lower_rows(p: &Option<Sparse>, n: usize) -> impl Iterator<Item = Row<'_>> + Clone {
+    (0..n).map(move |j| p.as_ref().map_or((&[][..], &[][..]), |p| p.lower_row(j)))
 }
 
 impl Saddle {
-    /// Row i of B is `row_scale(i)` times that of `a`.
-    pub fn new(p: &Sparse, a: &Sparse, row_scale: impl Fn(usize) -> f64) -> Result<Self> {
-        let (m, n) = (a.rows(), a.cols());
-        let count = p.entry_count() / 2 + a.entry_count() + n + m;
-        let (mut starts, mut columns) = (memory::reserved(n + m + 1)?, memory::reserved(count)?);
-        let mut values = memory::reserved(count)?;
-        starts.push(0);
-        for i in 0..n + m {
-            let (row, factor) = match i.checked_sub(n) {
-                None => (p.row_entries(i), 1.0),
-                Some(i) => (a.row_entries(i), row_scale(i)),
-            };
-            for (j, value) in row.take_while(|entry| entry.0 < i).chain([(i, 0.0)]) {
-                columns.push(j);
-                values.push(factor * value);
-            }
-            starts.push(columns.len());
-        }
-        Ok(Self {
-            ldl: SparseLdl::new(SparsePattern::new(starts, columns)?)?,
-            values,
-            signs: memory::collect((0..n + m).map(|i| if i < n { 1 } else { -1 }))?,
-        })
+    pub fn new<'a>(p: &Symmetric, b: impl Iterator<Item = Row<'a>> + Clone) -> Result<Self> {
+        let (n, p) = (p.order(), (!p.is_diagonal()).then(|| p.to_sparse()).transpose()?);
+        let pattern =
+            SparsePattern::new(lower_rows(&p, n).map(|row| row.0).chain(b.map(|row| row.0)))?;
+        Ok(Self { ldl: SparseLdl::new(pattern)?, p, n })
+    }
+
+    /// Factors the matrix with this `diagonal`, and with entry (i, j) beside it multiplied by
+    /// `scale(i)`·`scale(j)`. The bounds are those of [`Pivots`]. Returns false on breakdown.
+    pub fn factor<'a>(
+        &'a mut self,
+        b: impl Iterator<Item = Row<'a>>,
+        scale: impl Fn(usize) -> f64 + Copy,
+        diagonal: impl Fn(usize) -> f64,
+        [least, replacement]: [f64; 2],
+    ) -> bool {
+        let entries = lower_rows(&self.p, self.n).chain(b).enumerate().flat_map(|(i, row)| {
+            let factor = scale(i);
+            row.0.iter().zip(row.1).map(move |(&j, value)| factor * value * scale(j as usize))
+        });
+        self.ldl.factor(entries, diagonal, Pivots { positive: self.n, least, replacement })
     }
 }

@@ -2,9 +2,7 @@
 
 use super::rows::Rows;
 use crate::methods::saddle::Saddle;
-use dpg_linalg::{
-    Banded, Cholesky, Matrix, Result, Sparse, SparseLdl, Symmetric, blas, memory, vector,
-};
+use dpg_linalg::{Banded, Cholesky, Matrix, Result, Sparse, Symmetric, blas, memory, vector};
 
 /// The rows of a dense G that are weighted at a time.
 const PANEL: usize = 256;
@@ -15,13 +13,7 @@ pub(super) enum Factor {
     /// z eliminated: P + h + G'd⁻¹G.
     Dense { cholesky: Cholesky, panel: Vec<f64>, inverse: Vec<f64>, spare: Vec<f64> },
     /// The whole quasi-definite matrix.
-    Sparse {
-        ldl: SparseLdl,
-        values: Vec<f64>,
-        signs: Vec<i8>,
-        p_diagonal: Vec<f64>,
-        both: Vec<f64>,
-    },
+    Sparse { saddle: Saddle },
 }
 
 /// The band width of GG', if it is narrow. Rows with one entry are passed over, as they join the
@@ -54,14 +46,7 @@ impl Factor {
                 spare: memory::zeros(n.max(m))?,
             });
         }
-        let Saddle { ldl, values, signs } = Saddle::new(&p.to_sparse()?, g, |_| 1.0)?;
-        Ok(Self::Sparse {
-            ldl,
-            values,
-            signs,
-            p_diagonal: memory::collect((0..n).map(|j| p.diagonal_entry(j)))?,
-            both: memory::zeros(n + m)?,
-        })
+        Ok(Self::Sparse { saddle: Saddle::new(p, (0..m).map(|i| g.row(i)))? })
     }
 
     /// Whether solves are backward stable with no regularization and no refinement.
@@ -108,16 +93,12 @@ impl Factor {
                 }
                 cholesky.factor()
             }
-            (Self::Sparse { ldl, values, signs, p_diagonal, .. }, ..) => {
-                let diagonal =
-                    p_diagonal.iter().zip(h).map(|(p, h)| p + h).chain(d.iter().map(|d| -d));
-                diagonal
-                    .enumerate()
-                    .for_each(|(i, entry)| values[ldl.pattern().diagonal_position(i)] = entry);
-                // In exact arithmetic no pivot falls below its regularization. One that does is
-                // lost to rounding, and a huge value in its place leaves that unknown alone.
-                ldl.factor_quasi_definite(values, signs, 0.1 * least, 1e40)
-            }
+            (Self::Sparse { saddle }, Matrix::Sparse(g), _) => saddle.factor(
+                (0..m).map(|i| g.row(i)),
+                |_| 1.0,
+                |i| if i < n { p.diagonal_entry(i) + h[i] } else { -d[i - n] },
+                [0.1 * least, 1e40],
+            ),
             _ => unreachable!("the kind of factor follows the kind of matrix"),
         }
     }
@@ -142,13 +123,7 @@ impl Factor {
                 rows.apply_general(false, x, &mut spare[..m]);
                 vector::map(z, [&spare[..m], inverse], |z, [gx, inverse]| gx * inverse - z);
             }
-            Self::Sparse { ldl, both, .. } => {
-                both[..n].copy_from_slice(x);
-                both[n..].copy_from_slice(z);
-                ldl.solve(both);
-                x.copy_from_slice(&both[..n]);
-                z.copy_from_slice(&both[n..]);
-            }
+            Self::Sparse { saddle } => saddle.ldl.solve([x, z]),
         }
     }
 }

@@ -65,6 +65,41 @@ impl Banded {
         self.width
     }
 
+    /// Forms the band of G·diag(`weight`)·G' as [`Self::factor`] reads it, and hands it to `emit`
+    /// a `buffer` at a time. Each row of G is its columns and values, with a scale for all of them.
+    /// `spare` is as long as a row.
+    pub fn form_product<'a>(
+        &self,
+        rows: impl Iterator<Item = ((&'a [u32], &'a [f64]), f64)>,
+        weight: impl Fn(usize) -> f64,
+        [spare, buffer]: [&mut [f64]; 2],
+        mut emit: impl FnMut(&[f64]),
+    ) {
+        const KEPT: usize = (Banded::MAX_WIDTH + 1).next_power_of_two();
+        let (mut recent, mut filled) = ([((&[][..], &[][..]), 0.0); KEPT], 0);
+        let entries = |(columns, values): (&'a [u32], &'a [f64])| {
+            columns.iter().map(|&j| j as usize).zip(values)
+        };
+        spare.fill(0.0);
+        for (i, (row, scale)) in rows.enumerate() {
+            if filled == buffer.len() {
+                emit(buffer);
+                filled = 0;
+            }
+            recent[i % KEPT] = (row, scale);
+            entries(row).for_each(|(j, value)| spare[j] = scale * value * weight(j));
+            for (back, out) in buffer[filled..][..=self.width].iter_mut().rev().enumerate() {
+                let (other, scale) = recent[(i + KEPT - back) % KEPT];
+                *out = scale * entries(other).map(|(j, value)| value * spare[j]).sum::<f64>();
+            }
+            entries(row).for_each(|(j, _)| spare[j] = 0.0);
+            filled += self.width + 1;
+        }
+        if filled > 0 {
+            emit(&buffer[..filled]);
+        }
+    }
+
     /// Factors `band` + diag(`shifts`) in the rows from `first` on, after those above them. Entry
     /// (i, j) is at `(i − first)·(width + 1) + width − (i − j)`, and those with j < 0 do not count.
     /// A pivot is raised to at least `floor` times its diagonal entry, which must be positive.

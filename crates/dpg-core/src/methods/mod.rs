@@ -40,6 +40,7 @@ mod quasi_newton;
 mod quasi_newton_split;
 mod saddle;
 mod step_size;
+mod tiles;
 mod weights;
 
 pub(crate) use iteration::{Counts, Goal, Iteration, Step};

@@ -9,6 +9,7 @@ mod every_method;
 mod formulas;
 mod fused;
 mod hard_qps;
+mod long_series;
 mod merely_convex;
 mod newton_cg;
 mod opaque;

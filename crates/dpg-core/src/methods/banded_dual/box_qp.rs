@@ -1,7 +1,6 @@
 //! The data of the dual QP, read from f, g and A.
 
-use super::tiles::{Profile, TILE};
-use crate::methods::interior_point::band_product;
+use crate::methods::tiles::{Profile, TILE, tiles};
 use crate::terms::Terms;
 use dpg_linalg::{Banded, Result, Sparse, Symmetric, memory, vector};
 use dpg_prox::{Abilities, Ramp};
@@ -51,33 +50,34 @@ pub(in crate::methods) fn applies(terms: &Terms) -> Result<bool> {
         })
 }
 
-/// P⁻¹, AP⁻¹A' and its width.
-fn hessian(terms: &Terms) -> Result<(Profile, Profile, usize)> {
-    let (p, a) = (terms.f.function().hessian()?, terms.a.operator());
+/// P⁻¹, AP⁻¹A' and room for its factor.
+fn hessian(terms: &Terms) -> Result<(Profile, Profile, Banded)> {
+    let (p, a, n, m) = (terms.f.function().hessian()?, terms.a.operator(), terms.n(), terms.m());
     if let (Symmetric::Scalar(_, p), Some(taps)) = (&p, a.stencil()) {
         let overlap = |shift: usize| taps.iter().zip(&taps[shift..]).map(|(a, b)| a * b / p).sum();
         let row = memory::collect((0..taps.len()).rev().map(overlap))?;
-        return Ok((Profile::uniform(&[p.recip()])?, Profile::uniform(&row)?, taps.len() - 1));
+        let factor = Banded::new(m, taps.len() - 1)?;
+        return Ok((Profile::uniform(n, &[p.recip()])?, Profile::uniform(m, &row)?, factor));
     }
     let a = a.to_matrix()?.to_sparse()?;
-    let width = width_of(&a).expect("the band is narrow");
-    let compliance = memory::collect((0..terms.n()).map(|j| p.diagonal_entry(j).recip()))?;
-    let mut band = memory::zeros(terms.m() * (width + 1))?;
-    band_product(&a.transposed()?, &compliance, width, &mut band);
-    Ok((Profile::varied(compliance, 1), Profile::varied(band, width + 1), width))
+    let factor = Banded::new(m, width_of(&a).expect("the band is narrow"))?;
+    let compliance = |j| p.diagonal_entry(j).recip();
+    let (mut band, rows) = (Profile::new(m, factor.width() + 1)?, (0..m).map(|i| (a.row(i), 1.0)));
+    band.set_product(&factor, rows, compliance, &mut memory::zeros(n)?);
+    Ok((Profile::of(n, compliance)?, band, factor))
 }
 
 impl BoxQp {
     pub fn new(terms: &Terms) -> Result<Self> {
-        let (m, (compliance, band, width)) = (terms.m(), hessian(terms)?);
+        let (m, (compliance, band, factor)) = (terms.m(), hessian(terms)?);
         Ok(Self {
-            lower: Profile::new(m)?,
-            upper: Profile::new(m)?,
-            corner: Profile::new(m)?,
-            softness: Profile::new(m)?,
+            lower: Profile::new(m, 1)?,
+            upper: Profile::new(m, 1)?,
+            corner: Profile::new(m, 1)?,
+            softness: Profile::new(m, 1)?,
             compliance,
             band,
-            factor: Banded::new(m, width)?,
+            factor,
         })
     }
 
@@ -85,16 +85,16 @@ impl BoxQp {
     pub fn refresh(&mut self, terms: &Terms, spare: &mut [f64]) -> bool {
         terms.g.function().write_linear(spare);
         let mut fits = vector::max_abs(spare) == 0.0;
-        terms.g.function().each_ramp_run(|start, ramps| {
-            for (i, ramp) in (start..).zip(ramps) {
-                let ((below, above), corner) = (ramp.slopes(), only_corner(ramp));
-                fits &= corner.is_some();
-                self.lower.push(i, below);
-                self.upper.push(i, above);
-                self.corner.push(i, corner.unwrap_or(0.0));
-                self.softness.push(i, ramp.softness);
-            }
-        });
+        let mut buffer = [Ramp::FREE; TILE];
+        for rows in tiles(terms.m()) {
+            let ramps = &mut buffer[..rows.len()];
+            terms.g.function().write_ramps(rows.start, ramps);
+            fits &= ramps.iter().all(|ramp| only_corner(ramp).is_some());
+            self.lower.set(&rows, ramps.iter().map(|ramp| ramp.slopes().0));
+            self.upper.set(&rows, ramps.iter().map(|ramp| ramp.slopes().1));
+            self.corner.set(&rows, ramps.iter().map(|ramp| only_corner(ramp).unwrap_or(0.0)));
+            self.softness.set(&rows, ramps.iter().map(|ramp| ramp.softness));
+        }
         fits
     }
 

@@ -3,7 +3,7 @@
 
 use super::box_qp::BoxQp;
 use super::iterate::Iterate;
-use super::tiles::{TILE, tiles};
+use crate::methods::tiles::{TILE, tiles};
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory, vector};
 

@@ -1,7 +1,7 @@
 //! A dual point with its x, and what the rows gain by moving.
 
 use super::box_qp::BoxQp;
-use super::tiles::tiles;
+use crate::methods::tiles::tiles;
 use crate::point::Point;
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory, vector};

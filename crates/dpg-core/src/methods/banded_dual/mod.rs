@@ -11,10 +11,10 @@ mod box_qp;
 mod finish;
 mod iterate;
 mod path;
-mod tiles;
 
 pub(super) use box_qp::applies;
 
+use super::tiles::tiles;
 use super::{Counts, Goal, Iteration, Step};
 use crate::Method;
 use crate::point::{Point, Start};
@@ -24,7 +24,6 @@ use dpg_linalg::{Result, memory, vector};
 use finish::Finish;
 use iterate::Iterate;
 use path::Path;
-use tiles::tiles;
 
 /// With more rows than this some are always in doubt, so a path that suffices gets no exact finish.
 const MANY_ROWS: usize = 1000;

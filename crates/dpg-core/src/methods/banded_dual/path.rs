@@ -6,7 +6,7 @@
 
 use super::box_qp::BoxQp;
 use super::iterate::Iterate;
-use super::tiles::{TILE, tiles};
+use crate::methods::tiles::{Steepest, TILE, tiles};
 use dpg_linalg::simd::vectorized;
 use dpg_linalg::{Result, memory, vector};
 use std::ops::Range;
@@ -46,19 +46,10 @@ fn changes(targets: [f64; 2], inverse: [f64; 2], multipliers: [f64; 2], dz: f64)
     [change(0, dz), change(1, -dz)]
 }
 
-/// The largest positive number so far, kept as bits: they order alike, and vectorize.
-#[derive(Clone, Copy, Default)]
-struct Steepest(i64);
-
-impl Steepest {
-    #[inline(always)]
-    fn with(self, a: f64, b: f64) -> Self {
-        Self(self.0.max((if a > b { a } else { b }).to_bits() as i64))
-    }
-
-    fn value(self) -> f64 {
-        f64::from_bits(self.0 as u64)
-    }
+/// The larger number, in one instruction.
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 impl Path {
@@ -148,8 +139,8 @@ impl Path {
                         let inverse = inverses(s);
                         // ds/s on both sides, and dλ/λ is −1 − ds/s.
                         let (r0, r1) = (dz[i] * inverse[0], -dz[i] * inverse[1]);
-                        of_slacks = of_slacks.with(-r0, -r1);
-                        of_multipliers = of_multipliers.with(r0, r1);
+                        of_slacks = of_slacks.with(larger(-r0, -r1));
+                        of_multipliers = of_multipliers.with(larger(r0, r1));
                         sums[0][i] += s[0] * below[i] + s[1] * above[i];
                         sums[1][i] += dz[i] * (below[i] - above[i]);
                         sums[2][i] += dz[i] * (below[i] * r0 - above[i] * r1);
@@ -200,8 +191,8 @@ impl Path {
                         let targets = targets(centre, inverse, multipliers, predicted[i]);
                         let ([d0, d1], [i0, i1]) =
                             (changes(targets, inverse, multipliers, dz[i]), inverses(multipliers));
-                        of_slacks = of_slacks.with(-dz[i] * inverse[0], dz[i] * inverse[1]);
-                        of_multipliers = of_multipliers.with(-d0 * i0, -d1 * i1);
+                        of_slacks = of_slacks.with(larger(-dz[i] * inverse[0], dz[i] * inverse[1]));
+                        of_multipliers = of_multipliers.with(larger(-d0 * i0, -d1 * i1));
                     }
                     [of_slacks, of_multipliers]
                 },

@@ -2,47 +2,84 @@
 //!
 //! Each row splits as (Bx)ᵢ = pᵢ + softness·zᵢ + e₊ − e₋. The flat part p lies in [lo, hi] with
 //! multipliers that sum to z, and z lies between the slopes with multipliers e₊ and e₋.
+//!
+//! All but the products of slacks and multipliers is linear, so where a step leads does not depend
+//! on the p that it starts from. So p is not stored, and all work on the rows goes tile by tile.
 
 use super::canonical::Canonical;
-use super::kkt::Kkt;
+use super::interval::{Interval, Reach, Target, View};
+use super::kkt::{Kkt, System};
+use super::newton::Newton;
 use super::pair::Pair;
+use super::ramps::RampTile;
 use super::residuals::Residuals;
-use super::side::{Side, Target};
-use dpg_linalg::{Result, memory, vector};
+use crate::methods::tiles::{TILE, tiles};
+use dpg_linalg::{Result, vector};
 use dpg_prox::Ramp;
+use std::ops::Range;
 
 /// D over the balance for a row whose multiplier is not to move.
 pub(super) const FROZEN: f64 = 1e25;
 
 pub(super) struct Barrier {
     pub at: Pair,
-    pub direction: Pair,
     /// The typical sizes of x and z in the data.
     pub units: [f64; 2],
     /// Σ slack·multiplier: the duality gap, once the residuals are gone.
     pub complementarity: f64,
     /// The least slack and multiplier of the start. One far below the solution's makes steps short.
     opening: [f64; 2],
-    rhs: Pair,
-    flat: Vec<f64>,
-    d_flat: Vec<f64>,
-    /// 1 where lo < hi, and 0 where p cannot move.
-    loose: Vec<f64>,
+    /// Whether some row has lo < hi, so that its p can move.
     any_loose: bool,
-    softness: Vec<f64>,
-    /// dp/dz, and the z that p = const would lead to.
-    compliance: Vec<f64>,
-    offset: Vec<f64>,
-    bounds: [Side; 2],
-    slopes: [Side; 2],
+    /// They confine p and z.
+    bounds: Interval,
+    slopes: Interval,
 }
 
-fn used(sides: &[Side; 2]) -> impl Iterator<Item = &Side> {
-    sides.iter().filter(|side| side.count > 0)
+/// What a Newton direction aims at, and the size of x over that of z.
+#[derive(Clone, Copy)]
+struct Aim {
+    target: Target,
+    balance: f64,
 }
 
-fn used_mut(sides: &mut [Side; 2]) -> impl Iterator<Item = &mut Side> {
-    sides.iter_mut().filter(|side| side.count > 0)
+/// The data and the state of a tile.
+struct Tile<'a> {
+    rows: Range<usize>,
+    ramps: RampTile<'a>,
+    bx: &'a [f64],
+    target: Target,
+}
+
+impl<'a> Tile<'a> {
+    fn all(
+        problem: &'a Canonical,
+        residuals: &'a Residuals,
+        target: Target,
+    ) -> impl Iterator<Item = Self> {
+        tiles(problem.rows.count()).map(move |rows| {
+            let (ramps, bx) = (problem.ramps.tile(&rows), &residuals.bx[rows.clone()]);
+            Self { rows, ramps, bx, target }
+        })
+    }
+
+    /// The p nearest to what the row suggests, which keeps cancellation least.
+    fn flat<'b>(&self, z: &[f64], buffer: &'b mut [f64; TILE]) -> &'b [f64] {
+        let (RampTile { lo, hi, softness, .. }, flat) = (self.ramps, &mut buffer[..z.len()]);
+        vector::map(flat, [self.bx, softness, z, lo, hi], |_, [bx, softness, z, lo, hi]| {
+            vector::clamp(bx - softness * z, lo, hi)
+        });
+        flat
+    }
+
+    fn for_bounds<'b>(&'b self, flat: &'b [f64]) -> View<'b> {
+        View { position: Some((flat, [self.ramps.lo, self.ramps.hi])), ..self.for_slopes() }
+    }
+
+    /// z starts between its slopes and stays there, so those slacks are exact.
+    fn for_slopes(&self) -> View<'_> {
+        View { rows: &self.rows, position: None, target: self.target }
+    }
 }
 
 fn first_normal(candidates: &[f64]) -> f64 {
@@ -52,60 +89,39 @@ fn first_normal(candidates: &[f64]) -> f64 {
 impl Barrier {
     pub fn new(problem: &Canonical) -> Result<Self> {
         let rows = problem.rows.count();
-        let [flat, d_flat, loose, softness, compliance, offset] = memory::vectors(rows)?;
-        let sides = || Ok([Side::new(-1.0, rows)?, Side::new(1.0, rows)?]);
-        let (at, direction, rhs) = (Pair::new(problem)?, Pair::new(problem)?, Pair::new(problem)?);
-        let (bounds, slopes) = (sides()?, sides()?);
         Ok(Self {
-            at,
-            direction,
+            at: Pair::new(problem)?,
             units: [1.0; 2],
             complementarity: 0.0,
             opening: [0.0; 2],
-            rhs,
-            flat,
-            d_flat,
-            loose,
             any_loose: false,
-            softness,
-            compliance,
-            offset,
-            bounds,
-            slopes,
+            bounds: Interval::new(rows)?,
+            slopes: Interval::new(rows)?,
         })
     }
 
     /// Reads the typical sizes of x and z from the data.
     pub fn measure(&mut self, problem: &Canonical) {
-        let (mut reach, mut wall, mut slope) = (0.0f64, 0.0f64, 0.0f64);
-        for (i, ramp) in problem.ramps.iter().enumerate() {
-            (self.flat[i], self.softness[i]) =
-                (vector::clamp(0.0, ramp.lo, ramp.hi), ramp.softness);
-            self.loose[i] = f64::from(u8::from(ramp.lo < ramp.hi));
-            reach = reach.max(self.flat[i].abs());
-            wall = [ramp.lo.abs(), ramp.hi.abs()]
-                .into_iter()
-                .filter(|wall| wall.is_finite())
-                .fold(wall, f64::max);
-            slope = [-ramp.slope_below, ramp.slope_above]
-                .into_iter()
-                .filter(|slope| slope.is_finite())
-                .fold(slope, f64::max);
+        let [mut reach, mut wall, mut slope, mut softness] = [0.0f64; 4];
+        let finite = |[a, b]: [f64; 2]| {
+            let size = |value: f64| if value.is_finite() { value.abs() } else { 0.0 };
+            vector::worst(size(a), size(b))
+        };
+        (self.opening, self.any_loose) = ([0.0; 2], false);
+        for rows in tiles(problem.rows.count()) {
+            let ramps = problem.ramps.tile(&rows);
+            let ends = [ramps.lo, ramps.hi];
+            reach = reach.max(vector::largest(ends, |[lo, hi]| vector::clamp(0.0, lo, hi)));
+            wall = wall.max(vector::largest(ends, finite));
+            slope = slope.max(vector::largest([ramps.slope_below, ramps.slope_above], finite));
+            softness = softness.max(vector::max_abs(ramps.softness));
+            self.any_loose = self.any_loose || ramps.lo != ramps.hi;
         }
-        problem.p.write_diagonal(&mut self.rhs.x);
-        let (curvature, linear) = (vector::max_abs(&self.rhs.x), vector::max_abs(&problem.q));
+        let (curvature, linear) = (problem.largest_curvature(), vector::max_abs(&problem.q));
         // Far bounds are often only stand-ins for infinity.
         let x = reach.max(first_normal(&[wall, linear / curvature]).min(1.0));
         let x = if problem.ridge > 0.0 { linear / problem.ridge } else { x };
-        (self.opening, self.any_loose) = ([0.0; 2], self.loose.contains(&1.0));
-        self.units = [
-            x,
-            first_normal(&[
-                linear.max(slope),
-                curvature * x,
-                vector::max_abs(&self.softness).recip() * x,
-            ]),
-        ];
+        self.units = [x, first_normal(&[linear.max(slope), curvature * x, softness.recip() * x])];
     }
 
     /// Makes the next start wider than both the last one and the iterates that it led to.
@@ -120,60 +136,62 @@ impl Barrier {
             / (vector::root_mean_square(&at.z) + 1e-3 * self.units[1])
     }
 
-    /// Starts from the minimizer with every ramp replaced by a parabola, on the barrier path.
-    pub fn start(&mut self, problem: &Canonical, kkt: &mut Kkt, residuals: &mut Residuals) -> bool {
-        let (ramps, [x_unit, z_unit]) = (&problem.ramps, self.units);
-        let balance = x_unit / z_unit;
-        for (term, ramp) in kkt.row_terms.iter_mut().zip(ramps) {
-            let stiffness = if *ramp == Ramp::FREE {
-                FROZEN
-            } else if ramp.lo == ramp.hi && ramp.is_hard() {
-                1e-4
-            } else {
-                1.0
-            };
-            *term = ramp.softness + stiffness * balance;
-        }
-        vector::map(&mut self.rhs.x, [&problem.q], |_, [q]| -q);
-        self.rhs.z.copy_from_slice(&self.flat);
-        if !(kkt.factor(problem, balance) && kkt.solve(problem, &self.rhs, &mut self.at)) {
+    /// Moves to the minimizer with every ramp replaced by a parabola.
+    fn fit_parabolas(&mut self, problem: &Canonical, kkt: &mut Kkt) -> bool {
+        let balance = self.units[0] / self.units[1];
+        let write = |System { row_terms, rhs }: &mut System| {
+            vector::map(&mut rhs.x, [&problem.q], |_, [q]| -q);
+            problem.ramps.each(|i, ramp| {
+                let stiffness = if ramp == Ramp::FREE {
+                    FROZEN
+                } else if ramp.lo == ramp.hi && ramp.is_hard() {
+                    1e-4
+                } else {
+                    1.0
+                };
+                row_terms[i] = ramp.softness + stiffness * balance;
+                rhs.z[i] = vector::clamp(0.0, ramp.lo, ramp.hi);
+            });
+        };
+        write(&mut kkt.system);
+        kkt.factor(problem, balance) && kkt.solve(problem, &mut self.at, write)
+    }
+
+    /// Starts on the barrier path, near the minimizer of [`Self::fit_parabolas`].
+    pub fn start(&mut self, problem: &Canonical, newton: &mut Newton) -> bool {
+        if !self.fit_parabolas(problem, &mut newton.kkt) {
             return false;
         }
-        problem.rows.apply(&self.at.x, &mut residuals.bx);
+        newton.evaluate(problem, &self.at);
+        let (bx, [x_unit, z_unit]) = (&newton.residuals.bx, self.units);
         let (mut violation, mut pull) = (0.0f64, 0.0f64);
-        for (i, ramp) in ramps.iter().enumerate() {
-            let (bx, z) = (residuals.bx[i], self.at.z[i]);
-            violation = violation.max((bx - vector::clamp(bx, ramp.lo, ramp.hi)).abs());
-            pull = pull.max(if ramp.lo < ramp.hi { z.abs() } else { 0.0 });
-            self.flat[i] = if ramp.lo < ramp.hi { bx } else { ramp.lo };
-            let z = if ramp.lo < ramp.hi { 0.0 } else { z };
-            self.at.z[i] = vector::clamp(z, 0.5 * ramp.slope_below, 0.5 * ramp.slope_above);
-        }
+        problem.ramps.each(|i, ramp| {
+            let (z, loose) = (&mut self.at.z[i], ramp.lo < ramp.hi);
+            violation = violation.max((bx[i] - vector::clamp(bx[i], ramp.lo, ramp.hi)).abs());
+            pull = pull.max(if loose { z.abs() } else { 0.0 });
+            let kept = if loose { 0.0 } else { *z };
+            *z = vector::clamp(kept, 0.5 * ramp.slope_below, 0.5 * ramp.slope_above);
+        });
         // A start that is too wide costs an iteration or two, and one too narrow dozens.
-        let margin = if self.is_boxed_dual(kkt) { 0.2 } else { 10.0 };
+        let margin = if self.is_boxed_dual(&newton.kkt) { 0.2 } else { 10.0 };
         let slack =
-            first_normal(&[violation.max(1e-2 * vector::root_mean_square(&residuals.bx)), x_unit])
-                * margin;
+            first_normal(&[violation.max(1e-2 * vector::root_mean_square(bx)), x_unit]) * margin;
         let multiplier = pull.max(z_unit * margin);
         self.opening = [self.opening[0].max(slack), self.opening[1].max(multiplier)];
         let (slack, product) = (self.opening[0], self.opening[0] * self.opening[1]);
-        let inner =
-            |i: usize, bound: f64| if ramps[i].lo < ramps[i].hi { bound } else { f64::INFINITY };
-        self.bounds[0].start(|i| inner(i, ramps[i].lo), &self.flat, slack, product);
-        self.bounds[1].start(|i| inner(i, ramps[i].hi), &self.flat, slack, product);
-        self.slopes[0].start(|i| ramps[i].slope_below, &self.at.z, 0.0, product);
-        self.slopes[1].start(|i| ramps[i].slope_above, &self.at.z, 0.0, product);
-
-        if self.slopes.iter().all(|side| side.count == 0) {
-            used(&self.bounds).for_each(|side| side.add_multiplier(&mut self.at.z));
+        for rows in tiles(bx.len()) {
+            let RampTile { lo, hi, slope_below, slope_above, .. } = problem.ramps.tile(&rows);
+            let ends = |i: usize| if lo[i] < hi[i] { [lo[i], hi[i]] } else { [f64::INFINITY; 2] };
+            self.bounds.start(&rows, ends, &bx[rows.clone()], [slack, product]);
+            let slopes = |i: usize| [slope_below[i], slope_above[i]];
+            self.slopes.start(&rows, slopes, &self.at.z[rows.clone()], [0.0, product]);
         }
-        self.complementarity = self.sides().map(Side::products).sum();
-        residuals.evaluate(problem, &self.at);
+        for rows in tiles(bx.len()).filter(|_| self.slopes.count == 0) {
+            self.bounds.add_multipliers(&rows, &mut self.at.z[rows.clone()]);
+        }
+        self.complementarity = product * (self.bounds.count + self.slopes.count) as f64;
+        newton.evaluate(problem, &self.at);
         true
-    }
-
-    fn sides(&self) -> impl Iterator<Item = &Side> {
-        used(&self.bounds).chain(used(&self.slopes))
     }
 
     /// Whether x follows from z, and z only has to stay between its slopes. The multipliers of the
@@ -182,97 +200,130 @@ impl Barrier {
         !self.any_loose && kkt.is_stable()
     }
 
-    /// One step, after which `residuals` describe the new point. Returns its length, 0 on breakdown.
-    pub fn step(&mut self, problem: &Canonical, kkt: &mut Kkt, residuals: &mut Residuals) -> f64 {
-        let balance = self.balance(&self.at);
-        kkt.row_terms.copy_from_slice(&self.softness);
-        used(&self.slopes).for_each(|side| side.add_weight(&mut kkt.row_terms));
-        if self.any_loose {
-            self.compliance.fill((FROZEN * balance).recip());
-            used(&self.bounds).for_each(|side| side.add_weight(&mut self.compliance));
-            vector::map(&mut self.compliance, [&self.loose], |weight, [loose]| loose / weight);
-            vector::axpy(1.0, &self.compliance, &mut kkt.row_terms);
-        }
-        if !kkt.factor(problem, balance) {
-            return 0.0;
-        }
-        residuals.write_descent(problem, &mut self.rhs.x);
-        let Some(mut longest) =
-            self.direct(problem, kkt, residuals, Target { centre: 0.0, corrected: false })
-        else {
+    /// One step, after which the residuals describe the new point. Returns its length, 0 on
+    /// breakdown.
+    pub fn step(&mut self, problem: &Canonical, newton: &mut Newton) -> f64 {
+        let mut aim = Aim { target: Target::Zero, balance: self.balance(&self.at) };
+        let Some((mut longest, [linear, square])) = self.direct(problem, newton, aim) else {
             return 0.0;
         };
-        let count: usize = self.sides().map(|side| side.count).sum();
+        let count = self.bounds.count + self.slopes.count;
         if count > 0 {
-            let now = self.complementarity;
-            let predicted: f64 = self
-                .sides()
-                .map(|side| side.products_after(longest.map(|length| length.min(1.0))))
-                .sum();
+            // Σ(s + a·ds)(λ + b·dλ), where s·dλ = −sλ − λ·ds.
+            let (now, [a, b]) = (self.complementarity, longest.map(|length| length.min(1.0)));
+            let predicted = (1.0 - b) * now + (a - b) * linear + a * b * square;
             let centre = (predicted / now).clamp(0.0, 1.0).powi(3) * now / count as f64;
-            let Some(corrected) =
-                self.direct(problem, kkt, residuals, Target { centre, corrected: true })
-            else {
-                return 0.0;
-            };
+            aim.target = Target::Centre(centre);
+            let Some((corrected, _)) = self.direct(problem, newton, aim) else { return 0.0 };
             longest = corrected;
         }
         // A short step stops well before the boundary, which keeps the next one long.
         let share = 0.85 + 0.14 * longest[0].min(longest[1]).min(1.0).powi(4);
-        let lengths @ [length, _] = longest.map(|length| (share * length).min(1.0));
-        self.at.add(length, &self.direction);
-        if self.any_loose {
-            vector::axpy(length, &self.d_flat, &mut self.flat);
-        }
-        used_mut(&mut self.bounds)
-            .chain(used_mut(&mut self.slopes))
-            .for_each(|side| side.advance(lengths));
-        self.complementarity = self.sides().map(Side::products).sum();
-        residuals.evaluate(problem, &self.at);
-        length.min(lengths[1])
+        let lengths = longest.map(|length| (share * length).min(1.0));
+        self.advance(problem, newton, aim.target, lengths);
+        newton.evaluate(problem, &self.at);
+        lengths[0].min(lengths[1])
     }
 
-    /// Finds the Newton direction towards `target`, and returns the longest steps along it: for
-    /// the point with its slacks, and for their multipliers.
+    /// Finds a Newton direction, and leaves its dp in place of the system's b. Returns the longest
+    /// steps along it, for the point with its slacks and for their multipliers, and the sums of
+    /// [`Reach`].
     fn direct(
         &mut self,
         problem: &Canonical,
-        kkt: &mut Kkt,
-        residuals: &Residuals,
-        target: Target,
-    ) -> Option<[f64; 2]> {
-        let (z, flat) = (&self.at.z, Some(&self.flat[..]));
-        let rows = [&self.flat[..], &self.softness, z, &residuals.bx];
-        vector::map(&mut self.rhs.z, rows, |_, [p, softness, z, bx]| p + softness * z - bx);
-        if self.any_loose {
-            self.offset.fill(0.0);
-            used(&self.bounds).for_each(|side| side.add_offset(flat, target, &mut self.offset));
-            let rows = [&self.compliance[..], z, &self.offset];
-            vector::map(&mut self.rhs.z, rows, |b, [compliance, z, offset]| {
-                b + compliance * (z - offset)
-            });
-        }
-        // z starts between its slopes and stays there, so those slacks are exact.
-        used(&self.slopes).for_each(|side| side.add_offset(None, target, &mut self.rhs.z));
-        if !kkt.solve(problem, &self.rhs, &mut self.direction) {
+        Newton { kkt, residuals, direction }: &mut Newton,
+        aim: Aim,
+    ) -> Option<([f64; 2], [f64; 2])> {
+        let write = |system: &mut System| self.write_system(problem, residuals, aim, system);
+        write(&mut kkt.system);
+        let factored = matches!(aim.target, Target::Centre(_)) || kkt.factor(problem, aim.balance);
+        if !(factored && kkt.solve(problem, direction, write)) {
             return None;
         }
-        let dz = &self.direction.z;
-        if self.any_loose {
-            let rows = [&self.compliance[..], z, dz, &self.offset];
-            vector::map(&mut self.d_flat, rows, |_, [compliance, z, dz, offset]| {
-                compliance * ((z - offset) + dz)
-            });
+        let mut reach = Reach { steepest: Default::default(), sums: [[0.0; TILE]; 2] };
+        let [flat, buffers @ ..] = &mut [[0.0; TILE]; 3];
+        for tile in Tile::all(problem, residuals, aim.target) {
+            let (z, dz) = (&self.at.z[tile.rows.clone()], &direction.z[tile.rows.clone()]);
+            if self.bounds.has(&tile.rows) {
+                let view = tile.for_bounds(tile.flat(z, flat));
+                let [compliance, offset] = self.response(&tile, view, aim.balance, buffers);
+                let dp = &mut kkt.system.rhs.z[tile.rows.clone()];
+                vector::map(dp, [compliance, z, dz, offset], |_, [compliance, z, dz, offset]| {
+                    compliance * ((z - offset) + dz)
+                });
+                self.bounds.probe(view, dp, &mut reach);
+            }
+            self.slopes.probe(tile.for_slopes(), dz, &mut reach);
         }
-        let on_flat =
-            used_mut(&mut self.bounds).map(|side| side.direct(flat, &self.d_flat, target));
-        let on_slopes = used_mut(&mut self.slopes).map(|side| side.direct(None, dz, target));
-        let steepest = on_flat
-            .chain(on_slopes)
-            .fold([0.0; 2], |a, b| [0, 1].map(|k| vector::worst(a[k], b[k])));
+        let steepest = reach.steepest.map(|steepest| steepest.value());
         let both = vector::worst(steepest[0], steepest[1]);
         let steepest = if self.is_boxed_dual(kkt) { steepest } else { [both; 2] };
-        (both.is_finite() && vector::is_finite(dz) && vector::is_finite(&self.direction.x))
-            .then(|| steepest.map(f64::recip))
+        let sums = reach.sums.each_ref().map(|terms| vector::sum([terms], |[term]| term));
+        (both.is_finite() && vector::is_finite(&direction.z) && vector::is_finite(&direction.x))
+            .then(|| (steepest.map(f64::recip), sums))
+    }
+
+    /// The compliance and the offset in dp = compliance·(z + dz − offset).
+    fn response<'a>(
+        &self,
+        tile: &Tile,
+        view: View,
+        balance: f64,
+        buffers: &'a mut [[f64; TILE]; 2],
+    ) -> [&'a [f64]; 2] {
+        let [weight, offset] = buffers.each_mut().map(|buffer| &mut buffer[..tile.rows.len()]);
+        weight.fill((FROZEN * balance).recip());
+        offset.fill(0.0);
+        self.bounds.linearize(view, weight, offset);
+        vector::map(weight, [tile.ramps.lo, tile.ramps.hi], |weight, [lo, hi]| {
+            if lo < hi { weight.recip() } else { 0.0 }
+        });
+        [weight, offset]
+    }
+
+    fn write_system(&self, problem: &Canonical, residuals: &Residuals, aim: Aim, out: &mut System) {
+        out.rhs.x.copy_from_slice(&residuals.descent);
+        let [flat, buffers @ ..] = &mut [[0.0; TILE]; 3];
+        for tile in Tile::all(problem, residuals, aim.target) {
+            let (terms, b) =
+                (&mut out.row_terms[tile.rows.clone()], &mut out.rhs.z[tile.rows.clone()]);
+            let (z, softness) = (&self.at.z[tile.rows.clone()], tile.ramps.softness);
+            let flat = tile.flat(z, flat);
+            terms.copy_from_slice(softness);
+            vector::map(b, [flat, softness, z, tile.bx], |_, [p, softness, z, bx]| {
+                p + softness * z - bx
+            });
+            if self.any_loose {
+                let [compliance, offset] =
+                    self.response(&tile, tile.for_bounds(flat), aim.balance, buffers);
+                vector::axpy(1.0, compliance, terms);
+                vector::map(b, [compliance, z, offset], |b, [compliance, z, offset]| {
+                    b + compliance * (z - offset)
+                });
+            }
+            self.slopes.linearize(tile.for_slopes(), terms, b);
+        }
+    }
+
+    fn advance(&mut self, problem: &Canonical, newton: &Newton, target: Target, lengths: [f64; 2]) {
+        let (Newton { kkt, residuals, direction }, flat) = (newton, &mut [0.0; TILE]);
+        self.complementarity = 0.0;
+        for tile in Tile::all(problem, residuals, target) {
+            let (z, dz) = (&mut self.at.z[tile.rows.clone()], &direction.z[tile.rows.clone()]);
+            if self.bounds.has(&tile.rows) {
+                let dp = &kkt.system.rhs.z[tile.rows.clone()];
+                self.complementarity +=
+                    self.bounds.advance(tile.for_bounds(tile.flat(z, flat)), dp, lengths);
+            }
+            self.complementarity += self.slopes.advance(tile.for_slopes(), dz, lengths);
+            vector::axpy(lengths[0], dz, z);
+        }
+        vector::axpy(lengths[0], &direction.x, &mut self.at.x);
+    }
+
+    /// Gives up the pages of what only a step under way needs.
+    pub fn release_scratch(&mut self) {
+        self.bounds.release_scratch();
+        self.slopes.release_scratch();
     }
 }

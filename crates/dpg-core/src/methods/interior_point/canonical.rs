@@ -5,43 +5,36 @@
 //! ```
 //!
 //! B has a row for each ramp of g and of f, and one for each entry where g is curved. Its pattern
-//! does not depend on data that updates can change.
+//! does not depend on data that updates can change. P and B are the user's own matrices, scaled as
+//! they are applied.
+//!
+//! A `spare` vector is as long as the longer of the user's x and z.
 
-use super::equilibrate;
-use super::rows::Rows;
+use super::equilibrate::equilibrate;
+use super::pair::Pair;
+use super::ramps::Ramps;
+use super::rows::{Rows, Run, Source};
+use crate::methods::tiles::{TILE, tiles};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
-use dpg_linalg::{Dense, Matrix, Result, Sparse, Symmetric, memory, vector};
+use dpg_linalg::{Matrix, Result, Symmetric, memory, vector};
 use dpg_prox::{Abilities, Ramp};
 
-/// Where a row of B comes from.
-#[derive(Clone, Copy)]
-enum Source {
-    RampOfG(u32),
-    CurvatureOfG(u32),
-    RampOfF(u32),
-}
-
 pub(super) struct Canonical {
-    pub p: Symmetric,
+    /// The Hessians of the user's f and g.
+    pub hessian: Symmetric,
+    g_hessian: Symmetric,
+    /// Whether P is definite, so that the problem cannot be unbounded.
+    pub is_definite: bool,
     pub q: Vec<f64>,
     /// What the user's objective has beyond this one; 0 if that is unknown.
     pub constant: f64,
     /// A multiple of the identity that counts as part of P.
     pub ridge: f64,
     pub rows: Rows,
-    pub ramps: Vec<Ramp>,
-    /// The user's x is `column_scales` times this one, and a row of B `row_scales` times theirs.
+    pub ramps: Ramps,
+    /// The user's x is `column_scales` times this one.
     pub column_scales: Vec<f64>,
-    pub row_scales: Vec<f64>,
-    sources: Vec<Source>,
-    /// The user's f and g, unscaled.
-    hessian: Symmetric,
-    f_linear: Vec<f64>,
-    f_ramps: Vec<Ramp>,
-    g_curvature: Vec<f64>,
-    g_linear: Vec<f64>,
-    g_ramps: Vec<Ramp>,
 }
 
 /// A in the form in which it is best factored: dense normal equations need a full matrix that is
@@ -51,257 +44,240 @@ fn factorable(a: Matrix, hessian: &Symmetric) -> Result<Matrix> {
     let nonzeros = dense.view().fold(0, |count, &entry| count + usize::from(entry != 0.0));
     let tall = a.cols() <= 2 * a.rows() || matches!(hessian, Symmetric::Dense(_));
     if tall && nonzeros > (a.entry_count() / 4).max(1 << 13) {
-        Ok(a)
+        a.to_dense().map(Matrix::Dense)
     } else {
         a.to_sparse().map(Matrix::Sparse)
     }
 }
 
+/// The runs of each tile.
+fn by_tile(runs: &[Run]) -> impl Iterator<Item = &[Run]> {
+    runs.chunk_by(|_, next| !next.rows().start.is_multiple_of(TILE))
+}
+
 impl Canonical {
     pub fn new(terms: &Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
-        let hessian = terms.f.function().hessian()?;
+        let (hessian, g_hessian) = (terms.f.function().hessian()?, terms.g.function().hessian()?);
         let a = factorable(terms.a.operator().to_matrix()?, &hessian)?;
-        let mut g_curvature = memory::zeros(m)?;
-        terms.g.function().hessian()?.write_diagonal(&mut g_curvature);
-        let ramp_count = |quadratic: bool, count| if quadratic { 0 } else { count };
-        let (f_count, g_count) = (
-            ramp_count(terms.f_has(Abilities::QUADRATIC), n),
-            ramp_count(terms.g_has(Abilities::QUADRATIC), m),
-        );
-
-        let only_entry = |source: Source| match (source, &a) {
-            (Source::RampOfF(j), _) => Some((j, 1.0)),
-            (Source::RampOfG(i) | Source::CurvatureOfG(i), Matrix::Sparse(a)) => {
-                match a.row(i as usize) {
-                    (&[j], &[value]) => Some((j, value)),
-                    _ => None,
-                }
-            }
-            _ => None,
+        let ramps = |source, quadratic: bool, count| {
+            (0..if quadratic { 0 } else { count }).map(move |i| (source, i))
         };
-        let curved =
-            (0..m as u32).filter(|&i| g_curvature[i as usize] > 0.0).map(Source::CurvatureOfG);
-        let all = (0..g_count as u32)
-            .map(Source::RampOfG)
-            .chain(curved)
-            .chain((0..f_count as u32).map(Source::RampOfF));
-        let mut sources = memory::reserved(all.clone().count())?;
-        sources.extend(all.clone().filter(|&source| only_entry(source).is_none()));
-        let general = select_rows(&a, &sources)?;
-        sources.extend(all.filter(|&source| only_entry(source).is_some()));
-        let singles = sources[general.rows()..].iter().filter_map(|&source| only_entry(source));
-
-        let (p, general, column_scales, general_scales) = equilibrate::equilibrate(
-            &hessian,
-            &general,
-            crate::certificate::far_apart_columns(terms)?,
-        )?;
-        let mut row_scales = memory::reserved(sources.len())?;
-        row_scales.extend(general_scales);
-        row_scales
-            .extend(singles.clone().map(|(j, value)| (value * column_scales[j as usize]).recip()));
-        let rows = Rows::new(general, memory::collect(singles.map(|entry| entry.0))?)?;
-        let [q, f_linear] = memory::vectors(n)?;
+        let curved = (0..m).filter(|&i| g_hessian.diagonal_entry(i) > 0.0);
+        let sources = ramps(Source::RampOfG, terms.g_has(Abilities::QUADRATIC), m)
+            .chain(curved.map(|i| (Source::CurvatureOfG, i)))
+            .chain(ramps(Source::RampOfF, terms.f_has(Abilities::QUADRATIC), n));
+        let mut rows = Rows::new(a, sources)?;
+        let weights = crate::certificate::far_apart_columns(terms)?;
+        let column_scales = equilibrate(&hessian, &mut rows, weights)?;
+        let (q, ramps) = (memory::zeros(n)?, Ramps::new(rows.count())?);
         Ok(Self {
-            p,
+            hessian,
+            g_hessian,
+            is_definite: terms.f_has(Abilities::STRONGLY_CONVEX),
             q,
             constant: 0.0,
             ridge: 0.0,
             rows,
-            ramps: memory::filled(sources.len(), Ramp::FREE)?,
+            ramps,
             column_scales,
-            row_scales,
-            sources,
-            hessian,
-            f_linear,
-            f_ramps: memory::filled(f_count, Ramp::FREE)?,
-            g_curvature,
-            g_linear: memory::zeros(m)?,
-            g_ramps: memory::filled(g_count, Ramp::FREE)?,
         })
     }
 
     /// Reads the linear terms and the ramps.
-    pub fn refresh(&mut self, terms: &mut Terms) -> Result<()> {
+    pub fn refresh(&mut self, terms: &mut Terms, spare: &mut [f64]) -> Result<()> {
+        let (n, m) = (terms.n(), terms.m());
         (self.constant, self.ridge) = (0.0, 0.0);
-        for (function, zeros) in
-            [(&mut terms.f, &mut self.f_linear), (&mut terms.g, &mut self.g_linear)]
-        {
+        spare.fill(0.0);
+        for (function, zeros) in [(&mut terms.f, &spare[..n]), (&mut terms.g, &spare[..m])] {
             if function.function().has(Abilities::VALUE) {
-                zeros.fill(0.0);
                 self.constant +=
                     Some(function.value(zeros)?).filter(|value| value.is_finite()).unwrap_or(0.0);
             }
         }
-        let (f, g) = (terms.f.function(), terms.g.function());
-        f.write_linear(&mut self.f_linear);
-        f.write_ramps(0, &mut self.f_ramps);
-        g.write_linear(&mut self.g_linear);
-        g.write_ramps(0, &mut self.g_ramps);
-        terms.a.apply_adjoint(&self.g_linear, &mut self.q)?;
-        vector::map(&mut self.q, [&self.f_linear, &self.column_scales], |from_g, [q, scale]| {
+        terms.g.function().write_linear(&mut spare[..m]);
+        terms.a.apply_adjoint(&spare[..m], &mut self.q)?;
+        terms.f.function().write_linear(&mut spare[..n]);
+        vector::map(&mut self.q, [&spare[..n], &self.column_scales], |from_g, [q, scale]| {
             (q + from_g) * scale
         });
-        for ((ramp, source), &scale) in
-            self.ramps.iter_mut().zip(&self.sources).zip(&self.row_scales)
-        {
-            let given = match *source {
-                Source::RampOfG(i) => self.g_ramps[i as usize],
-                Source::RampOfF(j) => self.f_ramps[j as usize],
-                Source::CurvatureOfG(i) => Ramp {
-                    softness: self.g_curvature[i as usize].recip(),
-                    ..Ramp::bounds(0.0, 0.0)
-                },
-            };
-            *ramp = given.rescaled(scale, 1.0);
-            self.constant -=
-                if given.lo <= 0.0 && given.hi >= 0.0 { 0.0 } else { given.value(0.0) };
-            // A side of slope 0 is flat for ever.
-            if ramp.slope_below == 0.0 || ramp.lo == f64::NEG_INFINITY {
-                (ramp.lo, ramp.slope_below) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
-            }
-            if ramp.slope_above == 0.0 || ramp.hi == f64::INFINITY {
-                (ramp.hi, ramp.slope_above) = (f64::INFINITY, f64::INFINITY);
-            }
-        }
+        self.constant -= self.read_ramps(terms, |ramp| ramp);
         Ok(())
     }
 
-    /// out = Px.
-    pub fn apply_hessian(&self, x: &[f64], out: &mut [f64]) {
-        self.p.apply(x, out);
-        if self.ridge > 0.0 {
-            vector::axpy(self.ridge, x, out);
+    /// The ramps of a run, as the user gives them.
+    fn write_given(&self, terms: &Terms, run: &Run, out: &mut [Ramp]) {
+        match run.source {
+            Source::RampOfG => terms.g.function().write_ramps(run.entries().start, out),
+            Source::RampOfF => terms.f.function().write_ramps(run.entries().start, out),
+            Source::CurvatureOfG => out.iter_mut().zip(run.entries()).for_each(|(out, i)| {
+                let softness = self.g_hessian.diagonal_entry(i).recip();
+                *out = Ramp { softness, ..Ramp::bounds(0.0, 0.0) };
+            }),
         }
+    }
+
+    /// Stores `change` of each scaled ramp, and returns the sum of the user's at 0.
+    fn read_ramps(&mut self, terms: &Terms, change: impl Fn(Ramp) -> Ramp) -> f64 {
+        let (mut buffer, mut at_zero) = ([Ramp::FREE; TILE], 0.0);
+        for (rows, runs) in tiles(self.rows.count()).zip(by_tile(&self.rows.runs)) {
+            for run in runs {
+                let out = &mut buffer[run.rows().start - rows.start..][..run.rows().len()];
+                self.write_given(terms, run, out);
+            }
+            for (ramp, &scale) in buffer.iter_mut().zip(&self.rows.scales[rows.clone()]) {
+                at_zero += if ramp.lo <= 0.0 && ramp.hi >= 0.0 { 0.0 } else { ramp.value(0.0) };
+                *ramp = ramp.rescaled(scale, 1.0);
+                // A side of slope 0 is flat for ever.
+                if ramp.slope_below == 0.0 || ramp.lo == f64::NEG_INFINITY {
+                    (ramp.lo, ramp.slope_below) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+                }
+                if ramp.slope_above == 0.0 || ramp.hi == f64::INFINITY {
+                    (ramp.hi, ramp.slope_above) = (f64::INFINITY, f64::INFINITY);
+                }
+                *ramp = change(*ramp);
+            }
+            self.ramps.set(&rows, &buffer[..rows.len()]);
+        }
+        at_zero
+    }
+
+    /// Pⱼⱼ, without the ridge.
+    pub fn curvature(&self, j: usize) -> f64 {
+        self.hessian.diagonal_entry(j) * self.column_scales[j] * self.column_scales[j]
+    }
+
+    pub fn largest_curvature(&self) -> f64 {
+        (0..self.q.len()).map(|j| self.curvature(j)).fold(0.0, f64::max)
+    }
+
+    /// x in the user's units.
+    pub fn unscaled<'a>(&self, x: &[f64], spare: &'a mut [f64]) -> &'a [f64] {
+        let out = &mut spare[..x.len()];
+        vector::map(out, [x, &self.column_scales], |_, [x, scale]| x * scale);
+        out
+    }
+
+    /// out = (Px + shift·x + B'z, Bx).
+    pub fn multiply(&self, Pair { x, z }: &Pair, shift: f64, out: &mut Pair, spare: &mut [f64]) {
+        let (given, shift) = (self.unscaled(x, spare), self.ridge + shift);
+        self.hessian.apply(given, &mut out.x);
+        self.rows.apply_both(given, z, &mut out.z, &mut out.x);
+        vector::map(&mut out.x, [&self.column_scales, x], |sum, [scale, x]| {
+            sum * scale + shift * x
+        });
+        self.rows.apply_singles(x, z, &mut out.z, &mut out.x);
     }
 
     /// Turns into the search for the steepest direction of recession. Seen from far away every
     /// corner is at 0, and P forbids any direction that it curves; a slight ridge sets the length.
-    pub fn seek_escape(&mut self) {
+    pub fn seek_escape(&mut self, terms: &Terms) {
         let at_zero = |corner: f64| if corner.is_finite() { 0.0 } else { corner };
-        for ramp in &mut self.ramps {
-            *ramp = Ramp { lo: at_zero(ramp.lo), hi: at_zero(ramp.hi), softness: 0.0, ..*ramp };
-        }
-        let curvature = (0..self.q.len()).map(|j| self.p.diagonal_entry(j)).fold(0.0, f64::max);
+        self.read_ramps(terms, |ramp| Ramp {
+            lo: at_zero(ramp.lo),
+            hi: at_zero(ramp.hi),
+            softness: 0.0,
+            ..ramp
+        });
+        let curvature = self.largest_curvature();
         self.ridge = if curvature > 0.0 { 1e-12 * curvature } else { vector::max_abs(&self.q) };
         self.constant = 0.0;
     }
 
-    /// Translates a warm start. `spare` is two vectors as long as x.
+    /// Translates a warm start, and returns whether it has a z. `pull` is as long as x.
     pub fn scale_start(
         &self,
         terms: &mut Terms,
         start: Start,
-        (x, z): (&mut [f64], &mut [f64]),
-        spare: [&mut [f64]; 2],
+        Pair { x, z }: &mut Pair,
+        [pull, spare]: [&mut [f64]; 2],
     ) -> Result<bool> {
         let Some(given_z) = start.z else { return Ok(false) };
-        let [atz, px] = spare;
-        terms.a.apply_adjoint(given_z, atz)?;
+        let (n, m) = (terms.n(), terms.m());
+        terms.a.apply_adjoint(given_z, pull)?;
         match start.x {
             Some(given) => x.copy_from_slice(given),
-            None if terms.f_has(Abilities::ARGMIN) => terms.f.argmin(atz, x)?,
+            None if terms.f_has(Abilities::ARGMIN) => terms.f.argmin(pull, x)?,
             None => x.fill(0.0),
         }
-        self.hessian.apply(x, px);
+        // What the ramps of f have to balance: Px + q + A'z.
+        self.hessian.apply(x, &mut spare[..n]);
+        vector::axpy(1.0, &spare[..n], pull);
+        terms.f.function().write_linear(&mut spare[..n]);
+        vector::axpy(1.0, &spare[..n], pull);
+
+        self.rows.apply(x, z, |_, _, gx| gx);
         vector::map(x, [&self.column_scales], |x, [scale]| x / scale);
-        self.rows.apply(x, z);
-        for ((z, source), scale) in z.iter_mut().zip(&self.sources).zip(&self.row_scales) {
-            let curved = |i: usize| self.g_curvature[i] * *z / scale;
-            *z = match *source {
-                Source::RampOfG(i) => {
-                    given_z[i as usize] - self.g_linear[i as usize] - curved(i as usize)
-                }
-                Source::CurvatureOfG(i) => curved(i as usize),
-                Source::RampOfF(j) => {
-                    -(px[j as usize] + self.f_linear[j as usize] + atz[j as usize])
-                }
-            } / scale;
+        let singles = z[self.rows.general..].iter_mut().zip(&self.rows.singles);
+        singles.for_each(|(bx, &j)| *bx = x[j as usize]);
+        terms.g.function().write_linear(&mut spare[..m]);
+        for run in &self.rows.runs {
+            for (row, i) in run.rows().zip(run.entries()) {
+                let (bx, scale) = (z[row], self.rows.scales[row]);
+                let curved = || self.g_hessian.diagonal_entry(i) * bx / scale;
+                z[row] = match run.source {
+                    Source::RampOfG => given_z[i] - spare[i] - curved(),
+                    Source::CurvatureOfG => curved(),
+                    Source::RampOfF => -pull[i],
+                } / scale;
+            }
         }
         Ok(true)
     }
 
-    /// Translates x and the pairs (yᵢ, zᵢ) of the ramps to the user's problem.
-    pub fn unscale(&self, x: &[f64], y: &[f64], z: &[f64], point: &mut Point) {
-        vector::map(&mut point.x, [x, &self.column_scales], |_, [x, scale]| x * scale);
-        // A bound or kink is returned as the user wrote it, not as it comes back from scaling.
-        let unscaled = |i: usize, given: &Ramp| {
-            let (scale, ((lo, hi), (below, above))) =
-                (self.row_scales[i], (given.domain(), given.slopes()));
-            let exact = [given.lo, given.hi].into_iter().find(|corner| corner * scale == y[i]);
-            (
-                vector::clamp(exact.unwrap_or(y[i] / scale), lo, hi),
-                vector::clamp(z[i] * scale, below, above),
-            )
-        };
-        point.z.fill(0.0);
-        point.y.fill(0.0);
-        for (row, source) in self.sources.iter().enumerate() {
-            match *source {
-                Source::RampOfG(i) => {
-                    (point.y[i as usize], point.z[i as usize]) =
-                        unscaled(row, &self.g_ramps[i as usize])
-                }
-                Source::CurvatureOfG(i) if self.g_ramps.is_empty() => {
-                    point.y[i as usize] = y[row] / self.row_scales[row]
-                }
-                Source::CurvatureOfG(_) => {}
-                Source::RampOfF(j) => {
-                    point.x[j as usize] = unscaled(row, &self.f_ramps[j as usize]).0
+    /// Translates x, and the `pair` (y, z) of each row and its ramp, to the user's problem.
+    pub fn unscale(
+        &self,
+        terms: &mut Terms,
+        (x, pair): (&[f64], impl Fn(usize, Ramp) -> (f64, f64)),
+        point: &mut Point,
+        spare: &mut [f64],
+    ) -> Result<()> {
+        self.unscaled(x, &mut point.x);
+        terms.f.function().write_linear(&mut point.u);
+        terms.g.function().write_linear(&mut point.z);
+        let (mut buffer, g_has_ramps) = ([Ramp::FREE; TILE], !terms.g_has(Abilities::QUADRATIC));
+        for (rows, runs) in tiles(self.rows.count()).zip(by_tile(&self.rows.runs)) {
+            let ramps = self.ramps.tile(&rows);
+            for run in runs {
+                self.write_given(terms, run, &mut buffer[..run.rows().len()]);
+                for ((row, i), given) in run.rows().zip(run.entries()).zip(&buffer) {
+                    let scaled = pair(row, ramps.at(row - rows.start));
+                    let (y, z) = unscale_pair(scaled, self.rows.scales[row], given);
+                    match run.source {
+                        Source::RampOfG => (point.y[i], point.z[i]) = (y, point.z[i] + z),
+                        Source::RampOfF => (point.x[i], point.u[i]) = (y, point.u[i] + z),
+                        Source::CurvatureOfG if g_has_ramps => {}
+                        Source::CurvatureOfG => point.y[i] = y,
+                    }
                 }
             }
         }
-        vector::map(
-            &mut point.z,
-            [&point.y, &self.g_curvature, &self.g_linear],
-            |z, [y, curvature, linear]| z + curvature * y + linear,
-        );
-        self.hessian.apply(&point.x, &mut point.u);
-        vector::axpy(1.0, &self.f_linear, &mut point.u);
-        // The rows of f come last.
-        for (j, row) in (self.sources.len() - self.f_ramps.len()..self.sources.len()).enumerate() {
-            point.u[j] += unscaled(row, &self.f_ramps[j]).1;
-        }
-    }
-
-    /// Fills in y where g is linear: it has no row of B, and any y is as good as another.
-    pub fn complete_linear_rows(&self, terms: &mut Terms, point: &mut Point) -> Result<()> {
-        if self.g_ramps.is_empty() && self.g_curvature.contains(&0.0) {
+        let (n, m) = (terms.n(), terms.m());
+        // Where g is linear it has no row of B, and any y is as good as another.
+        if !g_has_ramps && (0..m).any(|i| self.g_hessian.diagonal_entry(i) == 0.0) {
             terms.a.apply(&point.x, &mut point.y)?;
-            vector::map(
-                &mut point.z,
-                [&point.y, &self.g_curvature, &self.g_linear],
-                |_, [y, curvature, linear]| curvature * y + linear,
-            );
         }
+        self.g_hessian.apply(&point.y, &mut spare[..m]);
+        vector::axpy(1.0, &spare[..m], &mut point.z);
+        self.hessian.apply(&point.x, &mut spare[..n]);
+        vector::axpy(1.0, &spare[..n], &mut point.u);
         Ok(())
     }
 
     /// Translates a direction in z.
     pub fn unscale_dual_direction(&self, direction: &[f64], out: &mut [f64]) {
         out.fill(0.0);
-        for ((d, source), scale) in direction.iter().zip(&self.sources).zip(&self.row_scales) {
-            if let Source::RampOfG(i) = *source {
-                out[i as usize] = d * scale;
-            }
+        for run in self.rows.runs.iter().filter(|run| run.source == Source::RampOfG) {
+            let inputs = [&direction[run.rows()], &self.rows.scales[run.rows()]];
+            vector::map(&mut out[run.entries()], inputs, |_, [d, scale]| d * scale);
         }
     }
 }
 
-fn select_rows(a: &Matrix, sources: &[Source]) -> Result<Matrix> {
-    let indices = sources
-        .iter()
-        .map(|&(Source::RampOfG(i) | Source::CurvatureOfG(i) | Source::RampOfF(i))| i as usize);
-    if indices.clone().eq(0..a.rows()) {
-        return Ok(a.clone());
-    }
-    match a {
-        Matrix::Sparse(a) => Sparse::select_rows(a, indices).map(Matrix::Sparse),
-        Matrix::Dense(a) => {
-            let mut values = memory::reserved(sources.len().saturating_mul(a.cols()))?;
-            indices.for_each(|i| values.extend(a.view().row(i)));
-            Dense::from_rows(sources.len(), a.cols(), values).map(Matrix::Dense)
-        }
-    }
+/// A bound or kink is returned as the user wrote it, not as it comes back from scaling.
+fn unscale_pair((y, z): (f64, f64), scale: f64, given: &Ramp) -> (f64, f64) {
+    let ((lo, hi), (below, above)) = (given.domain(), given.slopes());
+    let exact = [given.lo, given.hi].into_iter().find(|corner| corner * scale == y);
+    (vector::clamp(exact.unwrap_or(y / scale), lo, hi), vector::clamp(z * scale, below, above))
 }

@@ -1,19 +1,26 @@
-//! Factorizations of [P + diag(h), G'; G, −diag(d)], for h ≥ 0 and d > 0: banded, dense or sparse.
+//! Factorizations of the Newton system without its rows of one entry: banded, dense or sparse.
 
-use super::rows::Rows;
+use super::canonical::Canonical;
 use crate::methods::saddle::Saddle;
-use dpg_linalg::{Banded, Cholesky, Matrix, Result, Sparse, Symmetric, blas, memory, vector};
-
-/// The rows of a dense G that are weighted at a time.
-const PANEL: usize = 256;
+use crate::methods::tiles::{Profile, TILE, tiles};
+use dpg_linalg::{Banded, Cholesky, Matrix, Result, Sparse, blas, memory, vector};
 
 pub(super) enum Factor {
-    /// x eliminated: G(P + h)⁻¹G' + d is a narrow band.
-    Banded { band: Banded, inverse: Vec<f64>, product: Vec<f64>, spare: Vec<f64> },
-    /// z eliminated: P + h + G'd⁻¹G.
-    Dense { cholesky: Cholesky, panel: Vec<f64>, inverse: Vec<f64>, spare: Vec<f64> },
+    /// x eliminated: GH⁻¹G' + d is a narrow band.
+    Banded { band: Banded, inverse: Vec<f64>, product: Profile },
+    /// z eliminated: H + G'd⁻¹G.
+    Dense { cholesky: Cholesky, panel: Vec<f64>, inverse: Vec<f64> },
     /// The whole quasi-definite matrix.
-    Sparse { saddle: Saddle },
+    Sparse(Saddle),
+}
+
+/// The diagonal of [H, G'; G, −d], where H is P beside it.
+pub(super) struct Diagonal<'a> {
+    /// That of H. A factorization may overwrite it.
+    pub columns: &'a mut [f64],
+    /// d = `row_terms` + `delta`.
+    pub row_terms: &'a [f64],
+    pub delta: f64,
 }
 
 /// The band width of GG', if it is narrow. Rows with one entry are passed over, as they join the
@@ -23,30 +30,20 @@ pub(in crate::methods) fn narrow_width(g: &Sparse) -> Option<usize> {
 }
 
 impl Factor {
-    pub fn new(p: &Symmetric, rows: &Rows) -> Result<Self> {
-        let (m, n) = (rows.general.rows(), p.order());
-        let Matrix::Sparse(g) = &rows.general else {
-            let (panel, inverse) = (memory::zeros(PANEL.min(m) * n)?, memory::zeros(m)?);
-            return Ok(Self::Dense {
-                cholesky: Cholesky::new(n)?,
-                panel,
-                inverse,
-                spare: memory::zeros(n.max(m))?,
-            });
+    pub fn new(problem: &Canonical) -> Result<Self> {
+        let (p, m, n) = (&problem.hessian, problem.rows.general, problem.q.len());
+        let Some(g) = problem.rows.sparse() else {
+            let (panel, inverse) = (memory::zeros(TILE.min(m) * n)?, memory::zeros(m)?);
+            return Ok(Self::Dense { cholesky: Cholesky::new(n)?, panel, inverse });
         };
         if p.is_diagonal()
-            && (0..n).all(|j| p.diagonal_entry(j) > 0.0)
-            && let Some(width) = narrow_width(g)
+            && (0..n).all(|j| problem.curvature(j) > 0.0)
+            && let Some(width) = Banded::width_of_product(g.clone().map(|row| row.0))
         {
-            let (inverse, product) = (memory::zeros(n)?, memory::zeros(m * (width + 1))?);
-            return Ok(Self::Banded {
-                band: Banded::new(m, width)?,
-                inverse,
-                product,
-                spare: memory::zeros(n.max(m))?,
-            });
+            let (inverse, product) = (memory::zeros(n)?, Profile::new(m, width + 1)?);
+            return Ok(Self::Banded { band: Banded::new(m, width)?, inverse, product });
         }
-        Ok(Self::Sparse { saddle: Saddle::new(p, (0..m).map(|i| g.row(i)))? })
+        Saddle::new(p, g).map(Self::Sparse)
     }
 
     /// Whether solves are backward stable with no regularization and no refinement.
@@ -55,48 +52,54 @@ impl Factor {
     }
 
     /// Returns false on breakdown. `least` is a lower bound on the magnitude of the pivots.
-    pub fn factor(&mut self, p: &Symmetric, rows: &Rows, h: &[f64], d: &[f64], least: f64) -> bool {
-        let (m, n) = (d.len(), h.len());
-        match (self, &rows.general, &rows.transposed) {
-            (Self::Banded { band, inverse, product, spare }, _, Matrix::Sparse(transposed)) => {
-                let (width, fresh) = (band.width(), &mut spare[..n]);
-                // Without rows of one entry h is the same number everywhere, and seldom changes.
-                if !rows.singles.is_empty()
-                    || inverse.first()
-                        != h.first().map(|h| (p.diagonal_entry(0) + h).recip()).as_ref()
-                {
-                    p.write_diagonal(fresh);
-                    vector::map(inverse, [fresh, h], |_, [p, h]| (p + h).recip());
-                    band_product(transposed, inverse, width, product);
+    pub fn factor(&mut self, problem: &Canonical, diagonal: Diagonal, least: f64) -> bool {
+        let (Diagonal { columns, row_terms, delta }, rows) = (diagonal, &problem.rows);
+        let (m, n, scales) = (row_terms.len(), columns.len(), &problem.column_scales[..]);
+        match (self, rows.sparse(), &rows.a) {
+            (Self::Banded { band, inverse, product }, Some(g), _) => {
+                // Without rows of one entry only the ridge changes H.
+                let first = columns.first().map(|h| h.recip());
+                if !rows.singles.is_empty() || inverse.first() != first.as_ref() {
+                    vector::map(inverse, [columns], |_, [h]| h.recip());
+                    let weight = |j: usize| scales[j] * scales[j] * inverse[j];
+                    let scaled = g.zip(rows.scales.iter().copied());
+                    product.set_product(band, scaled, weight, columns);
                 }
-                band.factor(0, product, d, 4.0 * f64::EPSILON);
+                let mut buffer = [0.0; TILE];
+                for tile in tiles(m) {
+                    let d = &mut buffer[..tile.len()];
+                    vector::map(d, [&row_terms[tile.clone()]], |_, [term]| term + delta);
+                    band.factor(tile.start, product.tile(&tile), d, 4.0 * f64::EPSILON);
+                }
                 true
             }
-            (Self::Dense { cholesky, panel, inverse, .. }, Matrix::Dense(g), _) => {
-                vector::map(inverse, [d], |_, [d]| d.recip());
+            (Self::Dense { cholesky, panel, inverse }, _, Matrix::Dense(a)) => {
+                vector::map(inverse, [row_terms], |_, [term]| (term + delta).recip());
                 cholesky.fill(n, |i, row| {
-                    p.write_lower_row(i, row);
-                    row[i] += h[i];
+                    problem.hessian.write_lower_row(i, row);
+                    let own = scales[i];
+                    vector::map(row, [&scales[..=i]], |p, [scale]| own * p * scale);
+                    row[i] = columns[i];
                 });
-                for top in (0..m).step_by(PANEL) {
-                    let count = PANEL.min(m - top);
-                    for (out, i) in panel.chunks_exact_mut(n).zip(top..top + count) {
-                        let weight = inverse[i].sqrt();
-                        vector::map(out, [g.row_reader()(i)], |_, [entry]| weight * entry);
+                let mut origins = rows.origins().map(a.row_reader());
+                for tile in tiles(m) {
+                    for ((i, out), row) in
+                        tile.clone().zip(panel.chunks_exact_mut(n)).zip(&mut origins)
+                    {
+                        let weight = rows.scales[i] * inverse[i].sqrt();
+                        vector::map(out, [row, scales], |_, [entry, scale]| weight * entry * scale);
                     }
-                    blas::syrk(
-                        1.0,
-                        blas::view(panel, count, n, n).t(),
-                        1.0,
-                        cholesky.matrix_mut(n),
-                    );
+                    let weighted = blas::view(panel, tile.len(), n, n);
+                    blas::syrk(1.0, weighted.t(), 1.0, cholesky.matrix_mut(n));
                 }
                 cholesky.factor()
             }
-            (Self::Sparse { saddle }, Matrix::Sparse(g), _) => saddle.factor(
-                (0..m).map(|i| g.row(i)),
-                |_| 1.0,
-                |i| if i < n { p.diagonal_entry(i) + h[i] } else { -d[i - n] },
+            // In exact arithmetic no pivot falls below its regularization. One that does is lost
+            // to rounding, and a huge value in its place leaves that unknown alone.
+            (Self::Sparse(saddle), Some(g), _) => saddle.factor(
+                g,
+                |i| if i < n { scales[i] } else { rows.scales[i - n] },
+                |i| if i < n { columns[i] } else { -(row_terms[i - n] + delta) },
                 [0.1 * least, 1e40],
             ),
             _ => unreachable!("the kind of factor follows the kind of matrix"),
@@ -104,44 +107,37 @@ impl Factor {
     }
 
     /// Solves in place.
-    pub fn solve(&mut self, rows: &Rows, x: &mut [f64], z: &mut [f64]) {
-        let (m, n) = (z.len(), x.len());
+    pub fn solve(&mut self, problem: &Canonical, x: &mut [f64], z: &mut [f64], spare: &mut [f64]) {
+        let (rows, scales, spare) = (&problem.rows, &problem.column_scales, &mut spare[..x.len()]);
         match self {
-            Self::Banded { band, inverse, spare, .. } => {
-                vector::map(x, [inverse], |x, [inverse]| x * inverse);
-                rows.apply_general(false, x, &mut spare[..m]);
-                vector::map(z, [&spare[..m]], |z, [gx]| gx - z);
+            Self::Banded { band, inverse, .. } => {
+                vector::map(spare, [x, inverse, scales], |_, [x, inverse, scale]| {
+                    x * inverse * scale
+                });
+                rows.apply(spare, z, |_, z, gx| gx - z);
                 band.solve(z);
-                rows.apply_general(true, z, &mut spare[..n]);
-                vector::map(x, [&spare[..n], inverse], |x, [gtz, inverse]| x - gtz * inverse);
+                spare.fill(0.0);
+                rows.add_adjoint(z, spare);
+                vector::map(x, [spare, scales, inverse], |x, [gtz, scale, inverse]| {
+                    (x - gtz * scale) * inverse
+                });
             }
-            Self::Dense { cholesky, inverse, spare, .. } => {
+            Self::Dense { cholesky, inverse, .. } => {
                 vector::map(z, [inverse], |z, [inverse]| z * inverse);
-                rows.apply_general(true, z, &mut spare[..n]);
-                vector::axpy(1.0, &spare[..n], x);
+                spare.fill(0.0);
+                rows.add_adjoint(z, spare);
+                vector::map(x, [spare, scales], |x, [gtz, scale]| x + gtz * scale);
                 cholesky.solve(x);
-                rows.apply_general(false, x, &mut spare[..m]);
-                vector::map(z, [&spare[..m], inverse], |z, [gx, inverse]| gx * inverse - z);
+                rows.apply(problem.unscaled(x, spare), z, |i, z, gx| gx * inverse[i] - z);
             }
-            Self::Sparse { saddle } => saddle.ldl.solve([x, z]),
+            Self::Sparse(saddle) => saddle.ldl.solve([x, z]),
         }
     }
-}
 
-/// The band of G·diag(weights)·G', column by column of G.
-pub(in crate::methods) fn band_product(
-    transposed: &Sparse,
-    weights: &[f64],
-    width: usize,
-    band: &mut [f64],
-) {
-    band.fill(0.0);
-    for (j, weight) in weights.iter().enumerate() {
-        let column = transposed.row_entries(j);
-        for (count, (i, left)) in column.clone().enumerate() {
-            for (k, right) in column.clone().take(count + 1) {
-                band[i * width + width + k] += weight * left * right;
-            }
+    /// Gives up the pages of a sparse factorization's lists.
+    pub fn release(&mut self) {
+        if let Self::Sparse(saddle) = self {
+            saddle.ldl.release_scratch();
         }
     }
 }

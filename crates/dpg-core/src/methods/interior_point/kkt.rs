@@ -9,10 +9,10 @@
 //! on the current point, so they slow the steps a little and leave the solution where it is.
 
 use super::canonical::Canonical;
-use super::factor::Factor;
+use super::factor::{Diagonal, Factor};
 use super::pair::Pair;
-use super::refinement::{Refinement, System};
-use dpg_linalg::{Result, memory, vector};
+use super::refinement::{Factored, Refinement};
+use dpg_linalg::{Result, memory};
 
 /// √(ρδ). A factorization without pivoting is stable while ρδ is above the machine precision.
 const REGULARIZATION: f64 = 1e-8;
@@ -21,16 +21,21 @@ const MOST_REGULARIZATION: f64 = 1e-3;
 /// δ over the balance where the factorization is stable by itself; ρ is then 0.
 const SLIGHT: f64 = 1e-14;
 
+/// The parts of the system that change from step to step.
+pub(super) struct System {
+    /// D.
+    pub row_terms: Vec<f64>,
+    /// (a, b). A solve uses it up.
+    pub rhs: Pair,
+}
+
 pub(super) struct Kkt {
+    pub system: System,
+    /// As long as the longer of the user's x and z.
+    pub spare: Vec<f64>,
     factor: Factor,
     /// `None` if the factorization needs none.
     refinement: Option<Refinement>,
-    /// D, to be set before [`Kkt::factor`].
-    pub row_terms: Vec<f64>,
-    /// D + δ.
-    d: Vec<f64>,
-    /// ρ plus what the rows with one entry add to the diagonal of P.
-    h: Vec<f64>,
     balance: f64,
     regularization: f64,
     pub factorizations: usize,
@@ -38,16 +43,14 @@ pub(super) struct Kkt {
 
 impl Kkt {
     pub fn new(problem: &Canonical) -> Result<Self> {
-        let [row_terms, d] = memory::vectors(problem.rows.count())?;
-        let factor = Factor::new(&problem.p, &problem.rows)?;
+        let factor = Factor::new(problem)?;
         let refinement = (!factor.is_stable()).then(|| Refinement::new(problem)).transpose()?;
-        let h = memory::zeros(problem.q.len())?;
+        let (row_terms, rhs) = (memory::zeros(problem.rows.count())?, Pair::new(problem)?);
         Ok(Self {
+            system: System { row_terms, rhs },
+            spare: memory::zeros(problem.rows.a.rows().max(problem.q.len()))?,
             factor,
             refinement,
-            row_terms,
-            d,
-            h,
             balance: 1.0,
             regularization: REGULARIZATION,
             factorizations: 0,
@@ -59,8 +62,9 @@ impl Kkt {
         self.refinement.is_none()
     }
 
+    /// Forgets the trouble of an earlier path.
     pub fn reset(&mut self) {
-        (self.regularization, self.factorizations) = (REGULARIZATION, 0);
+        self.regularization = REGULARIZATION;
     }
 
     /// (ρ, δ).
@@ -80,25 +84,18 @@ impl Kkt {
     }
 
     fn factor_regularized(&mut self, problem: &Canonical) -> bool {
-        let general = problem.rows.general.rows();
         while self.regularization <= MOST_REGULARIZATION {
             let (rho, delta) = self.proximal_terms();
-            vector::map(&mut self.d, [&self.row_terms], |_, [term]| term + delta);
-            self.h.fill(rho + problem.ridge);
-            problem
-                .rows
-                .singles
-                .iter()
-                .zip(&self.d[general..])
-                .for_each(|(&j, d)| self.h[j as usize] += d.recip());
+            let (row_terms, singles) = self.system.row_terms.split_at(problem.rows.general);
+            let columns = &mut self.spare[..problem.q.len()];
+            for (j, entry) in columns.iter_mut().enumerate() {
+                *entry = problem.curvature(j) + (rho + problem.ridge);
+            }
+            for (&j, term) in problem.rows.singles.iter().zip(singles) {
+                columns[j as usize] += (term + delta).recip();
+            }
             self.factorizations += 1;
-            if self.factor.factor(
-                &problem.p,
-                &problem.rows,
-                &self.h,
-                &self.d[..general],
-                rho.min(delta),
-            ) {
+            if self.factor.factor(problem, Diagonal { columns, row_terms, delta }, rho.min(delta)) {
                 return true;
             }
             self.regularization *= 100.0;
@@ -106,37 +103,60 @@ impl Kkt {
         false
     }
 
-    /// Solves for the right-hand side `rhs`. If the factor proves too inaccurate, it factors again
-    /// with more regularization. Returns false if that fails too.
-    pub fn solve(&mut self, problem: &Canonical, rhs: &Pair, out: &mut Pair) -> bool {
+    /// Solves the factored system. If the factor proves too inaccurate, it has the system written
+    /// again, and factors it with more regularization. Returns false if that fails too.
+    pub fn solve(
+        &mut self,
+        problem: &Canonical,
+        out: &mut Pair,
+        mut write_again: impl FnMut(&mut System),
+    ) -> bool {
         loop {
             let (rho, delta) = self.proximal_terms();
-            let system =
-                System { problem, row_terms: &self.row_terms, rho, delta, balance: self.balance };
-            let mut solve = |pair: &mut Pair| solve_once(&mut self.factor, problem, &self.d, pair);
-            out.copy_from(rhs);
-            solve(out);
-            if self
-                .refinement
-                .as_mut()
-                .is_none_or(|refinement| refinement.run(system, solve, rhs, out))
-            {
+            let System { row_terms, rhs } = &mut self.system;
+            let factored = Factored { problem, row_terms, rho, delta, balance: self.balance };
+            let mut solve = |pair: &mut Pair, spare: &mut [f64]| {
+                solve_once(&mut self.factor, factored, pair, spare)
+            };
+            let Some(refinement) = &mut self.refinement else {
+                solve(rhs, &mut self.spare);
+                std::mem::swap(rhs, out);
+                return true;
+            };
+            if refinement.solve(factored, solve, rhs, out, &mut self.spare) {
                 return true;
             }
+            write_again(&mut self.system);
             self.regularization *= 100.0;
             if !self.factor_regularized(problem) {
                 return false;
             }
         }
     }
+
+    /// Gives up the pages of all that the next step writes before it reads.
+    pub fn release_scratch(&mut self) {
+        self.system.rhs.release();
+        memory::release(&mut self.spare);
+        self.factor.release();
+        self.refinement.iter_mut().for_each(Refinement::release);
+    }
 }
 
 /// Eliminates the rows with one entry, solves, and recovers their dz.
-fn solve_once(factor: &mut Factor, problem: &Canonical, d: &[f64], Pair { x, z }: &mut Pair) {
-    let rows = &problem.rows;
-    let (general, singles) = z.split_at_mut(rows.general.rows());
-    let eliminated = || rows.singles.iter().zip(&d[rows.general.rows()..]);
-    singles.iter().zip(eliminated()).for_each(|(b, (&j, d))| x[j as usize] += b / d);
-    factor.solve(rows, x, general);
-    singles.iter_mut().zip(eliminated()).for_each(|(b, (&j, d))| *b = (x[j as usize] - *b) / d);
+fn solve_once(
+    factor: &mut Factor,
+    factored: Factored,
+    Pair { x, z }: &mut Pair,
+    spare: &mut [f64],
+) {
+    let Factored { problem, row_terms, delta, .. } = factored;
+    let (general, singles) = z.split_at_mut(problem.rows.general);
+    let eliminated = || {
+        let terms = row_terms[problem.rows.general..].iter().map(|term| term + delta);
+        problem.rows.singles.iter().map(|&j| j as usize).zip(terms)
+    };
+    singles.iter().zip(eliminated()).for_each(|(b, (j, d))| x[j] += b / d);
+    factor.solve(problem, x, general, spare);
+    singles.iter_mut().zip(eliminated()).for_each(|(b, (j, d))| *b = (x[j] - *b) / d);
 }

@@ -8,26 +8,28 @@ mod barrier;
 mod canonical;
 mod equilibrate;
 mod factor;
+mod interval;
 mod kkt;
+mod newton;
 mod pair;
 mod path;
 mod polish;
+mod ramps;
 mod refinement;
 mod residuals;
 mod rows;
-mod side;
 mod stencil;
 
-pub(super) use factor::{band_product, narrow_width};
+pub(super) use factor::narrow_width;
 
 use super::{Counts, Goal, Iteration, Step};
 use crate::Method;
 use crate::point::{Point, Start};
 use crate::terms::Terms;
 use canonical::Canonical;
-use dpg_linalg::{Result, memory, vector};
-use dpg_prox::Abilities;
-use kkt::Kkt;
+use dpg_linalg::Result;
+use newton::Newton;
+use pair::Pair;
 use path::{Path, Progress};
 use polish::Polish;
 
@@ -42,7 +44,9 @@ const ESCAPE_TOL: f64 = 1e-11;
 enum Phase {
     /// At a warm start, from which an exact finish is tried first.
     Warm,
-    /// Off the path: at 0, or at a warm start that led to no finish.
+    /// At an exact finish from there.
+    Resumed,
+    /// With no start. The path finds its own.
     Cold,
     Path,
     /// On the path, with an exact finish on offer.
@@ -55,48 +59,77 @@ enum Phase {
 
 pub(super) struct InteriorPoint {
     problem: Canonical,
-    kkt: Kkt,
+    newton: Newton,
     path: Path,
     polish: Polish,
     phase: Phase,
     /// The error at the latest attempt to polish.
     polished_at: f64,
-    /// The result of [`Phase::SeekingEscape`].
-    escape: Vec<f64>,
+    /// Whether the Newton direction is that of the path's latest step.
+    has_direction: bool,
+    /// Room for a second direction, which only a path that ends badly uses. Its x is then the
+    /// result of [`Phase::SeekingEscape`].
+    escape: Pair,
 }
 
 impl InteriorPoint {
     pub fn new(terms: &Terms) -> Result<Self> {
         let problem = Canonical::new(terms)?;
-        let (kkt, path, polish) =
-            (Kkt::new(&problem)?, Path::new(&problem)?, Polish::new(&problem)?);
         Ok(Self {
-            problem,
-            kkt,
-            path,
-            polish,
+            newton: Newton::new(&problem)?,
+            path: Path::new(&problem)?,
+            polish: Polish::new(&problem)?,
             phase: Phase::Cold,
             polished_at: 0.0,
-            escape: memory::zeros(terms.n())?,
+            has_direction: false,
+            escape: Pair::new(&problem)?,
+            problem,
         })
     }
 
     fn try_polish(&mut self, tol: f64, factorizations: usize) -> bool {
         let scales = (self.path.barrier.balance(&self.polish.at), self.path.barrier.units);
-        self.polish.run(&self.problem, &mut self.kkt, scales, tol, factorizations) <= tol
+        self.polish.run(&self.problem, &mut self.newton, scales, tol, factorizations) <= tol
+    }
+
+    fn step_on_path(&mut self, tol: f64) -> Progress {
+        self.has_direction = true;
+        self.path.step(&self.problem, &mut self.newton, tol)
+    }
+
+    /// Takes the residuals back from an exact finish.
+    fn return_to_path(&mut self) {
+        self.newton.evaluate(&self.problem, &self.path.barrier.at);
+        self.phase = Phase::Path;
+    }
+
+    /// Tries an exact finish from the point of the path.
+    fn finish(&mut self, tol: f64, ended: bool) {
+        let brief = self.problem.rows.count() > MANY_ROWS && !ended;
+        self.path.barrier.release_scratch();
+        self.polish.at.copy_from(&self.path.barrier.at);
+        // The last direction of a path may prove that there is no solution, and is set aside.
+        let set_aside = |this: &mut Self| {
+            if ended {
+                std::mem::swap(&mut this.newton.direction, &mut this.escape);
+            }
+        };
+        set_aside(self);
+        let found = self.try_polish(tol, if brief { 1 } else { POLISH_FACTORIZATIONS });
+        set_aside(self);
+        (self.phase, self.has_direction) = (Phase::Polished, ended);
+        if !found {
+            self.polish.at.release();
+            self.return_to_path();
+        }
     }
 
     fn follow_path(&mut self, tol: f64) -> Step {
-        let Progress { error, running_off, ended } =
-            self.path.step(&self.problem, &mut self.kkt, tol);
+        let Progress { error, running_off, ended } = self.step_on_path(tol);
         self.phase = Phase::Path;
         if (error <= tol && error <= 0.1 * self.polished_at) || ended {
-            let brief = self.problem.ramps.len() > MANY_ROWS && !ended;
             self.polished_at = error;
-            self.polish.at.copy_from(&self.path.barrier.at);
-            if self.try_polish(tol, if brief { 1 } else { POLISH_FACTORIZATIONS }) {
-                self.phase = Phase::Polished;
-            }
+            self.finish(tol, ended);
         }
         if ended && self.phase == Phase::Path && self.path.best.0 > tol {
             self.phase = Phase::Abandoned;
@@ -111,7 +144,7 @@ impl InteriorPoint {
 
     /// Without its linear term the problem is bounded, so its path shows whether it is feasible.
     fn seek_feasibility(&mut self, terms: &mut Terms) -> Result<()> {
-        self.problem.refresh(terms)?;
+        self.problem.refresh(terms, &mut self.newton.kkt.spare)?;
         // The multipliers keep the scale of the cost, against which a ray is weighed.
         self.path.barrier.measure(&self.problem);
         let slope = self.path.barrier.units[1];
@@ -123,7 +156,8 @@ impl InteriorPoint {
 
     fn enter(&mut self, phase: Phase) {
         self.path.reset(&self.problem);
-        self.phase = phase;
+        self.newton.kkt.reset();
+        (self.phase, self.has_direction) = (phase, false);
     }
 }
 
@@ -133,10 +167,10 @@ impl Iteration for InteriorPoint {
     }
 
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
-        self.problem.refresh(terms)?;
-        self.kkt.reset();
+        self.problem.refresh(terms, &mut self.newton.kkt.spare)?;
+        self.newton.kkt.factorizations = 0;
         self.polished_at = f64::INFINITY;
-        let warm = self.polish.start(&self.problem, terms, start)?;
+        let warm = self.polish.start(&self.problem, terms, start, &mut self.newton)?;
         self.enter(if warm { Phase::Warm } else { Phase::Cold });
         Ok(())
     }
@@ -144,28 +178,29 @@ impl Iteration for InteriorPoint {
     fn step(&mut self, terms: &mut Terms, Goal { tol, .. }: Goal) -> Result<Step> {
         match self.phase {
             Phase::Warm => {
-                self.phase = Phase::Cold;
+                self.phase = Phase::Resumed;
                 if !self.try_polish(tol, POLISH_FACTORIZATIONS) {
+                    self.polish.at.release();
                     return Ok(self.follow_path(tol));
                 }
             }
-            Phase::Cold | Phase::Path => return Ok(self.follow_path(tol)),
+            Phase::Cold | Phase::Resumed | Phase::Path => return Ok(self.follow_path(tol)),
             // The point that an exact finish failed to replace gets its turn.
-            Phase::Polished => self.phase = Phase::Path,
-            Phase::Abandoned if terms.f_has(Abilities::STRONGLY_CONVEX) => {
-                self.escape.fill(0.0);
+            Phase::Polished => self.return_to_path(),
+            Phase::Abandoned if self.problem.is_definite => {
+                self.escape.x.fill(0.0);
                 self.seek_feasibility(terms)?;
                 return self.step(terms, Goal { tol, budget: 1 });
             }
             Phase::Abandoned => {
-                self.problem.seek_escape();
+                self.problem.seek_escape(terms);
                 self.enter(Phase::SeekingEscape);
                 return self.step(terms, Goal { tol, budget: 1 });
             }
             Phase::SeekingEscape => {
-                let progress = self.path.step(&self.problem, &mut self.kkt, ESCAPE_TOL);
+                let progress = self.step_on_path(ESCAPE_TOL);
                 if self.path.best.1 == self.path.iterations {
-                    self.escape.copy_from_slice(&self.path.barrier.at.x);
+                    self.escape.x.copy_from_slice(&self.path.barrier.at.x);
                 }
                 if !(progress.ended || progress.error <= ESCAPE_TOL) {
                     return Ok(Step::one(f64::INFINITY));
@@ -174,8 +209,7 @@ impl Iteration for InteriorPoint {
                 return self.step(terms, Goal { tol, budget: 1 });
             }
             Phase::SeekingFeasibility => {
-                let Progress { error, ended, .. } =
-                    self.path.step(&self.problem, &mut self.kkt, tol);
+                let Progress { error, ended, .. } = self.step_on_path(tol);
                 return Ok(Step { exhausted: ended || error <= 1e-3 * tol, ..Step::one(0.0) });
             }
         }
@@ -183,36 +217,63 @@ impl Iteration for InteriorPoint {
     }
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
-        let (problem, path, polish) = (&self.problem, &mut self.path, &mut self.polish);
-        if matches!(self.phase, Phase::Warm | Phase::Cold | Phase::Polished) {
-            polish.pair_up(problem, path.barrier.balance(&polish.at));
-            problem.unscale(&polish.at.x, &polish.y, &polish.z, point);
-        } else {
-            let defect = path.pair_up(problem).defect;
-            // The ramps of the search for an escape are not the user's, and vouch for nothing.
-            point.defect = if self.phase == Phase::SeekingEscape { f64::INFINITY } else { defect };
-            problem.unscale(&path.barrier.at.x, &path.y, &path.z, point);
+        let Self { problem, newton, path, polish, .. } = self;
+        // The check that follows takes the memory that the steps give up.
+        newton.kkt.release_scratch();
+        path.barrier.release_scratch();
+        if !self.has_direction {
+            newton.direction.release();
         }
-        problem.complete_linear_rows(terms, point)
+        if self.phase == Phase::Cold {
+            polish.at.x.fill(0.0);
+            polish.at.z.fill(0.0);
+        }
+        if matches!(self.phase, Phase::Warm | Phase::Cold) {
+            newton.evaluate(problem, &polish.at);
+        }
+        let (residuals, spare) = (&newton.residuals, &mut newton.kkt.spare);
+        if matches!(self.phase, Phase::Warm | Phase::Cold | Phase::Resumed | Phase::Polished) {
+            let balance = path.barrier.balance(&polish.at);
+            let pair = |i, ramp| polish.pair(residuals, balance, i, ramp);
+            return problem.unscale(terms, (&polish.at.x, pair), point, spare);
+        }
+        // The ramps of the search for an escape are not the user's, and vouch for nothing.
+        let vouches = self.phase != Phase::SeekingEscape;
+        point.defect =
+            if vouches { path.pair_up(problem, residuals).defect } else { f64::INFINITY };
+        let pair = |i, ramp| path.pair(residuals, i, ramp);
+        problem.unscale(terms, (&path.barrier.at.x, pair), point, spare)
     }
 
     fn counts(&self) -> Counts {
-        Counts { factorizations: self.kkt.factorizations, ..Counts::default() }
+        Counts { factorizations: self.newton.kkt.factorizations, ..Counts::default() }
     }
 
+    /// The path knows its own error, so routine checks only serve one that has stopped improving.
     fn check_spacing(&self) -> usize {
-        if self.path.iterations < 20 { 20 } else { 1 }
+        match self.path.iterations {
+            _ if !self.path.needs_watching => path::MOST_ITERATIONS,
+            ..20 => 20,
+            _ => 1,
+        }
     }
 
     fn dual_ray(&mut self, out: &mut [f64]) -> bool {
-        self.problem.unscale_dual_direction(&self.path.barrier.direction.z, out);
-        self.path.iterations > 0
+        let promising = self.has_direction
+            && (self.phase != Phase::Path || self.newton.may_separate(&self.problem));
+        if promising {
+            self.problem.unscale_dual_direction(&self.newton.direction.z, out);
+        }
+        promising
     }
 
     fn primal_ray(&mut self, out: &mut [f64]) -> bool {
         let sought = self.phase == Phase::SeekingFeasibility;
-        let direction = if sought { &self.escape } else { &self.path.barrier.direction.x };
-        vector::map(out, [direction, &self.problem.column_scales], |_, [dx, scale]| dx * scale);
-        self.path.iterations > 0
+        let direction = if sought { &self.escape } else { &self.newton.direction };
+        let promising = self.has_direction && !self.problem.is_definite;
+        if promising {
+            self.problem.unscaled(&direction.x, out);
+        }
+        promising
     }
 }

@@ -3,26 +3,34 @@
 
 use super::barrier::Barrier;
 use super::canonical::Canonical;
-use super::kkt::Kkt;
+use super::newton::Newton;
 use super::residuals::Residuals;
-use dpg_linalg::{Result, memory, vector};
+use dpg_linalg::{Result, vector};
+use dpg_prox::Ramp;
 
 /// Iterations without a better point after which the path is given up.
 const PATIENCE: usize = 30;
-const MOST_ITERATIONS: usize = 400;
+pub(super) const MOST_ITERATIONS: usize = 400;
 const MOST_WIDENINGS: usize = 3;
 /// The iterations from one start after which it should have done its work.
 const LONG_RUN: usize = 28;
 /// An x this many times its size in the data has run off.
 const FAR: f64 = 1e18;
+/// The iterations without a better point after which a path counts as stuck.
+const PAUSE: usize = 3;
+/// A point with a larger error is not worth keeping.
+const CRUDE: f64 = 1e-3;
 /// [`Path::infeasibility`] at a start.
 const FRESH: [f64; 4] = [1.0, f64::INFINITY, f64::INFINITY, f64::INFINITY];
 
-/// Sums over the pairs (yᵢ, zᵢ): their Fenchel–Young defect, ramp(y), and z(Bx − y).
+/// Sums over the pairs (yᵢ, zᵢ): their Fenchel–Young defect, ramp(y), and z(Bx − y). Then the
+/// worst error in Bx = y.
+#[derive(Default)]
 pub(super) struct Pairing {
     pub defect: f64,
     ramp_values: f64,
     coupling: f64,
+    error: f64,
 }
 
 /// Where a step has led.
@@ -36,10 +44,6 @@ pub(super) struct Progress {
 
 pub(super) struct Path {
     pub barrier: Barrier,
-    residuals: Residuals,
-    /// What [`Path::pair_up`] writes.
-    pub y: Vec<f64>,
-    pub z: Vec<f64>,
     pub iterations: usize,
     error: f64,
     /// The least error so far, and its iteration.
@@ -50,17 +54,14 @@ pub(super) struct Path {
     started_at: usize,
     /// ‖x‖∞·‖z‖∞ when they were last reported as running off.
     reported_size: f64,
+    /// Whether it is stuck at a point that is worth keeping, or may prove that there is no solution.
+    pub needs_watching: bool,
 }
 
 impl Path {
     pub fn new(problem: &Canonical) -> Result<Self> {
-        let [y, z] = memory::vectors(problem.rows.count())?;
-        let (barrier, residuals) = (Barrier::new(problem)?, Residuals::new(problem)?);
         Ok(Self {
-            barrier,
-            residuals,
-            y,
-            z,
+            barrier: Barrier::new(problem)?,
             iterations: 0,
             error: 0.0,
             best: (0.0, 0),
@@ -68,17 +69,18 @@ impl Path {
             widenings: 0,
             started_at: 0,
             reported_size: 0.0,
+            needs_watching: false,
         })
     }
 
     /// Prepares for `problem` as it is now; the first step finds the starting point.
     pub fn reset(&mut self, problem: &Canonical) {
         self.barrier.measure(problem);
-        (self.iterations, self.best) = (0, (f64::INFINITY, 0));
+        (self.iterations, self.best, self.needs_watching) = (0, (f64::INFINITY, 0), false);
         (self.infeasibility, self.widenings, self.started_at) = (FRESH, 0, 0);
     }
 
-    pub fn step(&mut self, problem: &Canonical, kkt: &mut Kkt, tol: f64) -> Progress {
+    pub fn step(&mut self, problem: &Canonical, newton: &mut Newton, tol: f64) -> Progress {
         // The start was too narrow if short steps leave the residuals as they were, or shrink them
         // slowly for long or while the error climbs.
         let [left, .., left_before] = self.infeasibility;
@@ -95,20 +97,22 @@ impl Path {
         if starts {
             self.started_at = self.iterations;
         }
-        let started = !starts || self.barrier.start(problem, kkt, &mut self.residuals);
-        let length =
-            if started { self.barrier.step(problem, kkt, &mut self.residuals) } else { 0.0 };
+        let started = !starts || self.barrier.start(problem, newton);
+        let length = if started { self.barrier.step(problem, newton) } else { 0.0 };
         self.iterations += 1;
         self.infeasibility.rotate_right(1);
         self.infeasibility[0] = self.infeasibility[1] * (1.0 - length);
-        let error = self.assess(problem, tol);
+        let error = self.assess(problem, &newton.residuals, tol);
         self.error = error;
         if error < 0.9 * self.best.0 {
             self.best = (error, self.iterations);
         }
         let (x_size, z_size) =
             (vector::max_abs(&self.barrier.at.x), vector::max_abs(&self.barrier.at.z));
-        let running_off = !starts && x_size * z_size > 1e2 * self.reported_size;
+        let suspect = || !problem.is_definite || newton.may_separate(problem);
+        let running_off = !starts && x_size * z_size > 1e2 * self.reported_size && suspect();
+        self.needs_watching =
+            self.iterations >= self.best.1 + PAUSE && (error < CRUDE || suspect());
         if starts || running_off {
             self.reported_size = x_size * z_size;
         }
@@ -120,38 +124,38 @@ impl Path {
     }
 
     /// Guesses the certificate's error at the point of the path: roughly, while that is far above `tol`.
-    fn assess(&mut self, problem: &Canonical, tol: f64) -> f64 {
-        let (at, residuals) = (&self.barrier.at, &self.residuals);
-        let columns = [&at.x[..], &residuals.px, &problem.q, &residuals.btz];
-        let [cost, stationarity] =
-            vector::sums(columns, |[x, px, q, btz]| [x * (0.5 * px + q), x * (px + q + btz)]);
-        let (cost, units) = (cost + problem.constant, self.barrier.units);
+    fn assess(&self, problem: &Canonical, residuals: &Residuals, tol: f64) -> f64 {
+        let (at, units) = (&self.barrier.at, self.barrier.units);
+        let cost = residuals.cost + problem.constant;
         let size = |objective: f64| (units[0] * units[1]).min(1.0) + objective.abs();
         let rough = self.barrier.complementarity
             / size(cost.abs() + vector::dot(&at.z, &residuals.bx).abs());
         if rough > 30.0 * tol && self.infeasibility[0] < rough {
             return rough;
         }
-        let Pairing { defect, ramp_values, coupling } = self.pair_up(problem);
-        let gap = (defect + stationarity - coupling).abs() / size(cost + ramp_values);
-        vector::worst(gap, self.residuals.error(problem, &self.y, units))
+        let Pairing { defect, ramp_values, coupling, error } = self.pair_up(problem, residuals);
+        let gap = (defect + residuals.stationarity - coupling).abs() / size(cost + ramp_values);
+        vector::worst(gap, vector::worst(residuals.dual_error(units), error))
     }
 
-    /// Moves Bx and z into the domains of the ramps and of their conjugates.
-    pub fn pair_up(&mut self, problem: &Canonical) -> Pairing {
-        let mut sums = Pairing { defect: 0.0, ramp_values: 0.0, coupling: 0.0 };
-        let point = self.residuals.bx.iter().zip(&self.barrier.at.z);
-        for ((ramp, (&bx, &z)), pair) in
-            problem.ramps.iter().zip(point).zip(self.y.iter_mut().zip(&mut self.z))
-        {
-            let ((lo, hi), (below, above)) = (ramp.domain(), ramp.slopes());
-            let (y, z) = (vector::clamp(bx, lo, hi), vector::clamp(z, below, above));
-            let value = ramp.value(y);
+    /// (Bx)ᵢ and zᵢ, moved into the domains of the ramp and of its conjugate.
+    #[inline(always)]
+    pub fn pair(&self, residuals: &Residuals, i: usize, ramp: Ramp) -> (f64, f64) {
+        let ((lo, hi), (below, above)) = (ramp.domain(), ramp.slopes());
+        (vector::clamp(residuals.bx[i], lo, hi), vector::clamp(self.barrier.at.z[i], below, above))
+    }
+
+    pub fn pair_up(&self, problem: &Canonical, residuals: &Residuals) -> Pairing {
+        let mut sums = Pairing::default();
+        problem.ramps.each(|i, ramp| {
+            let (y, z) = self.pair(residuals, i, ramp);
+            let (value, error) =
+                (ramp.value(y), residuals.row_error(problem, i, y, self.barrier.units));
             sums.defect += value + ramp.conjugate_value(z) - z * y;
             sums.ramp_values += value;
-            sums.coupling += z * (bx - y);
-            (*pair.0, *pair.1) = (y, z);
-        }
+            sums.coupling += z * (residuals.bx[i] - y);
+            sums.error = vector::worst(sums.error, error);
+        });
         sums
     }
 }

@@ -3,63 +3,58 @@
 
 use super::barrier::FROZEN;
 use super::canonical::Canonical;
-use super::kkt::Kkt;
+use super::kkt::System;
+use super::newton::Newton;
 use super::pair::Pair;
 use super::residuals::Residuals;
 use crate::point::Start;
 use crate::terms::Terms;
-use dpg_linalg::{Result, memory, vector};
+use dpg_linalg::{Result, vector};
+use dpg_prox::Ramp;
 
 const MOST_SOLVES: usize = 12;
 
 pub(super) struct Polish {
     pub at: Pair,
-    /// The pairs that the prox gives at `at`.
-    pub y: Vec<f64>,
-    pub z: Vec<f64>,
-    residuals: Residuals,
-    rhs: Pair,
-    direction: Pair,
 }
 
 impl Polish {
     pub fn new(problem: &Canonical) -> Result<Self> {
-        let [y, z] = memory::vectors(problem.rows.count())?;
-        let (at, rhs, direction) = (Pair::new(problem)?, Pair::new(problem)?, Pair::new(problem)?);
-        Ok(Self { at, y, z, residuals: Residuals::new(problem)?, rhs, direction })
+        Ok(Self { at: Pair::new(problem)? })
     }
 
-    /// Moves to a warm start, or to 0. Returns whether it was warm.
-    pub fn start(&mut self, problem: &Canonical, terms: &mut Terms, start: Start) -> Result<bool> {
-        let Pair { x, z } = &mut self.at;
-        x.fill(0.0);
-        z.fill(0.0);
-        problem.scale_start(terms, start, (x, z), [&mut self.rhs.x, &mut self.direction.x])
+    /// Moves to a warm start, if there is one.
+    pub fn start(
+        &mut self,
+        problem: &Canonical,
+        terms: &mut Terms,
+        start: Start,
+        Newton { kkt, direction, .. }: &mut Newton,
+    ) -> Result<bool> {
+        problem.scale_start(terms, start, &mut self.at, [&mut direction.x, &mut kkt.spare])
     }
 
-    /// Sets the pairs (y, z) by the prox with step `balance`.
-    pub fn pair_up(&mut self, problem: &Canonical, balance: f64) {
-        self.residuals.evaluate(problem, &self.at);
-        for (i, ramp) in problem.ramps.iter().enumerate() {
-            (self.y[i], self.z[i]) =
-                ramp.decompose(self.residuals.bx[i] + balance * self.at.z[i], balance);
-        }
+    /// The pair (y, z) of row `i`, by the prox with step `balance`.
+    #[inline(always)]
+    pub fn pair(&self, residuals: &Residuals, balance: f64, i: usize, ramp: Ramp) -> (f64, f64) {
+        ramp.decompose(residuals.bx[i] + balance * self.at.z[i], balance)
     }
 
     /// Runs from `at` with at most `factorizations`, and returns the error reached.
     pub fn run(
         &mut self,
         problem: &Canonical,
-        kkt: &mut Kkt,
-        (balance, units): (f64, [f64; 2]),
+        newton: &mut Newton,
+        scales @ (balance, _): (f64, [f64; 2]),
         tol: f64,
         mut factorizations: usize,
     ) -> f64 {
         let (mut previous_error, mut previous_changes) = (f64::INFINITY, usize::MAX);
         for solves in 0..=MOST_SOLVES {
-            self.pair_up(problem, balance);
-            let error = self.residuals.error(problem, &self.y, units);
-            let changes = self.linearize(problem, kkt, balance);
+            newton.evaluate(problem, &self.at);
+            let Newton { kkt, residuals, direction } = newton;
+            let write = |system: &mut System| self.linearize(problem, residuals, scales, system);
+            let (error, changes) = write(&mut kkt.system);
             let converged = error <= 1e-4 * tol || (error <= tol && error > 0.1 * previous_error);
             let refactor = solves == 0 || changes > 0;
             let hopeless = if refactor {
@@ -73,36 +68,43 @@ impl Polish {
             if refactor {
                 (factorizations, previous_changes) = (factorizations - 1, changes);
             }
-            self.residuals.write_descent(problem, &mut self.rhs.x);
             if (refactor && !kkt.factor(problem, balance))
-                || !kkt.solve(problem, &self.rhs, &mut self.direction)
+                || !kkt.solve(problem, direction, |system| _ = write(system))
             {
                 return error;
             }
-            self.at.add(1.0, &self.direction);
+            self.at.add(1.0, direction);
             previous_error = error;
         }
         f64::INFINITY
     }
 
-    /// A row on a corner holds Bx − softness·z there; on a straight piece it holds z. Returns how
-    /// many rows changed between the two since the last factorization.
-    fn linearize(&mut self, problem: &Canonical, kkt: &mut Kkt, balance: f64) -> usize {
-        let mut changes = 0;
-        for (i, ramp) in problem.ramps.iter().enumerate() {
-            let (slope, z) = (self.z[i], self.at.z[i]);
+    /// A row on a corner holds Bx − softness·z there; on a straight piece it holds z. Returns the
+    /// error, and how many rows changed between the two since the last factorization.
+    fn linearize(
+        &self,
+        problem: &Canonical,
+        residuals: &Residuals,
+        (balance, units): (f64, [f64; 2]),
+        System { row_terms, rhs }: &mut System,
+    ) -> (f64, usize) {
+        let (mut error, mut changes) = (residuals.dual_error(units), 0);
+        rhs.x.copy_from_slice(&residuals.descent);
+        problem.ramps.each(|i, ramp| {
+            let ((y, slope), z) = (self.pair(residuals, balance, i, ramp), self.at.z[i]);
+            error = vector::worst(error, residuals.row_error(problem, i, y, units));
             let straight = slope == ramp.slope_below
                 || slope == ramp.slope_above
                 || (slope == 0.0 && ramp.lo < ramp.hi);
             let term = if straight { FROZEN * balance } else { ramp.softness };
-            changes += usize::from(term != std::mem::replace(&mut kkt.row_terms[i], term));
-            self.rhs.z[i] = if straight {
+            changes += usize::from(term != std::mem::replace(&mut row_terms[i], term));
+            rhs.z[i] = if straight {
                 term * (z - slope)
             } else {
                 vector::clamp(slope * f64::MAX, ramp.lo, ramp.hi) + ramp.softness * z
-                    - self.residuals.bx[i]
+                    - residuals.bx[i]
             };
-        }
-        changes
+        });
+        (error, changes)
     }
 }

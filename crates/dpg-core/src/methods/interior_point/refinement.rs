@@ -4,9 +4,15 @@
 
 use super::canonical::Canonical;
 use super::pair::Pair;
-use dpg_linalg::{Result, memory, vector};
+use dpg_linalg::{Result, vector};
 
 const MOST_STEPS: usize = 8;
+/// A large system remembers only this many corrections, and a small one as many as fit in `ROOM`
+/// numbers.
+const FEW: usize = 2;
+const ROOM: usize = 1 << 19;
+/// A step that leaves less than this share of the residual is not worth remembering.
+const SLOW: f64 = 0.1;
 /// The share of the factor's regularization that the system keeps.
 const KEPT: f64 = 1e-5;
 /// Relative residuals: enough for a step, and the worst that is still of use.
@@ -15,7 +21,7 @@ const USABLE: f64 = 1e-4;
 
 /// [P + ρI, B'; B, −(D + δI)], as it was factored.
 #[derive(Clone, Copy)]
-pub(super) struct System<'a> {
+pub(super) struct Factored<'a> {
     pub problem: &'a Canonical,
     pub row_terms: &'a [f64],
     pub rho: f64,
@@ -24,7 +30,7 @@ pub(super) struct System<'a> {
     pub balance: f64,
 }
 
-impl System<'_> {
+impl Factored<'_> {
     /// Residuals are weighed in the units of x. A row with a huge D only fixes its own dz.
     #[inline(always)]
     fn weight(self, row_term: f64) -> f64 {
@@ -32,11 +38,9 @@ impl System<'_> {
     }
 
     fn weighted_product(self, v: &Pair, out: &mut Pair, spare: &mut [f64]) {
-        let (rho, delta) = (KEPT * self.rho, KEPT * self.delta);
-        self.problem.apply_hessian(&v.x, &mut out.x);
-        self.problem.rows.apply_adjoint(&v.z, spare);
-        vector::map(&mut out.x, [spare, &v.x], |px, [btz, x]| self.balance * (px + btz + rho * x));
-        self.problem.rows.apply(&v.x, &mut out.z);
+        let delta = KEPT * self.delta;
+        self.problem.multiply(v, KEPT * self.rho, out, spare);
+        vector::scale(self.balance, &mut out.x);
         vector::map(&mut out.z, [self.row_terms, &v.z], |bx, [term, z]| {
             self.weight(term) * (bx - (term + delta) * z)
         });
@@ -52,69 +56,94 @@ impl System<'_> {
     }
 }
 
+/// A change in the solution, its weighted image, and the square of that.
+struct Correction {
+    change: Pair,
+    image: Pair,
+    square: f64,
+}
+
 pub(super) struct Refinement {
-    residual: Pair,
-    /// Corrections to the solution, each with its weighted image. The images are orthogonal.
-    corrections: Vec<[Pair; 2]>,
-    spare: Vec<f64>,
+    /// The latest corrections, the newest first. Their images are orthogonal.
+    corrections: Vec<Correction>,
 }
 
 impl Refinement {
     pub fn new(problem: &Canonical) -> Result<Self> {
-        let correction = |_| Ok([Pair::new(problem)?, Pair::new(problem)?]);
-        let corrections = (0..MOST_STEPS).map(correction).collect::<Result<_>>()?;
-        Ok(Self {
-            residual: Pair::new(problem)?,
-            corrections,
-            spare: memory::zeros(problem.q.len())?,
-        })
+        let correction = |_| {
+            Ok(Correction { change: Pair::new(problem)?, image: Pair::new(problem)?, square: 0.0 })
+        };
+        let length = problem.q.len() + problem.rows.count();
+        let depth = (ROOM / (2 * length).max(1)).clamp(FEW, MOST_STEPS);
+        Ok(Self { corrections: (0..depth).map(correction).collect::<Result<_>>()? })
     }
 
-    /// Improves `solution`, which `solve` made from `rhs`. Returns false if the factor is of no use.
-    pub fn run(
+    /// Solves with the help of `approximate`, the factor's solve in place. `rhs` becomes the
+    /// weighted residual. Returns false if the factor is of no use.
+    pub fn solve(
         &mut self,
-        system: System,
-        mut solve: impl FnMut(&mut Pair),
-        rhs: &Pair,
+        system: Factored,
+        mut approximate: impl FnMut(&mut Pair, &mut [f64]),
+        rhs: &mut Pair,
         solution: &mut Pair,
+        spare: &mut [f64],
     ) -> bool {
-        let Self { residual, corrections, spare } = self;
-        let System { row_terms, balance, .. } = system;
-        system.weighted_product(solution, residual, spare);
-        vector::map(&mut residual.x, [&rhs.x], |image, [a]| balance * a - image);
-        vector::map(&mut residual.z, [&rhs.z, row_terms], |image, [b, term]| {
-            system.weight(term) * b - image
-        });
-        let scale = vector::sum([&rhs.x], |[a]| (balance * a).powi(2))
-            + vector::sum([&rhs.z, row_terms], |[b, term]| (system.weight(term) * b).powi(2));
-        let (flaw, mut error) = (system.flaw(solution, residual), residual.dot(residual));
+        let Factored { row_terms, balance, .. } = system;
+        solution.copy_from(rhs);
+        approximate(solution, spare);
+        let (residual, image) = (rhs, &mut self.corrections[0].image);
+        vector::scale(balance, &mut residual.x);
+        vector::map(&mut residual.z, [row_terms], |b, [term]| system.weight(term) * b);
+        let scale = residual.dot(residual);
+        system.weighted_product(solution, image, spare);
+        residual.add(-1.0, image);
+        let mut error = residual.dot(residual);
+        let is_usable = |square: f64| square <= USABLE * USABLE * scale;
+        let sound = is_usable(error) || is_usable(system.flaw(solution, residual));
+        let mut kept = 1;
         for k in 0..MOST_STEPS {
             if !(error > ACCURATE * ACCURATE * scale) {
                 break;
             }
-            let (earlier, [[correction, image], ..]) = corrections.split_at_mut(k) else { break };
-            vector::map(&mut correction.x, [&residual.x], |_, [r]| r / balance);
-            vector::map(&mut correction.z, [&residual.z, row_terms], |_, [r, term]| {
-                r / system.weight(term)
+            let [Correction { change, image, square }, earlier @ ..] =
+                &mut self.corrections[..kept]
+            else {
+                break;
+            };
+            vector::map(&mut change.x, [&residual.x], |_, [r]| r / balance);
+            vector::map(&mut change.z, [&residual.z, row_terms], |_, [r, term]| {
+                r * (1.0 + term / balance)
             });
-            solve(correction);
-            system.weighted_product(correction, image, spare);
-            for [earlier_correction, earlier_image] in &*earlier {
-                let overlap = image.dot(earlier_image) / earlier_image.dot(earlier_image);
-                image.add(-overlap, earlier_image);
-                correction.add(-overlap, earlier_correction);
+            approximate(change, spare);
+            system.weighted_product(change, image, spare);
+            for earlier in earlier.iter().rev() {
+                let overlap = image.dot(&earlier.image) / earlier.square;
+                image.add(-overlap, &earlier.image);
+                change.add(-overlap, &earlier.change);
             }
-            let length = residual.dot(image) / image.dot(image);
+            *square = image.dot(image);
+            let length = residual.dot(image) / *square;
             if !length.is_finite() {
                 break;
             }
-            solution.add(length, correction);
+            solution.add(length, change);
             residual.add(-length, image);
             let previous = std::mem::replace(&mut error, residual.dot(residual));
             if k > 0 && error > 0.9 * previous {
                 break;
             }
+            if kept > 1 || error > SLOW * SLOW * previous {
+                kept = self.corrections.len().min(kept + 1);
+                self.corrections[..kept].rotate_right(1);
+            }
         }
-        flaw.min(error) <= USABLE * USABLE * scale && error.is_finite()
+        (sound || is_usable(error)) && error.is_finite()
+    }
+
+    pub fn release(&mut self) {
+        for Correction { change, image, .. } in &mut self.corrections {
+            change.release();
+            image.release();
+        }
     }
 }

@@ -1,7 +1,8 @@
-//! A matrix whose rows are one short filter, shifted by a column each, as differences are. A
-//! product is then one pass over two vectors.
+//! Rows that are one short filter, shifted by a column each, as differences are. A product then
+//! reads no indices.
 
-use dpg_linalg::{Sparse, vector};
+use crate::methods::saddle::Row;
+use dpg_linalg::vector;
 
 const MOST_TAPS: usize = 5;
 
@@ -11,39 +12,31 @@ pub(super) struct Stencil {
 }
 
 impl Stencil {
-    pub fn of(g: &Sparse) -> Option<Self> {
-        let count = (g.cols() + 1)
-            .checked_sub(g.rows())
-            .filter(|count| (2..=MOST_TAPS.min(g.rows())).contains(count))?;
-        let first = g.row(0).1;
-        let shifted = |i: usize| {
-            let (&[left, .., right], values) = g.row(i) else { return false };
+    pub fn of<'a>(rows: impl Iterator<Item = Row<'a>> + Clone) -> Option<Self> {
+        let first = rows.clone().next()?.1;
+        let count = Some(first.len()).filter(|count| (2..=MOST_TAPS).contains(count))?;
+        let shifted = |(i, row): (usize, Row)| {
+            let (&[left, .., right], values) = row else { return false };
             values == first && (left as usize, right as usize) == (i, i + count - 1)
         };
-        (first.len() == count && (0..g.rows()).all(shifted)).then(|| Self {
+        rows.enumerate().all(shifted).then(|| Self {
             taps: std::array::from_fn(|k| first.get(k).copied().unwrap_or(0.0)),
             count,
         })
     }
 
+    /// outᵢ = Σₖ tapsₖ·x[i + k]. The taps past `count` are 0, and read the last window again.
     pub fn apply(&self, x: &[f64], out: &mut [f64]) {
-        filter(self.taps, self.count, x, out);
+        let windows: [&[f64]; MOST_TAPS] =
+            std::array::from_fn(|k| &x[k.min(self.count - 1)..][..out.len()]);
+        let [t0, t1, t2, t3, t4] = self.taps;
+        vector::map(out, windows, |_, [a, b, c, d, e]| {
+            (t0 * a + t1 * b) + (t2 * c + t3 * d) + t4 * e
+        });
     }
 
-    pub fn apply_adjoint(&self, z: &[f64], out: &mut [f64]) {
-        let (mut reversed, edge) = (self.taps, self.count - 1);
-        reversed[..self.count].reverse();
-        filter(reversed, self.count, z, &mut out[edge..z.len()]);
-        for j in (0..edge).chain(z.len()..out.len()) {
-            out[j] =
-                (j.saturating_sub(edge)..z.len().min(j + 1)).map(|i| self.taps[j - i] * z[i]).sum();
-        }
+    /// out[i + k] += tapsₖ·zᵢ.
+    pub fn add_adjoint(&self, z: &[f64], out: &mut [f64]) {
+        (0..self.count).for_each(|k| vector::axpy(self.taps[k], z, &mut out[k..][..z.len()]));
     }
-}
-
-/// outᵢ = Σₖ tapsₖ·x[i + k]. The taps past `count` are 0, and read the last window again.
-fn filter(taps: [f64; MOST_TAPS], count: usize, x: &[f64], out: &mut [f64]) {
-    let windows: [&[f64]; MOST_TAPS] = std::array::from_fn(|k| &x[k.min(count - 1)..][..out.len()]);
-    let [t0, t1, t2, t3, t4] = taps;
-    vector::map(out, windows, |_, [a, b, c, d, e]| (t0 * a + t1 * b) + (t2 * c + t3 * d) + t4 * e);
 }

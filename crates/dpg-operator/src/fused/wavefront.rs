@@ -13,8 +13,10 @@ use std::ops::Range;
 
 /// The most iterations of a pass. So many hide the trip to memory, and more only crowd the cache.
 const PASS_DEPTH: usize = 6;
-/// The slabs that a stage takes in a turn.
+/// The most slabs that a stage takes in a turn. It takes half as many of those with more bytes of x
+/// than `WIDE`, or the slabs under way would overflow the second cache.
 const TURN: usize = 4;
+const WIDE: usize = 12 << 10;
 /// It takes them in parts with so many bytes of x, and each finds the one before in the fastest cache.
 const PART_BYTES: usize = 3 << 10;
 
@@ -61,13 +63,14 @@ impl<L: Lanes> Band<L> {
         let [mut even, mut odd] = self.duals.each_mut().map(|z| z.all().as_chunks_mut::<D>().0);
         let (primal, slab_length) = (&mut *self.primal, lines * (vectors + 1));
         let kernels = Kernels::<L, D, G> { s, c: &self.coefficients, lines, vectors };
+        let turn = if lines * vectors * size_of::<L::Vector>() > WIDE { TURN / 2 } else { TURN };
         let mut sums = Progress::default();
         let duals = [&even, &odd].map(|z| z.as_flattened().as_ptr());
         let center = self.coefficients.center.line(0).as_ptr();
         s.vectorized(
             #[inline(always)]
             || {
-                for front in (0..slabs + depth).step_by(TURN) {
+                for front in (0..slabs + depth).step_by(turn) {
                     for stage in 0..depth + usize::from(to_come == 0) {
                         let (now, other) = if stage % 2 == 0 {
                             (&mut even, &mut odd)
@@ -83,14 +86,14 @@ impl<L: Lanes> Band<L> {
                         let (top, bottom) =
                             (owned.start.saturating_sub(reach), slabs.min(owned.end + reach));
                         let run = front.saturating_sub(stage).max(top)
-                            ..(front + TURN).saturating_sub(stage).min(bottom);
+                            ..(front + turn).saturating_sub(stage).min(bottom);
                         let watches = stage + 1 == depth && to_come == 0;
                         let inner = D > 1 && top < run.start && run.end < bottom && !watches;
                         if let Some(beta) = beta.filter(|_| inner) {
                             // The first stage would wait for memory, so the stages fetch its next
                             // turn. Each has one of the D parts of a dual slab, or the center.
                             let coming = |slab: usize| {
-                                let (slab, length) = (slab + stage + TURN + 1, lines * vectors);
+                                let (slab, length) = (slab + stage + turn + 1, lines * vectors);
                                 match duals.get(stage / D) {
                                     Some(z) => z.wrapping_add((slab * D + stage % D) * length),
                                     None => center.wrapping_add(slab * length),

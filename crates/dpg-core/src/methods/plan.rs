@@ -10,6 +10,9 @@ use dpg_prox::Abilities;
 
 /// Up to this many entries in A and P, held densely, the active-set method is quickest from cold.
 const SMALL: usize = 1 << 15;
+/// It also is up to so many variables under a dense A that is not very tall, for a diagonal P and
+/// for any other. It then ends in about as many iterations as gradient steps take to get near.
+const FEW_VARIABLES: [usize; 2] = [128, 200];
 /// The patience of a method that is followed only by ones much like it.
 const LONG: usize = 20_000;
 
@@ -89,7 +92,9 @@ fn is_banded(terms: &Terms) -> Result<bool> {
 /// The first stage of a small QP. Planning the others would be a good part of its solve, and they
 /// are seldom reached.
 pub(super) fn opening(terms: &Terms) -> Option<Stage> {
-    let small = (terms.m() + terms.n()).saturating_mul(terms.n()) <= SMALL;
+    let (n, m) = (terms.n(), terms.m());
+    let few = n <= FEW_VARIABLES[usize::from(!terms.f_has(Abilities::ENTRYWISE))];
+    let small = (m + n).saturating_mul(n) <= SMALL || (few && m <= 16 * n && is_dense(terms));
     let stage = Stage { method: Method::ActiveSet, form: Form::Given, patience: usize::MAX };
     (small && terms.alternation.is_none() && applies(stage.method, terms)).then_some(stage)
 }

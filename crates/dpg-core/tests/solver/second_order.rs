@@ -45,9 +45,13 @@ fn singular_problems_and_linear_programs_are_solved() {
 fn large_dense_problems_take_the_dense_factorizations() {
     let random = &mut Random::new(1);
     assert_solves(&Qp::random(70, 160, 20, random), false, &Settings::default());
-    let solver =
-        assert_solves(&Qp::random(110, 260, 110, random), false, &settings(Auto, |s| s.tol = 1e-9));
-    assert_eq!(solver.solution().unwrap().report().method, ActiveSet);
+    // Gradient steps come first on the larger one, and the rows that they find are factored at once.
+    for (n, factorizations) in [(110, 0), (210, 1)] {
+        let qp = Qp::random(n, 260, n, random);
+        let solver = assert_solves(&qp, false, &settings(Auto, |s| s.tol = 1e-9));
+        let report = *solver.solution().unwrap().report();
+        assert_eq!((report.method, report.factorizations), (ActiveSet, factorizations));
+    }
 }
 
 /// A diagonal quadratic with a few coupling rows and bounds that are written as rows.

@@ -2,7 +2,7 @@
 //! a few entries cost many times the arithmetic.
 
 use crate::simd::vectorized_into;
-use crate::{Result, memory};
+use crate::{Result, Symmetric, memory};
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -60,6 +60,20 @@ impl Banded {
         Some(width)
     }
 
+    /// The band width of P + G'G for the G whose rows have these sorted columns, if it is narrow.
+    pub fn width_of_sum<'a>(p: &Symmetric, rows: impl Iterator<Item = &'a [u32]>) -> Option<usize> {
+        let widen = |width: usize, span: u32| {
+            Some(width.max(span as usize)).filter(|&width| width <= Self::MAX_WIDTH)
+        };
+        let of_p = match p {
+            Symmetric::Sparse(p) => (0..p.rows())
+                .filter_map(|i| Some((i as u32).saturating_sub(*p.row(i).0.first()?)))
+                .try_fold(0, widen)?,
+            _ => p.is_diagonal().then_some(0)?,
+        };
+        rows.filter_map(|columns| Some(columns.last()? - columns[0])).try_fold(of_p, widen)
+    }
+
     /// The number of entries left of the diagonal.
     pub fn width(&self) -> usize {
         self.width
@@ -105,6 +119,33 @@ impl Banded {
     /// A pivot is raised to at least `floor` times its diagonal entry, which must be positive.
     pub fn factor(&mut self, first: usize, band: &[f64], shifts: &[f64], floor: f64) {
         with_constant_width!(self.width, factor(&mut self.values, first, band, shifts, floor));
+    }
+
+    /// Factors the band that `assemble` adds to zeros, in which entry (i, j) is at
+    /// `(i + 1)·width + j`. Row i has the `shift(i)` and the `floor` of [`Self::factor`].
+    pub fn factor_in_place(
+        &mut self,
+        assemble: impl FnOnce(&mut [f64]),
+        shift: impl Fn(usize) -> f64,
+        floor: f64,
+    ) {
+        const ROWS: usize = 64;
+        self.values.fill(0.0);
+        assemble(&mut self.values);
+        let (mut buffer, stride) = ([0.0; ROWS * (Self::MAX_WIDTH + 1)], self.width + 1);
+        let (mut shifts, order) = ([0.0; ROWS], self.values.len() / stride);
+        for first in (0..order).step_by(ROWS) {
+            let count = ROWS.min(order - first);
+            let band = &mut buffer[..count * stride];
+            band.copy_from_slice(&self.values[first * stride..][..count * stride]);
+            (0..count).for_each(|k| shifts[k] = shift(first + k));
+            self.factor(first, band, &shifts[..count], floor);
+        }
+    }
+
+    /// Whether every pivot is above `least`.
+    pub(crate) fn pivots_exceed(&self, least: f64) -> bool {
+        self.values.chunks_exact(self.width + 1).all(|row| row[self.width] < least.recip())
     }
 
     /// The first half of a solve, b = L⁻¹b, in these rows after those above them.

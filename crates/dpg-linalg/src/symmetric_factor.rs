@@ -1,7 +1,8 @@
 //! Solving with P + shift·I for any kind of [`Symmetric`] P.
 
 use crate::{
-    Cholesky, Pivots, Result, SparseLdl, SparsePattern, Symmetric, Workspace, memory, vector,
+    Banded, Cholesky, Pivots, Result, Sparse, SparseLdl, SparsePattern, Symmetric, Workspace,
+    memory, vector,
 };
 use std::sync::Arc;
 
@@ -16,17 +17,31 @@ enum Kind {
         inverse: Vec<f64>,
     },
     Dense(Cholesky),
-    /// The factor is of the matrix scaled to a unit diagonal, so one threshold fits all pivots.
+    /// These two factor the matrix scaled to a unit diagonal, so one threshold fits all pivots.
+    Banded {
+        band: Banded,
+        scales: Vec<f64>,
+    },
     Sparse {
         ldl: SparseLdl,
         scales: Vec<f64>,
     },
 }
 
+/// Row `i` of diag(`scales`)·P·diag(`scales`), left of the diagonal.
+fn scaled_row(p: &Sparse, scales: &[f64], i: usize) -> impl Iterator<Item = (usize, f64)> {
+    let (columns, values) = p.lower_row(i);
+    let entries = columns.iter().map(|&j| j as usize).zip(values);
+    entries.map(move |(j, entry)| (j, entry * scales[i] * scales[j]))
+}
+
 impl SymmetricFactor {
     /// Room for the factor; a sparse pattern is analysed.
     pub fn new(matrix: &Symmetric) -> Result<Self> {
         let Symmetric::Sparse(p) = matrix else { return Self::on_pattern(matrix, None) };
+        if let Some(width) = Banded::width_of_sum(matrix, std::iter::empty()) {
+            return Self::banded(matrix, width);
+        }
         let pattern = SparsePattern::new((0..p.rows()).map(|i| p.lower_row(i).0))?;
         Self::on_pattern(matrix, Some(pattern))
     }
@@ -34,9 +49,16 @@ impl SymmetricFactor {
     /// Room for another factor of the same matrix, without a new analysis.
     pub fn sibling(&self) -> Result<Self> {
         match &self.kind {
+            Kind::Banded { band, .. } => Self::banded(&self.matrix, band.width()),
             Kind::Sparse { ldl, .. } => Self::on_pattern(&self.matrix, Some(ldl.pattern().clone())),
             _ => Self::on_pattern(&self.matrix, None),
         }
+    }
+
+    fn banded(matrix: &Symmetric, width: usize) -> Result<Self> {
+        let n = matrix.order();
+        let kind = Kind::Banded { band: Banded::new(n, width)?, scales: memory::zeros(n)? };
+        Ok(Self { matrix: matrix.clone(), kind })
     }
 
     fn on_pattern(matrix: &Symmetric, pattern: Option<Arc<SparsePattern>>) -> Result<Self> {
@@ -55,20 +77,32 @@ impl SymmetricFactor {
     /// is positive definite with every pivot above `least` > 0 times its diagonal entry.
     pub fn factor(&mut self, diagonal: impl Fn(f64) -> f64, least: f64) -> bool {
         let (matrix, n) = (&self.matrix, self.matrix.order());
+        if let Kind::Banded { scales, .. } | Kind::Sparse { scales, .. } = &mut self.kind {
+            matrix.write_diagonal(scales);
+            scales.iter_mut().for_each(|p| *p = diagonal(*p).sqrt().recip());
+            if !vector::is_finite(scales) {
+                return false;
+            }
+        }
         match (&mut self.kind, matrix) {
-            (Kind::Sparse { ldl, scales }, Symmetric::Sparse(p)) => {
-                matrix.write_diagonal(scales);
-                scales.iter_mut().for_each(|p| *p = diagonal(*p).sqrt().recip());
-                let scales = &*scales;
-                let row = |i| {
-                    let (columns, values) = p.lower_row(i);
-                    columns
-                        .iter()
-                        .zip(values)
-                        .map(move |(&j, p)| p * scales[i] * scales[j as usize])
+            (Kind::Banded { band, scales }, Symmetric::Sparse(p)) => {
+                let width = band.width();
+                let assemble = |out: &mut [f64]| {
+                    for i in 0..n {
+                        scaled_row(p, scales, i)
+                            .for_each(|(j, entry)| out[(i + 1) * width + j] = entry);
+                    }
                 };
-                let pivots = Pivots { positive: n, least, replacement: f64::INFINITY };
-                vector::is_finite(scales) && ldl.factor((0..n).flat_map(row), |_| 1.0, pivots)
+                band.factor_in_place(assemble, |_| 1.0, least);
+                band.pivots_exceed(least)
+            }
+            (Kind::Sparse { ldl, scales }, Symmetric::Sparse(p)) => {
+                let entries = (0..n).flat_map(|i| scaled_row(p, scales, i)).map(|(_, entry)| entry);
+                ldl.factor(
+                    entries,
+                    |_| 1.0,
+                    Pivots { positive: n, least, replacement: f64::INFINITY },
+                )
             }
             (Kind::Dense(cholesky), Symmetric::Dense(p)) => {
                 let row = p.row_reader();
@@ -94,6 +128,7 @@ impl SymmetricFactor {
         match &self.kind {
             Kind::Diagonal { inverse } => inverse.len(),
             Kind::Dense(_) => self.matrix.order().saturating_pow(2),
+            Kind::Banded { band, scales } => 2 * (band.width() + 1) * scales.len(),
             Kind::Sparse { ldl, .. } => 2 * ldl.pattern().factor_entries(),
         }
     }
@@ -111,6 +146,11 @@ impl SymmetricFactor {
         match &self.kind {
             Kind::Diagonal { inverse } => vector::map(b, [inverse], |b, [inverse]| b * inverse),
             Kind::Dense(cholesky) => cholesky.solve(b),
+            Kind::Banded { band, scales } => {
+                vector::map(b, [scales], |b, [scale]| b * scale);
+                band.solve(b);
+                vector::map(b, [scales], |b, [scale]| b * scale);
+            }
             Kind::Sparse { ldl, scales, .. } => {
                 vector::map(b, [scales], |b, [scale]| b * scale);
                 ldl.solve_shared(b, work.get::<Vec<f64>>());

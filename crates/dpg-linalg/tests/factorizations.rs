@@ -49,6 +49,28 @@ fn singular_and_indefinite_matrices_are_reported() {
     }
 }
 
+#[test]
+fn a_banded_matrix_solves_or_is_reported_as_singular() {
+    let (n, mut random) = (150, Random::new(6));
+    for width in 1..=Banded::MAX_WIDTH + 1 {
+        let mut filters = vec![0.0; (n - 1) * n];
+        for (i, row) in filters.chunks_mut(n).enumerate() {
+            row[i..n.min(i + width + 1)].fill_with(|| random.uniform(0.0, 0.1));
+            row[i] = 1.0;
+            row[i + 1] -= row.iter().sum::<f64>();
+        }
+        let filters = Matrix::Dense(Dense::from_rows(n - 1, n, filters).unwrap()).to_sparse();
+        let matrix = Symmetric::gram(&Matrix::Sparse(filters.unwrap())).unwrap();
+        let mut factor = SymmetricFactor::new(&matrix).unwrap().sibling().unwrap();
+        assert!(!factor.factor(|p| p, 1e-9) && !factor.factor(|p| 0.5 * p, 1e-300));
+        assert!(factor.factor(|p| p + 0.5, 1e-9));
+        let (b, p) = (random.normals(n), matrix.to_sparse().unwrap());
+        let mut x = b.clone();
+        factor.solve(&mut x, &mut factor.workspace().unwrap());
+        assert_solves(|i, j| p.get(i, j) + if i == j { 0.5 } else { 0.0 }, &x, &b);
+    }
+}
+
 /// From a forest of single columns to panels that are cut for their width, with and without gaps
 /// in their rows.
 #[test]

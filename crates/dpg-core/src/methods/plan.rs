@@ -77,16 +77,30 @@ pub(super) fn dual_methods(terms: &Terms) -> [Method; 2] {
     }
 }
 
+fn has_few_entries(terms: &Terms) -> bool {
+    work(terms) <= (Banded::MAX_WIDTH + 2) * terms.n() && !is_dense(terms)
+}
+
 /// Whether the sizes allow the dual Hessian to be a narrow band.
 fn is_thin(terms: &Terms) -> bool {
-    let few_entries = work(terms) <= (Banded::MAX_WIDTH + 2) * terms.n() && terms.m() <= terms.n();
-    few_entries && terms.f_has(Abilities::ENTRYWISE) && !is_dense(terms)
+    has_few_entries(terms) && terms.m() <= terms.n() && terms.f_has(Abilities::ENTRYWISE)
 }
 
 /// Whether it is one, as in smoothing a series. Such duals are badly conditioned, and factoring
 /// one costs no more than a few gradient steps.
 fn is_banded(terms: &Terms) -> Result<bool> {
     Ok(is_thin(terms) && narrow_width(&terms.a.operator().to_matrix()?.to_sparse()?).is_some())
+}
+
+/// Whether P couples neighbouring entries of x, and A nothing else. The Newton system is then a
+/// narrow band, and all its solves cost what a few dozen dual steps with the factor of P do.
+fn is_chain(terms: &Terms) -> Result<bool> {
+    if terms.f_has(Abilities::ENTRYWISE) || !has_few_entries(terms) {
+        return Ok(false);
+    }
+    let a = terms.a.operator().to_matrix()?.to_sparse()?;
+    let rows = (0..a.rows()).map(|i| a.row(i).0);
+    Ok(Banded::width_of_sum(&terms.f.function().hessian()?, rows).is_some())
 }
 
 /// The first stage of a small QP. Planning the others would be a good part of its solve, and they
@@ -123,7 +137,10 @@ pub(super) fn plan(terms: &Terms) -> Result<Plan> {
             add(Method::ActiveSet, Form::Given, usize::MAX);
         } else if is_thin(terms) && banded_dual::applies(terms)? {
             add(Method::InteriorPoint, Form::BandedDual, usize::MAX);
-        } else if work(terms) > SMALL / 16 && applies(dual, terms) && !is_banded(terms)? {
+        } else if work(terms) > SMALL / 16
+            && applies(dual, terms)
+            && !(is_banded(terms)? || is_chain(terms)?)
+        {
             // Fill-in grows faster than the data, unless there are few rows to couple.
             let general = kept_bounds::general_row_count(terms);
             let few_rows = general.unwrap_or(m).saturating_pow(2) <= work(terms);

@@ -10,6 +10,7 @@
 //!
 //! A `spare` vector is as long as the longer of the user's x and z.
 
+use super::entries::Entries;
 use super::equilibrate::equilibrate;
 use super::pair::Pair;
 use super::ramps::Ramps;
@@ -17,7 +18,7 @@ use super::rows::{Rows, Run, Source};
 use crate::methods::tiles::{TILE, tiles};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
-use dpg_linalg::{Matrix, Result, Symmetric, memory, vector};
+use dpg_linalg::{Result, Symmetric, memory, vector};
 use dpg_prox::{Abilities, Ramp};
 
 pub(super) struct Canonical {
@@ -37,19 +38,6 @@ pub(super) struct Canonical {
     pub column_scales: Vec<f64>,
 }
 
-/// A in the form in which it is best factored: dense normal equations need a full matrix that is
-/// not much wider than tall.
-fn factorable(a: Matrix, hessian: &Symmetric) -> Result<Matrix> {
-    let Matrix::Dense(dense) = &a else { return Ok(a) };
-    let nonzeros = dense.view().fold(0, |count, &entry| count + usize::from(entry != 0.0));
-    let tall = a.cols() <= 2 * a.rows() || matches!(hessian, Symmetric::Dense(_));
-    if tall && nonzeros > (a.entry_count() / 4).max(1 << 13) {
-        a.to_dense().map(Matrix::Dense)
-    } else {
-        a.to_sparse().map(Matrix::Sparse)
-    }
-}
-
 /// The runs of each tile.
 fn by_tile(runs: &[Run]) -> impl Iterator<Item = &[Run]> {
     runs.chunk_by(|_, next| !next.rows().start.is_multiple_of(TILE))
@@ -59,7 +47,7 @@ impl Canonical {
     pub fn new(terms: &Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
         let (hessian, g_hessian) = (terms.f.function().hessian()?, terms.g.function().hessian()?);
-        let a = factorable(terms.a.operator().to_matrix()?, &hessian)?;
+        let a = Entries::new(terms.a.operator(), &hessian)?;
         let ramps = |source, quadratic: bool, count| {
             (0..if quadratic { 0 } else { count }).map(move |i| (source, i))
         };
@@ -82,6 +70,10 @@ impl Canonical {
             ramps,
             column_scales,
         })
+    }
+
+    pub fn spare_length(&self) -> usize {
+        self.hessian.order().max(self.g_hessian.order())
     }
 
     /// Reads the linear terms and the ramps.

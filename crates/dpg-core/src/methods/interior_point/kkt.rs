@@ -48,7 +48,7 @@ impl Kkt {
         let (row_terms, rhs) = (memory::zeros(problem.rows.count())?, Pair::new(problem)?);
         Ok(Self {
             system: System { row_terms, rhs },
-            spare: memory::zeros(problem.rows.a.rows().max(problem.q.len()))?,
+            spare: memory::zeros(problem.spare_length())?,
             factor,
             refinement,
             balance: 1.0,

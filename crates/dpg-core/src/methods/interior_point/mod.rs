@@ -6,6 +6,7 @@
 
 mod barrier;
 mod canonical;
+mod entries;
 mod equilibrate;
 mod factor;
 mod interval;

@@ -109,7 +109,10 @@ impl Path {
         }
         let (x_size, z_size) =
             (vector::max_abs(&self.barrier.at.x), vector::max_abs(&self.barrier.at.z));
-        let suspect = || !problem.is_definite || newton.may_separate(problem);
+        // An unbounded problem has no multipliers that leave the dual residual small.
+        let may_escape =
+            !problem.is_definite && newton.residuals.dual_error(self.barrier.units) > tol;
+        let suspect = || may_escape || newton.may_separate(problem);
         let running_off = !starts && x_size * z_size > 1e2 * self.reported_size && suspect();
         self.needs_watching =
             self.iterations >= self.best.1 + PAUSE && (error < CRUDE || suspect());

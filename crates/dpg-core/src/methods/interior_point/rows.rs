@@ -1,11 +1,12 @@
 //! The matrix B of the canonical problem. It is no copy, but a list of rows of the user's A with a
 //! scale for each.
 
+use super::entries::Entries;
 use super::stencil::Stencil;
 use crate::methods::saddle::Row;
 use crate::methods::tiles::TILE;
 use dpg_linalg::row_kernels::{add_each, dot_each};
-use dpg_linalg::{Matrix, Result, memory};
+use dpg_linalg::{Result, memory};
 use std::ops::Range;
 
 /// What a row of B stands for.
@@ -37,8 +38,7 @@ impl Run {
 
 /// B: first the general rows G, then the rows with one entry, which is scaled to 1.
 pub(super) struct Rows {
-    /// Row-major, if it is dense.
-    pub a: Matrix,
+    pub a: Entries,
     pub runs: Vec<Run>,
     /// The number of general rows.
     pub general: usize,
@@ -46,19 +46,17 @@ pub(super) struct Rows {
     pub singles: Vec<u32>,
     /// A row of B is its scale times the user's, with the columns scaled too.
     pub scales: Vec<f64>,
+    /// That of the general rows of a sparse A.
     stencil: Option<Stencil>,
 }
 
 /// The column and the value of a row with one entry.
-fn only_entry(a: &Matrix, (source, i): (Source, usize)) -> Option<(usize, f64)> {
-    match (source, a) {
-        (Source::RampOfF, _) => Some((i, 1.0)),
-        (_, Matrix::Sparse(a)) => match a.row(i) {
-            (&[j], &[value]) => Some((j as usize, value)),
-            _ => None,
-        },
-        _ => None,
+fn only_entry(a: &Entries, (source, i): (Source, usize)) -> Option<(usize, f64)> {
+    if source == Source::RampOfF {
+        return Some((i, 1.0));
     }
+    let (&[j], &[value]) = a.sparse_row(i) else { return None };
+    Some((j as usize, value))
 }
 
 /// Visits the runs of these sources, whose first row is `row`. Returns the row after the last.
@@ -89,7 +87,7 @@ fn each_run(
 
 impl Rows {
     /// One row for each of the `sources`, with its entry of g or of f. The scales are left to set.
-    pub fn new(a: Matrix, sources: impl Iterator<Item = (Source, usize)> + Clone) -> Result<Self> {
+    pub fn new(a: Entries, sources: impl Iterator<Item = (Source, usize)> + Clone) -> Result<Self> {
         let with_one_entry = |single: bool| {
             let a = &a;
             sources.clone().filter(move |&source| only_entry(a, source).is_some() == single)
@@ -105,7 +103,9 @@ impl Rows {
         singles.extend(sources.filter_map(|source| Some(only_entry(&a, source)?.0 as u32)));
         let scales = memory::zeros(count)?;
         let mut rows = Self { a, runs, general, singles, scales, stencil: None };
-        rows.stencil = rows.sparse().and_then(Stencil::of);
+        if let Entries::Sparse(_) = rows.a {
+            rows.stencil = rows.sparse().and_then(Stencil::of);
+        }
         Ok(rows)
     }
 
@@ -124,8 +124,8 @@ impl Rows {
 
     /// The general rows, unscaled, if A is sparse.
     pub fn sparse(&self) -> Option<impl Iterator<Item = Row<'_>> + Clone> {
-        let Matrix::Sparse(a) = &self.a else { return None };
-        Some(self.origins().map(|i| a.row(i)))
+        let is_sparse = !matches!(self.a, Entries::Dense(_));
+        is_sparse.then(|| self.origins().map(|i| self.a.sparse_row(i)))
     }
 
     /// Sets the scales that make each single entry 1.
@@ -141,9 +141,12 @@ impl Rows {
     /// Visits the unscaled entries of the general rows.
     pub fn each_entry(&self, mut visit: impl FnMut(usize, usize, f64)) {
         self.origins().enumerate().for_each(|(i, origin)| match &self.a {
-            Matrix::Sparse(a) => a.row_entries(origin).for_each(|(j, entry)| visit(i, j, entry)),
-            Matrix::Dense(a) => {
+            Entries::Dense(a) => {
                 a.row_reader()(origin).iter().enumerate().for_each(|(j, &entry)| visit(i, j, entry))
+            }
+            sparse => {
+                let (columns, values) = sparse.sparse_row(origin);
+                columns.iter().zip(values).for_each(|(&j, &entry)| visit(i, j as usize, entry))
             }
         });
     }
@@ -151,9 +154,10 @@ impl Rows {
     fn multiply(&self, run: &Run, x: &[f64], out: &mut [f64]) {
         let first = run.entries().start;
         match (&self.stencil, &self.a) {
+            (_, Entries::Filter { stencil, .. }) => stencil.apply(&x[first..], out),
             (Some(stencil), _) => stencil.apply(&x[run.rows().start..], out),
-            (None, Matrix::Sparse(a)) => a.apply_rows(first, x, out),
-            (None, Matrix::Dense(a)) => dot_each(|i| a.row_reader()(first + i), x, out),
+            (None, Entries::Sparse(a)) => a.apply_rows(first, x, out),
+            (None, Entries::Dense(a)) => dot_each(|i| a.row_reader()(first + i), x, out),
         }
     }
 
@@ -162,9 +166,10 @@ impl Rows {
         let scaled = z[rows.clone()].iter().zip(&self.scales[rows.clone()]);
         weights.iter_mut().zip(scaled).for_each(|(weight, (z, scale))| *weight = z * scale);
         match (&self.stencil, &self.a) {
+            (_, Entries::Filter { stencil, .. }) => stencil.add_adjoint(weights, &mut out[first..]),
             (Some(stencil), _) => stencil.add_adjoint(weights, &mut out[rows.start..]),
-            (None, Matrix::Sparse(a)) => a.add_rows(first, weights, out),
-            (None, Matrix::Dense(a)) => add_each(|i| a.row_reader()(first + i), weights, out),
+            (None, Entries::Sparse(a)) => a.add_rows(first, weights, out),
+            (None, Entries::Dense(a)) => add_each(|i| a.row_reader()(first + i), weights, out),
         }
     }
 

@@ -12,17 +12,27 @@ pub(super) struct Stencil {
 }
 
 impl Stencil {
+    /// `None` if the filter is too short or too long.
+    pub fn new(taps: &[f64]) -> Option<Self> {
+        (2..=MOST_TAPS).contains(&taps.len()).then(|| Self {
+            taps: std::array::from_fn(|k| taps.get(k).copied().unwrap_or(0.0)),
+            count: taps.len(),
+        })
+    }
+
+    /// The filter of these rows, if they have one.
     pub fn of<'a>(rows: impl Iterator<Item = Row<'a>> + Clone) -> Option<Self> {
-        let first = rows.clone().next()?.1;
-        let count = Some(first.len()).filter(|count| (2..=MOST_TAPS).contains(count))?;
+        let stencil = Self::new(rows.clone().next()?.1)?;
         let shifted = |(i, row): (usize, Row)| {
             let (&[left, .., right], values) = row else { return false };
-            values == first && (left as usize, right as usize) == (i, i + count - 1)
+            values == stencil.taps()
+                && (left as usize, right as usize) == (i, i + stencil.count - 1)
         };
-        rows.enumerate().all(shifted).then(|| Self {
-            taps: std::array::from_fn(|k| first.get(k).copied().unwrap_or(0.0)),
-            count,
-        })
+        rows.enumerate().all(shifted).then_some(stencil)
+    }
+
+    pub fn taps(&self) -> &[f64] {
+        &self.taps[..self.count]
     }
 
     /// outᵢ = Σₖ tapsₖ·x[i + k]. The taps past `count` are 0, and read the last window again.

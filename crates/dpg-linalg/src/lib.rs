@@ -6,6 +6,7 @@
 // Links OpenBLAS, which supplies the symbols of `cblas-sys` and `lapack-sys`.
 extern crate openblas_src;
 
+mod ahead;
 mod banded;
 #[doc(hidden)]
 pub mod blas;

@@ -3,6 +3,7 @@
 //! A whole row of such a matrix runs through all of x, so a product by rows reads x from memory
 //! once for each row. The part of x under a strip stays in the fastest cache for all of them.
 
+use crate::ahead::Ahead;
 use crate::simd::prefetch;
 use crate::{Result, Sparse, Threads, memory, vector};
 use std::ops::Range;
@@ -15,16 +16,18 @@ const LEAST_RUN: usize = 32;
 const FEWEST_STRIPS: usize = 4;
 /// The numbers in a cache line.
 const LINE: usize = 8;
+/// The entries that respond at a time, so that their data stay in the fastest cache meanwhile.
+const RUN: usize = 256;
+/// About how the time of a round trip is shared between A'z, the response and Ax.
+const PHASES: [f32; 3] = [0.45, 0.15, 0.41];
 
 /// An x whose entries each follow from that entry of c = A'z alone.
 pub trait Response: Sync {
     /// Replaces c by x in the entries from `start` on, and returns their part of some sum.
     fn respond(&self, start: usize, entries: &mut [f64]) -> f64;
 
-    /// The arrays, as long as x, that [`Response::respond`] reads. They are fetched ahead of it.
-    fn data(&self) -> &[Vec<f64>] {
-        &[]
-    }
+    /// Visits the arrays, as long as x, that [`Response::respond`] reads, to be fetched ahead of it.
+    fn visit_data(&self, _visit: &mut dyn FnMut(&[f64])) {}
 }
 
 /// The entries of a matrix, strip after strip.
@@ -92,23 +95,39 @@ impl Strips {
         starts.map(|run| (&self.offsets[run[0]..run[1]], &self.values[run[0]..run[1]]))
     }
 
-    /// xⱼ = Σᵢ term(Aᵢⱼ)·zᵢ over a strip. Meanwhile it fetches that part of the arrays `soon`.
+    /// What the strip after this one reads, with its part of the data of a response.
+    fn after(&self, strip: usize, response: Option<&dyn Response>) -> Ahead {
+        if strip + 1 == self.count() {
+            return Ahead::new(0);
+        }
+        let [first, end] = [1, 2].map(|k| self.starts[(strip + k) * self.rows]);
+        let (offsets, values) = (&self.offsets[first..end], &self.values[first..end]);
+        let each_array = |visit: &mut dyn FnMut(&[f64])| {
+            let columns = self.columns(strip + 1);
+            response.inspect(|r| r.visit_data(&mut |array| visit(&array[columns.clone()])));
+        };
+        let mut bytes = size_of_val(offsets) + size_of_val(values);
+        each_array(&mut |array| bytes += size_of_val(array));
+        let mut ahead = Ahead::new(bytes);
+        ahead.add(offsets);
+        ahead.add(values);
+        each_array(&mut |array| ahead.add(array));
+        ahead
+    }
+
+    /// xⱼ = Σᵢ term(Aᵢⱼ)·zᵢ over a strip. Meanwhile it fetches a `share` of what is `ahead`.
     #[inline(always)]
     fn scatter(
         &self,
         strip: usize,
         term: impl Fn(f64) -> f64,
         (z, x): (&[f64], &mut [f64]),
-        soon: &[Vec<f64>],
+        (ahead, share): (&mut Ahead, f32),
     ) {
-        let columns = self.columns(strip);
-        assert_eq!(x.len(), columns.len());
+        assert_eq!(x.len(), self.columns(strip).len());
         x.fill(0.0);
-        let (share, mut ahead) = (x.len().div_ceil(LINE * self.rows), columns.step_by(LINE));
         for ((offsets, values), &weight) in self.runs(strip).zip(z) {
-            for j in ahead.by_ref().take(share) {
-                soon.iter().for_each(|array| prefetch(array.as_ptr(), j));
-            }
+            ahead.fetch(share / self.rows as f32);
             if weight == 0.0 {
                 continue;
             }
@@ -119,24 +138,27 @@ impl Strips {
         }
     }
 
-    /// yᵢ += Σⱼ term(Aᵢⱼ)·xⱼ over a strip. Meanwhile it fetches the next strip.
+    /// yᵢ += Σⱼ term(Aᵢⱼ)·xⱼ over a strip, and fetches likewise.
     #[inline(always)]
-    fn gather(&self, strip: usize, term: impl Fn(f64) -> f64, x: &[f64], y: &mut [f64]) {
+    fn gather(
+        &self,
+        strip: usize,
+        term: impl Fn(f64) -> f64,
+        (x, y): (&[f64], &mut [f64]),
+        (ahead, share): (&mut Ahead, f32),
+    ) {
         assert_eq!(x.len(), self.columns(strip).len());
         // SAFETY: an offset is less than the columns of its strip, which x has.
         let product = |j: u16, value| term(value) * unsafe { *x.get_unchecked(usize::from(j)) };
-        let distance = self.starts[(strip + 1) * self.rows] - self.starts[strip * self.rows];
         for ((offsets, values), y) in self.runs(strip).zip(y) {
+            ahead.fetch(share / self.rows as f32);
             let ((offsets, last_offsets), (values, last_values)) =
                 (offsets.as_chunks::<LINE>(), values.as_chunks::<LINE>());
             // Four running sums hide the latency of the additions.
             let mut sums = [0.0; 4];
             for (offsets, values) in offsets.iter().zip(values) {
-                prefetch(values.as_ptr(), distance);
-                prefetch(offsets.as_ptr(), distance);
                 (0..LINE).for_each(|k| sums[k % 4] += product(offsets[k], values[k]));
             }
-            prefetch(last_values.as_ptr(), distance);
             let last: f64 =
                 last_offsets.iter().zip(last_values).map(|(&j, &a)| product(j, a)).sum();
             *y += last + ((sums[0] + sums[1]) + (sums[2] + sums[3]));
@@ -191,7 +213,8 @@ impl StripProducts {
     pub fn row_sums(&mut self, term: impl Fn(f64) -> f64 + Sync, x: &[f64], y: &mut [f64]) {
         self.add_up(y, |a, share| {
             for strip in share.strips.clone() {
-                a.gather(strip, &term, &x[a.columns(strip)], &mut share.y);
+                let (x, ahead) = (&x[a.columns(strip)], &mut a.after(strip, None));
+                a.gather(strip, &term, (x, &mut share.y), (ahead, 1.0));
             }
         });
     }
@@ -200,7 +223,8 @@ impl StripProducts {
     pub fn column_sums(&self, term: impl Fn(f64) -> f64 + Sync, z: &[f64], x: &mut [f64]) {
         let a = &*self.strips;
         self.threads.for_each_chunk([x], a.width, &|start, [x]| {
-            a.scatter(start / a.width, &term, (z, x), &[]);
+            let strip = start / a.width;
+            a.scatter(strip, &term, (z, x), (&mut a.after(strip, None), 1.0));
         });
     }
 
@@ -211,10 +235,14 @@ impl StripProducts {
             share.sum = 0.0;
             for strip in share.strips.clone() {
                 let columns = a.columns(strip);
-                let x = &mut share.x[..columns.len()];
-                a.scatter(strip, |entry| entry, (z, x), response.data());
-                share.sum += response.respond(columns.start, x);
-                a.gather(strip, |entry| entry, x, &mut share.y);
+                let (x, ahead) =
+                    (&mut share.x[..columns.len()], &mut a.after(strip, Some(response)));
+                a.scatter(strip, |entry| entry, (z, x), (ahead, PHASES[0]));
+                for (run, start) in x.chunks_mut(RUN).zip(columns.step_by(RUN)) {
+                    ahead.fetch(PHASES[1] * RUN as f32 / a.width as f32);
+                    share.sum += response.respond(start, run);
+                }
+                a.gather(strip, |entry| entry, (x, &mut share.y), (ahead, PHASES[2]));
             }
         });
         self.shares.iter().map(|share| share.sum).sum()

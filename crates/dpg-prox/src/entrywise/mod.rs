@@ -19,13 +19,25 @@ pub fn entrywise<F: Formula<K>, const K: usize>(
     parameters: [&[f64]; K],
 ) -> Result<Function> {
     assert!(parameters.iter().all(|values| values.len() == n));
-    Function::new(Entrywise { formula, n, parameters: Parameters::copy_of(parameters)? })
+    let parameters = Parameters::copy_of(parameters)?;
+    Function::new(Entrywise { formula, n, constant: find_constant(&parameters), parameters })
+}
+
+fn find_constant<const K: usize>(parameters: &[Vec<f64>; K]) -> [bool; K] {
+    parameters.each_ref().map(|array| {
+        let agrees = |run: &[f64]| {
+            run.iter().fold(true, |all, entry| all & (entry.to_bits() == array[0].to_bits()))
+        };
+        spread::is_long(array.len()) && array.chunks(256).all(agrees)
+    })
 }
 
 struct Entrywise<F, const K: usize> {
     formula: F,
     n: usize,
     parameters: Parameters<K>,
+    /// Which are long and hold one number. Any run of them is read from their start, in cache.
+    constant: [bool; K],
 }
 
 impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
@@ -34,7 +46,7 @@ impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
     fn reader(&self, start: usize, count: usize) -> impl Fn(usize) -> [f64; K] {
         let mut columns: [&[f64]; K] = [&[]; K];
         for k in 0..K {
-            columns[k] = &self.parameters[k][start..][..count];
+            columns[k] = &self.parameters[k][if self.constant[k] { 0 } else { start }..][..count];
         }
         #[inline(always)]
         move |i| {
@@ -165,27 +177,21 @@ impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
 
 impl<F: Formula<K>, const K: usize> Response for Entrywise<F, K> {
     fn respond(&self, start: usize, entries: &mut [f64]) -> f64 {
-        /// The parameters of so many entries are still in the fastest cache for their values.
-        const RUN: usize = 256;
-        let mut total = 0.0;
-        for (run, start) in entries.chunks_mut(RUN).zip((start..).step_by(RUN)) {
-            vectorized_into(
-                run,
-                #[inline(always)]
-                |run| {
-                    let p = self.reader(start, run.len());
-                    for i in 0..run.len() {
-                        run[i] = self.formula.argmin(p(i), run[i]);
-                    }
-                },
-            );
-            total += self.sum_from(start, run, &|p, x| self.formula.value(p, x));
-        }
-        total
+        vectorized_into(
+            entries,
+            #[inline(always)]
+            |entries| {
+                let p = self.reader(start, entries.len());
+                for i in 0..entries.len() {
+                    entries[i] = self.formula.argmin(p(i), entries[i]);
+                }
+            },
+        );
+        self.sum_from(start, entries, &|p, x| self.formula.value(p, x))
     }
 
-    fn data(&self) -> &[Vec<f64>] {
-        &self.parameters[..]
+    fn visit_data(&self, visit: &mut dyn FnMut(&[f64])) {
+        (0..K).filter(|&k| !self.constant[k]).for_each(|k| visit(&self.parameters[k]));
     }
 }
 
@@ -349,12 +355,14 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
     fn updatable_copy(&self) -> Result<Option<Function>> {
         let copy = || {
             let (formula, parameters) = (self.formula.clone(), self.parameters.private_copy()?);
-            Function::new(Self { formula, n: self.n, parameters })
+            Function::new(Self { formula, parameters, ..*self })
         };
         F::UPDATABLE.then(copy).transpose()
     }
 
     fn update(&mut self, update: Update) -> Result<()> {
-        self.formula.update(self.parameters.exclusive()?, update)
+        let outcome = self.formula.update(self.parameters.exclusive()?, update);
+        self.constant = find_constant(&self.parameters);
+        outcome
     }
 }

@@ -146,6 +146,22 @@ fn an_update_is_validated_like_a_set_up() {
     }
 }
 
+/// A long array of one number is read from its start, which must end with the first other number.
+#[test]
+fn a_long_parameter_may_differ_in_one_entry() {
+    let n = 100_000;
+    let (ones, mut x) = (vec![1.0; n], vec![0.0; n]);
+    let mut f = evaluator(diagonal_quadratic(&ones, &ones));
+    for odd in [None, Some(n - 1), None, Some(n / 2)] {
+        let q: Vec<_> = (0..n).map(|i| if Some(i) == odd { 7.0 } else { 3.0 }).collect();
+        f.update(Update::Linear(&q)).unwrap();
+        for f in [&mut f, &mut evaluator(diagonal_quadratic(&ones, &q))] {
+            f.argmin(&ones, &mut x).unwrap();
+            assert!(x.iter().zip(&q).all(|(x, q)| *x == -1.0 - q), "{odd:?}");
+        }
+    }
+}
+
 /// A duality gap needs z in the domain of f*, which (v − y)/step misses when it cancels.
 #[test]
 fn multipliers_stay_in_the_conjugate_domain_at_every_scale() {

@@ -251,6 +251,7 @@ impl Run<'_> {
     }
 
     /// Tests the method's own ray, or the movement since the previous check, as a proof.
+    #[inline(never)]
     fn examine_drift(&mut self, stuck: bool, feasible: bool) -> Result<Option<Status>> {
         let Driver { certificate, rays, trial, previous_x, previous_z, .. } = self.driver;
         let terms = &mut *self.job.terms;

@@ -80,6 +80,7 @@ impl Mirror<'_> {
         Ok(Symmetric::Dense(Dense::from_rows(n, n, values)?))
     }
 
+    #[inline(never)]
     fn sparse(&self, matrix: &Sparse) -> Result<Symmetric> {
         let n = matrix.rows();
         let diagonal = memory::collect((0..n).map(|i| matrix.get(i, i)))?;

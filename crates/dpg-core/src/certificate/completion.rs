@@ -10,6 +10,7 @@ use dpg_prox::Abilities;
 
 impl Certificate {
     /// Finds subgradient pairs next to `start`. Returns false if the functions offer no way to.
+    #[inline(never)]
     pub fn complete(&mut self, terms: &mut Terms, start: Start, point: &mut Point) -> Result<bool> {
         let Some(z) = start.z.filter(|_| terms.g_has(Abilities::PROX)) else { return Ok(false) };
         let (atz, v) = (&mut self.atz, &mut self.spare_n);

@@ -63,6 +63,7 @@ impl Certificate {
 
     /// How far a step of length 1 along u or z moves the prox from x or y; 0 for true subgradients.
     /// A faint x may be the rounding of larger data in f or g, and steps of its size show nothing.
+    #[inline(never)]
     fn faint_witness_error(
         &mut self,
         terms: &mut Terms,
@@ -85,6 +86,7 @@ impl Certificate {
     }
 
     /// How far u is from ∇f(x). Far along a ray a prox no longer moves x, and reports a slope of 0.
+    #[inline(never)]
     fn witness_error(&mut self, terms: &mut Terms, point: &Point) -> Result<f64> {
         let Self { units, ax, atz, spare_m, spare_n } = self;
         let spare = [atz, &mut *spare_n, ax, spare_m].map(|part| &mut **part);
@@ -117,6 +119,7 @@ impl Certificate {
     }
 
     /// The same three tests in balanced units. `gap` is the gap beyond rounding and its terms' size.
+    #[inline(never)]
     fn balanced_error(
         &mut self,
         terms: &mut Terms,

@@ -252,6 +252,7 @@ impl Units {
 
     /// The sizes of data that leave x at 0: those of a minimizer of g, or of the nearest face of
     /// either domain.
+    #[inline(never)]
     fn landmark(&self, terms: &mut Terms, spare: &mut [&mut [f64]; 4]) -> Result<[f64; 2]> {
         let [v_n, x, v, y] = spare;
         let mut sizes = if write_minimizer(terms, v, y)? {

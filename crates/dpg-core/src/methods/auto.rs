@@ -5,7 +5,7 @@
 use super::banded_dual::BandedDual;
 use super::kept_bounds::KeptBounds;
 use super::plan::{self, Form, MOST_STAGES, Plan, Stage};
-use super::{Counts, Goal, Iteration, Step, build_unchecked};
+use super::{Counts, Goal, Iteration, Step, boxed, build_unchecked};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
 use crate::{Method, Settings, Term};
@@ -28,13 +28,13 @@ pub(super) struct Auto {
 }
 
 fn build(stage: Stage, terms: &mut Terms, settings: &Settings) -> Result<Box<dyn Iteration>> {
-    Ok(match stage.form {
-        Form::Given => build_unchecked(stage.method, terms, settings)?,
+    match stage.form {
+        Form::Given => build_unchecked(stage.method, terms, settings),
         Form::KeptBounds => {
-            Box::new(KeptBounds::new(terms, settings, |inner| plan::dual_methods(inner)[0])?)
+            boxed(|| KeptBounds::new(terms, settings, |inner| plan::dual_methods(inner)[0]))
         }
-        Form::BandedDual => Box::new(BandedDual::new(terms)?),
-    })
+        Form::BandedDual => boxed(|| BandedDual::new(terms)),
+    }
 }
 
 impl Auto {

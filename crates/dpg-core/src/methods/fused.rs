@@ -50,6 +50,7 @@ pub(super) struct Fused {
 
 impl Fused {
     /// `None` if the problem has another structure, or the settings ask for particular steps.
+    #[inline(never)]
     pub fn new(terms: &Terms, settings: &Settings) -> Result<Option<Self>> {
         let free_steps = settings.is_scaled() && settings.step_rule == StepRule::Adaptive;
         let Some(norms) = terms.g.function().as_sum_of_norms().filter(|_| free_steps) else {

@@ -141,58 +141,63 @@ pub(crate) fn build(terms: &mut Terms, settings: &Settings) -> Result<Box<dyn It
     build_unchecked(settings.method, terms, settings)
 }
 
+/// Each method is made in a function of its own. Together they would have a frame of many pages,
+/// which is a good part of a tiny set-up to touch.
+#[inline(never)]
+fn boxed<I: Iteration + 'static>(make: impl FnOnce() -> Result<I>) -> Result<Box<dyn Iteration>> {
+    Ok(Box::new(make()?))
+}
+
 fn build_unchecked(
     method: Method,
     terms: &mut Terms,
     settings: &Settings,
 ) -> Result<Box<dyn Iteration>> {
     use dual_gradient::DualGradient;
-    Ok(match method {
+    match method {
         Method::AcceleratedDualProximalGradient if terms.is_distributed() => {
-            Box::new(DualGradient::new(terms, settings, true)?)
+            boxed(|| DualGradient::new(terms, settings, true))
         }
         Method::QuasiNewton if terms.ranks.split(Side::Rows) => {
-            Box::new(quasi_newton_split::new(terms, settings)?)
+            boxed(|| quasi_newton_split::new(terms, settings))
         }
-        Method::Auto => Box::new(auto::Auto::new(terms, settings)?),
-        Method::DualProximalGradient => Box::new(DualGradient::new(terms, settings, false)?),
+        Method::Auto => boxed(|| auto::Auto::new(terms, settings)),
+        Method::DualProximalGradient => boxed(|| DualGradient::new(terms, settings, false)),
         Method::AcceleratedDualProximalGradient => match fused::Fused::new(terms, settings)? {
-            Some(fused) => Box::new(fused),
-            None => Box::new(DualGradient::new(terms, settings, true)?),
+            Some(fused) => Ok(Box::new(fused)),
+            None => boxed(|| DualGradient::new(terms, settings, true)),
         },
-        Method::AlternatingMinimization => {
-            Box::new(alternating::Alternating::new(terms, settings, false)?)
+        Method::AlternatingMinimization | Method::AcceleratedAlternatingMinimization => {
+            let accelerated = method == Method::AcceleratedAlternatingMinimization;
+            boxed(|| alternating::Alternating::new(terms, settings, accelerated))
         }
-        Method::AcceleratedAlternatingMinimization => {
-            Box::new(alternating::Alternating::new(terms, settings, true)?)
-        }
-        Method::ActiveSet => Box::new(active_set::ActiveSet::new(terms)?),
-        Method::InteriorPoint => Box::new(interior_point::InteriorPoint::new(terms)?),
-        Method::QuasiNewton => Box::new(quasi_newton::new(terms, settings)?),
+        Method::ActiveSet => boxed(|| active_set::ActiveSet::new(terms)),
+        Method::InteriorPoint => boxed(|| interior_point::InteriorPoint::new(terms)),
+        Method::QuasiNewton => boxed(|| quasi_newton::new(terms, settings)),
         Method::DualSubgradient => {
-            Box::new(dual_subgradient::DualSubgradient::new(terms, settings)?)
+            boxed(|| dual_subgradient::DualSubgradient::new(terms, settings))
         }
-        Method::Multipliers => Box::new(multipliers::Multipliers::build(terms, settings)?),
+        Method::Multipliers => boxed(|| multipliers::Multipliers::build(terms, settings)),
         Method::Admm => match &terms.halves {
-            Some(halves) => Box::new(admm::TwoBlock::build(terms, halves, settings)?),
-            None => Box::new(admm::Admm::build(terms, settings)?),
+            Some(halves) => boxed(|| admm::TwoBlock::build(terms, halves, settings)),
+            None => boxed(|| admm::Admm::build(terms, settings)),
         },
-        Method::ChambollePock => Box::new(chambolle_pock::ChambollePock::build(terms, settings)?),
+        Method::ChambollePock => boxed(|| chambolle_pock::ChambollePock::build(terms, settings)),
         Method::ProximalGradient | Method::AcceleratedProximalGradient => {
             let accelerated = method == Method::AcceleratedProximalGradient;
-            Box::new(proximal_gradient::ProximalGradient::new(terms, settings, accelerated)?)
+            boxed(|| proximal_gradient::ProximalGradient::new(terms, settings, accelerated))
         }
         Method::DouglasRachford if !terms.a.operator().is_identity() => {
-            Box::new(graph_splitting::GraphSplitting::build(terms, settings)?)
+            boxed(|| graph_splitting::GraphSplitting::build(terms, settings))
         }
         Method::ProximalPoint
         | Method::Cayley
         | Method::DouglasRachford
         | Method::PeacemanRachford
         | Method::DavisYin => {
-            Box::new(douglas_rachford::DouglasRachford::build(method, terms, settings)?)
+            boxed(|| douglas_rachford::DouglasRachford::build(method, terms, settings))
         }
-        Method::ProximalOuterLoop => Box::new(outer_loop::OuterLoop::build(terms, settings)?),
-        Method::NewtonCg => Box::new(newton_cg::new(terms, settings)?),
-    })
+        Method::ProximalOuterLoop => boxed(|| outer_loop::OuterLoop::build(terms, settings)),
+        Method::NewtonCg => boxed(|| newton_cg::new(terms, settings)),
+    }
 }

@@ -113,6 +113,7 @@ pub(super) fn opening(terms: &Terms) -> Option<Stage> {
     (small && terms.alternation.is_none() && applies(stage.method, terms)).then_some(stage)
 }
 
+#[inline(never)]
 pub(super) fn plan(terms: &Terms) -> Result<Plan> {
     let mut plan: Plan = [None; MOST_STAGES];
     let mut add = |method, form, patience| {

@@ -225,6 +225,7 @@ impl ActiveSet {
 
     /// Makes the rows with a multiplier in `z` the working set, as far as they are independent.
     /// Members from the previous solve keep their place in the factor.
+    #[inline(never)]
     fn adopt(&mut self, z: &[f64], row_norms: &[f64]) {
         let usable =
             |this: &Self, i: usize| z[i] != 0.0 && this.side(i, z[i].signum()).1.is_finite();

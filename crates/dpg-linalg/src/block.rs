@@ -9,6 +9,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The numbers in a cache line.
 pub(crate) const LINE: usize = 8;
+/// The bytes by which arrays are set off from each other within a page. A load waits for a recent
+/// store to the same place in another page, so with less than this a loop over two can take 1.6
+/// times as long.
+pub(crate) const SKEW: usize = 512;
 
 /// The numbers from `start` to the start of a line.
 pub(crate) fn lead(start: *const f64) -> usize {
@@ -42,10 +46,15 @@ unsafe impl Send for Part {}
 // SAFETY: as above.
 unsafe impl Sync for Part {}
 
-/// An odd number of lines keeps long, equal parts from competing for cache sets.
+/// Long parts lie an odd number of [`SKEW`]s apart, so that equal ones do not compete for cache sets.
 #[inline]
 fn span(length: usize) -> usize {
-    (length.div_ceil(LINE) | usize::from(length >= 16 * LINE)).saturating_mul(LINE)
+    let skew = SKEW / size_of::<f64>();
+    if length < 4 * skew {
+        length.next_multiple_of(LINE)
+    } else {
+        (length.div_ceil(skew) | 1).saturating_mul(skew)
+    }
 }
 
 impl Block {

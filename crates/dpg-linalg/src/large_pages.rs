@@ -4,6 +4,7 @@
 //! recycled memory even if the array is never used. For arrays of a few megabytes those page
 //! faults and that clearing can be a third of a short solve.
 
+use crate::block::SKEW;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;
 
@@ -11,7 +12,7 @@ const HUGE_PAGE: usize = 2 << 20;
 /// A multiple of every small page size.
 const GRAIN: usize = 64 << 10;
 /// Arrays begin at different multiples of this, so that they do not compete for cache sets.
-const STAGGER: usize = 4096 + 320;
+const STAGGER: usize = 4096 + 3 * SKEW;
 const PLACES: usize = 13;
 /// Up to this size glibc's `malloc` takes no lock, but its `calloc` does.
 const CACHED: usize = 1024;

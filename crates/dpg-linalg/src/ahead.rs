@@ -4,6 +4,7 @@
 //! requests waits for memory as long as the loads would.
 
 use crate::simd::prefetch;
+use std::ops::Range;
 
 /// The bytes in a cache line.
 const LINE: usize = 64;
@@ -44,5 +45,37 @@ impl Ahead {
                 .for_each(|&start| prefetch(start, self.fetched * LINE));
             self.fetched += 1;
         }
+    }
+}
+
+/// Runs `work` on `rows`, a few at a time and perhaps `upwards`. Meanwhile it fetches the rows that
+/// come later of `soon`, and of its `own` arrays with so many numbers in a row, unless the vectors
+/// are short enough to be in cache.
+#[inline(always)]
+pub(crate) fn paced(
+    rows: Range<usize>,
+    upwards: bool,
+    own: &[(*const f64, usize)],
+    soon: &[&[f64]],
+    mut work: impl FnMut(Range<usize>),
+) {
+    const FEW: usize = 32;
+    const DISTANCE: usize = 256;
+    const SHORT: usize = 1 << 17;
+    let long = soon.first().is_some_and(|vector| vector.len() > SHORT);
+    let step = if long { FEW } else { rows.len().max(1) };
+    let count = rows.len().div_ceil(step);
+    for k in 0..count {
+        let start = rows.start + step * if upwards { count - 1 - k } else { k };
+        if long {
+            let later = if upwards { start.saturating_sub(DISTANCE) } else { start + DISTANCE };
+            let fetch = |(array, stride): (*const f64, usize)| {
+                let lines = (0..FEW * stride).step_by(LINE / size_of::<f64>());
+                lines.for_each(|j| prefetch(array, later * stride + j));
+            };
+            own.iter().copied().for_each(fetch);
+            soon.iter().for_each(|vector| fetch((vector.as_ptr(), 1)));
+        }
+        work(start..rows.end.min(start + step));
     }
 }

@@ -99,9 +99,9 @@ impl BoxQp {
     }
 
     /// Factors AP⁻¹A' + diag(`shifts`) in a tile, after the tiles above it.
-    pub fn factor(&mut self, rows: &Range<usize>, shifts: &[f64; TILE]) {
-        let floor = 4.0 * f64::EPSILON;
-        self.factor.factor(rows.start, self.band.tile(rows), &shifts[..rows.len()], floor);
+    pub fn factor(&mut self, rows: &Range<usize>, shifts: &[f64; TILE], soon: &[&[f64]]) {
+        let terms = [self.band.tile(rows), &shifts[..rows.len()]];
+        self.factor.factor(rows.start, terms, 4.0 * f64::EPSILON, soon);
     }
 
     pub fn factored(&self) -> &Banded {

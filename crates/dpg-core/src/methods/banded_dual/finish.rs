@@ -73,7 +73,7 @@ impl Finish {
             for (shift, i) in shifts.iter_mut().zip(rows.clone()) {
                 *shift = if self.sides[i] == 0 { qp.softness.at(i) } else { stiffness(qp, i) };
             }
-            qp.factor(&rows, &shifts);
+            qp.factor(&rows, &shifts, &[]);
         }
         self.factorizations += 1;
     }

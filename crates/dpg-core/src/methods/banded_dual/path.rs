@@ -117,8 +117,9 @@ impl Path {
                 },
             );
             self.predicted[rows.clone()].copy_from_slice(&at.excess[rows.clone()]);
-            qp.factor(&rows, &shifts);
-            qp.factored().forward(rows, &mut self.predicted);
+            let [below, above] = &self.multipliers;
+            qp.factor(&rows, &shifts, &[&at.z, below, above, &at.excess, &self.predicted]);
+            qp.factored().forward(rows, &mut self.predicted, &[]);
         }
     }
 
@@ -126,7 +127,8 @@ impl Path {
     fn predict(&mut self, qp: &BoxQp, at: &Iterate) -> f64 {
         let (mut sums, mut steepest) = ([[0.0; TILE]; 3], [Steepest::default(); 2]);
         for rows in tiles(at.z.len()).rev() {
-            qp.factored().backward(rows.clone(), &mut self.predicted);
+            let [below, above] = &self.multipliers;
+            qp.factored().backward(rows.clone(), &mut self.predicted, &[&at.z, below, above]);
             let (n, state) = (rows.len().min(TILE), Self::state(&self.multipliers, qp, at, &rows));
             let (dz, sums) = (&self.predicted[rows], &mut sums);
             steepest = vectorized(
@@ -158,6 +160,8 @@ impl Path {
 
     /// Down and up again: the corrected direction. Returns the longest steps in z and in λ.
     fn correct(&mut self, qp: &BoxQp, at: &Iterate, centre: f64) -> [f64; 2] {
+        let [below, above] = &self.multipliers;
+        let soon = [&at.z[..], below, above, &self.predicted, &at.excess];
         for rows in tiles(at.z.len()) {
             let [z, lower, upper, below, above] = Self::state(&self.multipliers, qp, at, &rows);
             let (predicted, excess) = (&self.predicted[rows.clone()], &at.excess[rows.clone()]);
@@ -172,11 +176,11 @@ impl Path {
                     excess + pull[0] - pull[1]
                 },
             );
-            qp.factored().forward(rows, &mut self.direction);
+            qp.factored().forward(rows, &mut self.direction, &soon);
         }
         let mut steepest = [Steepest::default(); 2];
         for rows in tiles(at.z.len()).rev() {
-            qp.factored().backward(rows.clone(), &mut self.direction);
+            qp.factored().backward(rows.clone(), &mut self.direction, &soon[..4]);
             let (n, state) = (rows.len(), Self::state(&self.multipliers, qp, at, &rows));
             let steps = [&self.predicted[rows.clone()], &self.direction[rows]];
             steepest = vectorized(

@@ -7,7 +7,7 @@ use crate::point::{Point, Start};
 use crate::ranks::{Limits, Side};
 use crate::terms::Terms;
 use crate::{Control, Method, Monitor, Report, Settings, Status};
-use dpg_linalg::memory::{Block, Part};
+use dpg_linalg::memory::{self, Block, Part};
 use dpg_linalg::{Deadline, Result, vector};
 use std::time::{Duration, Instant};
 
@@ -79,6 +79,12 @@ impl Driver {
         terms.threads.touch_soon(self.certificate.products());
     }
 
+    fn release_check(&mut self) {
+        let Point { x, u, y, z, .. } = &mut self.trial;
+        [x, u, y, z].into_iter().for_each(|part| memory::release(part));
+        self.certificate.release_scratch();
+    }
+
     pub fn solve(&mut self, job: Job) -> Result<(Status, Report)> {
         // The first trial takes the memory of an earlier result, so that solves with one check
         // each touch two points and not three.
@@ -138,6 +144,9 @@ impl Run<'_> {
         let holds = self.latest.is_some_and(|latest| latest.verdict.primal_residual <= tol);
         if look && (!completed || holds) && self.check(false)? == Some(Status::Solved) {
             return Ok(Status::Solved);
+        }
+        if self.job.iteration.needs_room() {
+            self.driver.release_check();
         }
         loop {
             if let Some(limit) = self.limit_reached() {

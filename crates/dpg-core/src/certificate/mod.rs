@@ -22,7 +22,7 @@ use crate::point::Point;
 use crate::ranks::Side::{Columns, Rows};
 use crate::terms::Terms;
 use dpg_linalg::Result;
-use dpg_linalg::memory::{Block, Part};
+use dpg_linalg::memory::{self, Block, Part};
 use dpg_linalg::vector::{self, worst};
 use dpg_operator::Power;
 use dpg_prox::Abilities;
@@ -109,6 +109,12 @@ impl Certificate {
     /// The buffers that every judgement writes.
     pub fn products(&self) -> [&[f64]; 2] {
         [&self.ax, &self.atz]
+    }
+
+    /// Gives up the pages of what a judgement writes before it reads.
+    pub fn release_scratch(&mut self) {
+        let Self { ax, atz, spare_m, spare_n, .. } = self;
+        [ax, atz, spare_m, spare_n].into_iter().for_each(|part| memory::release(part));
     }
 
     pub fn judge(&mut self, terms: &mut Terms, point: &Point, tol: f64) -> Result<Verdict> {

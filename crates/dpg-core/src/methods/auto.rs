@@ -126,6 +126,10 @@ impl Iteration for Auto {
         self.active().recognizes_solution()
     }
 
+    fn needs_room(&self) -> bool {
+        self.active().needs_room()
+    }
+
     fn counts(&self) -> Counts {
         self.earlier + self.active().counts()
     }

@@ -38,6 +38,8 @@ use polish::Polish;
 const POLISH_FACTORIZATIONS: usize = 4;
 /// With more rows than this some are always in doubt, so the path gets only one such factorization.
 const MANY_ROWS: usize = 1000;
+/// From this many rows on, a vector fills a large page.
+const LARGE_ROWS: usize = 1 << 18;
 /// The accuracy of a direction of unboundedness.
 const ESCAPE_TOL: f64 = 1e-11;
 
@@ -172,6 +174,9 @@ impl Iteration for InteriorPoint {
         self.newton.kkt.factorizations = 0;
         self.polished_at = f64::INFINITY;
         let warm = self.polish.start(&self.problem, terms, start, &mut self.newton)?;
+        if !warm {
+            self.polish.at.release();
+        }
         self.enter(if warm { Phase::Warm } else { Phase::Cold });
         Ok(())
     }
@@ -244,6 +249,10 @@ impl Iteration for InteriorPoint {
             if vouches { path.pair_up(problem, residuals).defect } else { f64::INFINITY };
         let pair = |i, ramp| path.pair(residuals, i, ramp);
         problem.unscale(terms, (&path.barrier.at.x, pair), point, spare)
+    }
+
+    fn needs_room(&self) -> bool {
+        self.problem.rows.count() >= LARGE_ROWS
     }
 
     fn counts(&self) -> Counts {

@@ -1,9 +1,10 @@
 """Time and peak memory at one size and at ten times the data. Each size has its own process.
 
 The first solve gives the total time and the peak. It also pays for the first touch of its memory,
-which is no part of an iteration, so the time per iteration is the best of further cold solves. Those
-hold earlier results too, and their peak is shown apart. A tiny solve comes before all, so that the
-library's code is not counted.
+which is no part of an iteration, so the time per iteration comes from further cold solves. It is
+their median: the best would favour short solves, which fit between the disturbances of a shared
+machine. They hold earlier results too, and their peak is shown apart. A tiny solve comes before all,
+so that the library's code is not counted.
 
 The budget is twice the data, plus the factor, plus 40 vectors as long as the longer of x and z. The
 factor is not the library's own figure. Where the Newton matrix is a band it is that band's numbers,
@@ -18,6 +19,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from statistics import median
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -31,7 +33,7 @@ from . import data, general
 from .common import Table, duration, in_child, rounded, solved
 
 # Cold solves are repeated until they have taken this many seconds, or are this many.
-SECONDS, MOST_REPEATS = 5.0, 5
+SECONDS, MOST_REPEATS = 5.0, 51
 
 
 class Case(NamedTuple):
@@ -161,7 +163,7 @@ def _measure(family: Family, size: int) -> Measurement:
     while len(times) < MOST_REPEATS and (len(times) < 2 or perf_counter() < end):
         times.append(_cold_solve(solver)[1])
     later_peak = _resident_bytes("VmHWM") - before + case.data_bytes
-    factor, per_iteration = case.factor_bytes(), min(times) / max(iterations, 1)
+    factor, per_iteration = case.factor_bytes(), median(times) / max(iterations, 1)
     budget = 2 * case.data_bytes + factor + 40 * vector
     total = setup_time + solve_time
     return Measurement(total, iterations, per_iteration, peak, later_peak, factor, budget)

@@ -17,7 +17,9 @@ Nothing is allowed for the rounding of arrays to pages of 2 MiB, which weighs on
 import ctypes
 import re
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -30,7 +32,7 @@ from scipy import sparse
 import dpg
 
 from . import data, general
-from .common import Table, duration, in_child, rounded, solved
+from .common import Table, duration, rounded, solved
 
 # Cold solves are repeated until they have taken this many seconds, or are this many.
 SECONDS, MOST_REPEATS = 5.0, 51
@@ -158,6 +160,7 @@ def _measure(family: Family, size: int) -> Measurement:
     solver = case.set_up()
     setup_time, solve_time, iterations, vector = _cold_solve(solver)
     peak = _resident_bytes("VmHWM") - before + case.data_bytes
+    _cold_solve(solver)  # It is the first to touch the room for a second result.
     times: list[float] = []
     end = perf_counter() + SECONDS
     while len(times) < MOST_REPEATS and (len(times) < 2 or perf_counter() < end):
@@ -169,12 +172,18 @@ def _measure(family: Family, size: int) -> Measurement:
     return Measurement(total, iterations, per_iteration, peak, later_peak, factor, budget)
 
 
+def _measure_apart(family: Family, size: int) -> Measurement:
+    """A fork would inherit the heap of earlier sections, and so a peak that depends on them."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_measure, family, size).result()
+
+
 def _table(*families: Family) -> list[Table]:
     header = ["Problem", "Set-up and solve", "Iterations", "Per iteration", "Peak memory"]
     table = Table("scale", [*header, "Factor", "Of the budget", "Solving again"])
     for family in families:
         sizes = family.sizes[1:]
-        small, large = (in_child(partial(_measure, family, size)) for size in sizes)
+        small, large = (_measure_apart(family, size) for size in sizes)
         growth = large.per_iteration / small.per_iteration, large.peak / small.peak
         notes = ["", ""], [f" ({factor:.1f}×)" for factor in growth]
         for size, found, (time_note, peak_note) in zip(sizes, (small, large), notes, strict=True):

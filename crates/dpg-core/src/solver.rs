@@ -125,6 +125,12 @@ impl Solver {
         self.terms.m()
     }
 
+    /// Its threads, for work on its results.
+    #[doc(hidden)]
+    pub fn threads(&self) -> &Threads {
+        &self.terms.threads
+    }
+
     /// The settings in force.
     pub fn settings(&self) -> &Settings {
         &self.settings

@@ -4,7 +4,7 @@ use super::access::{dpg_solver, enter, with_session};
 use crate::base::pointers::slice_mut;
 use crate::base::{answer, dpg_error};
 use dpg_core::{Solution, Status};
-use dpg_linalg::{Result, check, fail};
+use dpg_linalg::{Result, check, fail, vector};
 
 /// The length of x.
 #[unsafe(no_mangle)]
@@ -90,11 +90,13 @@ unsafe fn copy(
     name: &str,
     target: *mut f64,
     len: usize,
-    vector: fn(Solution<'_>) -> Result<&[f64]>,
+    part: fn(Solution<'_>) -> Result<&[f64]>,
 ) -> dpg_error {
     with_session(solver, |session| {
-        let source = vector(session.solver.solution()?)?;
+        let source = part(session.solver.solution()?)?;
         check::length(name, len, source.len())?;
-        slice_mut(name, target, len).map(|target| target.copy_from_slice(source))
+        let target = slice_mut(name, target, len)?;
+        session.solver.threads().lend(|| vector::copy(source, target));
+        Ok(())
     })
 }

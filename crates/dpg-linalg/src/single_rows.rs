@@ -1,10 +1,36 @@
 //! A dense matrix in single precision, which a pass reads in half the time.
 
+use crate::Result;
+use crate::memory::{self, Part};
 use crate::simd::{Arch, Simd, WithSimd, vectorized};
-use crate::{Result, memory};
+use std::ops::{Deref, DerefMut};
 
 /// The numbers in the widest vector.
 const WIDEST: usize = 16;
+
+/// Zeros that begin on a cache line, so that no vector straddles two.
+pub struct Singles(Part);
+
+impl Singles {
+    /// `count` is even.
+    pub fn new(count: usize) -> Result<Self> {
+        memory::parts([count / 2]).map(|[part]| Self(part))
+    }
+}
+
+impl Deref for Singles {
+    type Target = [f32];
+
+    fn deref(&self) -> &[f32] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Singles {
+    fn deref_mut(&mut self) -> &mut [f32] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
 
 /// Rows that are padded with zeros to [`SingleRows::width`], as the vectors that they meet must be.
 pub struct SingleRows {

@@ -3,7 +3,7 @@
 //! beside the way travelled, a pass over A itself clears what has added up.
 
 use dpg_linalg::memory::{self, Part};
-use dpg_linalg::single_rows::{SingleRows, flushed, narrow};
+use dpg_linalg::single_rows::{SingleRows, Singles, flushed, narrow};
 use dpg_linalg::{Dense, Result, vector};
 
 /// A smaller matrix stays in a second-level cache.
@@ -25,8 +25,8 @@ pub(super) struct Increments {
     z: Part,
     atz: Part,
     /// The changes in x and A'z, in `units`.
-    dx: Vec<f32>,
-    datz: Vec<f32>,
+    dx: Singles,
+    datz: Singles,
     units: [f64; 2],
     /// How far x and z have travelled since the latest exact pass.
     ways: [f64; 2],
@@ -46,8 +46,8 @@ impl Increments {
             (SingleRows::new(m, n)?, memory::parts([m, n, m, m, n])?);
         norms.copy_from_slice(row_norms);
         Ok(Some(Self {
-            dx: memory::zeros(rows.width())?,
-            datz: memory::zeros(rows.width())?,
+            dx: Singles::new(rows.width())?,
+            datz: Singles::new(rows.width())?,
             rows,
             is_copied: false,
             norms,
@@ -126,7 +126,7 @@ impl Increments {
     }
 
     pub fn write_adjoint(&self, atz: &mut [f64]) {
-        for ((atz, reference), &change) in atz.iter_mut().zip(&self.atz).zip(&self.datz) {
+        for ((atz, reference), &change) in atz.iter_mut().zip(&self.atz).zip(&*self.datz) {
             *atz = reference + f64::from(change) * self.units[1];
         }
     }

@@ -165,31 +165,24 @@ impl Banded {
         self.values.chunks_exact(self.width + 1).all(|row| row[self.width] < least.recip())
     }
 
+    /// What a solve reads: where each array begins, and its numbers in a row.
+    fn arrays(&self, b: &[f64]) -> [(*const f64, usize); 2] {
+        [(self.values.as_ptr(), self.width + 1), (b.as_ptr(), 1)]
+    }
+
     /// The first half of a solve, b = L⁻¹b, in these rows after those above them. It fetches
-    /// `soon` likewise.
+    /// `soon` as [`Self::factor`] does.
     pub fn forward(&self, rows: Range<usize>, b: &mut [f64], soon: &[&[f64]]) {
-        paced(
-            rows,
-            false,
-            &[(self.values.as_ptr(), self.width + 1), (b.as_ptr(), 1)],
-            soon,
-            |rows| {
-                with_constant_width!(self.width, forward(&self.values, rows, b));
-            },
-        );
+        paced(rows, false, &self.arrays(b), soon, |rows| {
+            with_constant_width!(self.width, forward(&self.values, rows, b));
+        });
     }
 
     /// The second half, b = (DL')⁻¹b, in these rows after those below them.
     pub fn backward(&self, rows: Range<usize>, b: &mut [f64], soon: &[&[f64]]) {
-        paced(
-            rows,
-            true,
-            &[(self.values.as_ptr(), self.width + 1), (b.as_ptr(), 1)],
-            soon,
-            |rows| {
-                with_constant_width!(self.width, backward(&self.values, rows, b));
-            },
-        );
+        paced(rows, true, &self.arrays(b), soon, |rows| {
+            with_constant_width!(self.width, backward(&self.values, rows, b));
+        });
     }
 
     /// b = M⁻¹b, once all rows are factored.

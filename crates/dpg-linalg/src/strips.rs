@@ -18,7 +18,8 @@ const FEWEST_STRIPS: usize = 4;
 const LINE: usize = 8;
 /// The entries that respond at a time, so that their data stay in the fastest cache meanwhile.
 const RUN: usize = 256;
-/// About how the time of a round trip is shared between A'z, the response and Ax.
+/// About how the time of a round trip is shared between A'z, the response and Ax. The sum is
+/// a little over 1, so that rounding leaves no line unfetched.
 const PHASES: [f32; 3] = [0.45, 0.15, 0.41];
 
 /// An x whose entries each follow from that entry of c = A'z alone.

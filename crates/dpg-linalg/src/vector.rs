@@ -182,6 +182,13 @@ fn map_here<const K: usize>(
     )
 }
 
+/// Whether all entries have the same bits. It stops soon after the first that differs.
+pub fn is_constant(x: &[f64]) -> bool {
+    let agrees =
+        |run: &[f64]| run.iter().fold(true, |all, a| all & (a.to_bits() == x[0].to_bits()));
+    x.chunks(256).all(agrees)
+}
+
 /// out = source.
 #[inline]
 pub fn copy(source: &[f64], out: &mut [f64]) {

@@ -46,10 +46,6 @@ impl Units {
     }
 }
 
-fn is_constant(values: &[f64]) -> bool {
-    values.chunks(256).all(|run| run.iter().fold(true, |same, &value| same & (value == values[0])))
-}
-
 impl<'a> Denoising<'a> {
     /// `curvature` is one p > 0 for all entries, or one for each. rₖ is `weight_factor`·weightsₖ.
     pub fn new(
@@ -108,11 +104,11 @@ impl<'a> Denoising<'a> {
     }
 
     pub(super) fn has_one_interval(&self) -> bool {
-        self.bounds.is_none_or(|bounds| bounds.into_iter().all(is_constant))
+        self.bounds.is_none_or(|bounds| bounds.into_iter().all(vector::is_constant))
     }
 
     pub(super) fn has_one_radius(&self) -> bool {
-        is_constant(self.weights)
+        vector::is_constant(self.weights)
     }
 
     #[inline(always)]

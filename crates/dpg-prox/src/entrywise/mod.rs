@@ -24,12 +24,7 @@ pub fn entrywise<F: Formula<K>, const K: usize>(
 }
 
 fn find_constant<const K: usize>(parameters: &[Vec<f64>; K]) -> [bool; K] {
-    parameters.each_ref().map(|array| {
-        let agrees = |run: &[f64]| {
-            run.iter().fold(true, |all, entry| all & (entry.to_bits() == array[0].to_bits()))
-        };
-        spread::is_long(array.len()) && array.chunks(256).all(agrees)
-    })
+    parameters.each_ref().map(|array| spread::is_long(array.len()) && vector::is_constant(array))
 }
 
 struct Entrywise<F, const K: usize> {

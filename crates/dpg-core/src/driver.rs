@@ -7,7 +7,7 @@ use crate::point::{Point, Start};
 use crate::ranks::{Limits, Side};
 use crate::terms::Terms;
 use crate::{Control, Method, Monitor, Report, Settings, Status};
-use dpg_linalg::memory::{self, Block, Part};
+use dpg_linalg::memory::{Block, Part};
 use dpg_linalg::{Deadline, Result, vector};
 use std::time::{Duration, Instant};
 
@@ -30,7 +30,7 @@ pub(crate) struct Job<'a> {
     pub settings: &'a Settings,
     pub monitor: &'a mut dyn Monitor,
     pub start: Start<'a>,
-    /// The start with its witnesses, if it is known to pass the certificate.
+    /// The start with its subgradients, if it is known to pass the certificate.
     pub certified: Option<&'a Point>,
     pub setup_time: f64,
 }
@@ -70,19 +70,6 @@ impl Driver {
             previous_z: block.take(m),
             rays: Rays::within(block, n, m),
         }
-    }
-
-    /// Has the memory of the first check faulted in while other threads begin the first step.
-    fn prepare_check(&self, terms: &Terms) {
-        let Point { x, u, y, z, .. } = &self.trial;
-        terms.threads.touch_soon([x, u, y, z].map(|part| &**part));
-        terms.threads.touch_soon(self.certificate.products());
-    }
-
-    fn release_check(&mut self) {
-        let Point { x, u, y, z, .. } = &mut self.trial;
-        [x, u, y, z].into_iter().for_each(|part| memory::release(part));
-        self.certificate.release_scratch();
     }
 
     pub fn solve(&mut self, job: Job) -> Result<(Status, Report)> {
@@ -139,14 +126,10 @@ impl Run<'_> {
             return Ok(Status::Solved);
         }
         self.job.iteration.start(self.job.terms, self.job.start)?;
-        self.driver.prepare_check(self.job.terms);
         // If the rows hold, only the completion's guess of a step may have spoilt the start.
         let holds = self.latest.is_some_and(|latest| latest.verdict.primal_residual <= tol);
         if look && (!completed || holds) && self.check(false)? == Some(Status::Solved) {
             return Ok(Status::Solved);
-        }
-        if self.job.iteration.needs_room() {
-            self.driver.release_check();
         }
         loop {
             if let Some(limit) = self.limit_reached() {
@@ -234,7 +217,7 @@ impl Run<'_> {
     fn judge(&mut self, last_chance: bool) -> Result<Option<Status>> {
         let tol = self.job.settings.tol;
         let verdict = self.driver.certificate.judge(self.job.terms, &self.driver.trial, tol)?;
-        // After an unfinished inner solve the witnesses of a point prove nothing.
+        // After an unfinished inner solve the subgradients of a point prove nothing.
         let verdict = if Deadline::is_missed() { Verdict::UNKNOWN } else { verdict };
         let checked =
             Checked { verdict, iteration: self.iterations, method: self.job.iteration.method() };

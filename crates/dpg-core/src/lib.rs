@@ -25,6 +25,7 @@ mod monitor;
 mod point;
 mod problem;
 mod ranks;
+mod scaling;
 mod settings;
 mod solution;
 mod solver;

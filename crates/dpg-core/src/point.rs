@@ -1,4 +1,4 @@
-//! A candidate solution, with the witnesses that the certificate needs.
+//! A candidate solution, with the subgradients that the certificate needs.
 
 use dpg_linalg::Result;
 use dpg_linalg::memory::{Block, Part};

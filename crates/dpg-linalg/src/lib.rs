@@ -6,85 +6,43 @@
 // Links OpenBLAS, which supplies the symbols of `cblas-sys` and `lapack-sys`.
 extern crate openblas_src;
 
-mod ahead;
-mod banded;
-#[doc(hidden)]
-pub mod blas;
-mod block;
-mod buffers;
-#[doc(hidden)]
-pub mod check;
-mod cholesky;
-mod deadline;
-mod dense;
-mod eigen;
-mod error;
-mod first_touch;
-mod lapack;
-#[cfg(target_os = "linux")]
-mod large_pages;
+mod factor;
+mod kernels;
 mod matrix;
-#[doc(hidden)]
-pub mod memory;
-mod nesting;
-mod partition;
-mod random;
-#[doc(hidden)]
-pub mod row_kernels;
-mod schedule;
-#[doc(hidden)]
-pub mod simd;
-#[doc(hidden)]
-pub mod single_rows;
-#[doc(hidden)]
-pub mod small_matrix;
-mod small_triangle;
-mod sparse;
-mod sparse_input;
-mod sparse_ldl;
-mod split;
-#[doc(hidden)]
-pub mod spread;
-mod strips;
-mod svd;
-mod symmetric;
-mod symmetric_factor;
-mod symmetric_input;
-mod tangent;
-mod team;
-mod threads;
-#[doc(hidden)]
-pub mod vector;
-mod workspace;
+mod runtime;
+mod spectral;
 
-pub use dense::{Dense, Order};
-pub use error::{Error, Result};
-#[cfg(target_os = "linux")]
-pub use large_pages::LargePages;
 pub use matrix::Matrix;
-pub use sparse::Sparse;
-pub use sparse_input::Compressed;
-pub use symmetric::Symmetric;
-pub use symmetric_input::Triangle;
-pub use threads::Threads;
-pub use workspace::Workspace;
+pub use matrix::dense::{Dense, Order};
+pub use matrix::sparse::Sparse;
+pub use matrix::sparse_input::Compressed;
+pub use matrix::symmetric::Symmetric;
+pub use matrix::symmetric_input::Triangle;
+pub use runtime::error::{Error, Result};
+#[cfg(target_os = "linux")]
+pub use runtime::memory::large_pages::LargePages;
+pub use runtime::threads::Threads;
+pub use runtime::workspace::Workspace;
 
 #[doc(hidden)]
 pub use {
-    banded::Banded,
-    cholesky::Cholesky,
-    deadline::Deadline,
-    eigen::SymmetricEigen,
-    error::message,
-    nesting::Nesting,
-    partition::Partition,
-    random::Random,
-    schedule::{Pass, Schedule},
-    sparse::SparseBuilder,
-    sparse_ldl::{Pivots, SparseLdl, SparsePattern},
-    split::{Level, SpectralSplit},
-    strips::{Response, StripProducts, Strips},
-    svd::Svd,
-    symmetric_factor::SymmetricFactor,
-    tangent::Tangent,
+    factor::banded::Banded,
+    factor::cholesky::Cholesky,
+    factor::sparse_ldl::{Pivots, SparseLdl, SparsePattern},
+    factor::symmetric_factor::SymmetricFactor,
+    kernels::{blas, row_kernels, simd, single_rows, small_matrix, vector},
+    matrix::sparse::SparseBuilder,
+    matrix::strips::{Response, StripProducts, Strips},
+    matrix::tangent::Tangent,
+    runtime::deadline::Deadline,
+    runtime::error::message,
+    runtime::nesting::Nesting,
+    runtime::partition::Partition,
+    runtime::random::Random,
+    runtime::threads::schedule::{Pass, Schedule},
+    runtime::threads::spread,
+    runtime::{check, memory},
+    spectral::eigen::SymmetricEigen,
+    spectral::psd_projection::{Level, SpectralSplit},
+    spectral::svd::Svd,
 };

@@ -23,11 +23,11 @@ bitflags::bitflags! {
         /// A sum of functions of one entry each.
         #[doc(hidden)]
         const ENTRYWISE = 1 << 8;
-        /// Equal to ½x'Px + q'x + Σ rampᵢ(xᵢ) up to a constant; offers `hessian`, `write_linear`
-        /// and `write_ramps`. Second-order methods need this.
+        /// Equal to ½x'Px + q'x + Σ penaltyᵢ(xᵢ) up to a constant; offers `hessian`, `write_linear`
+        /// and `write_penalties`. Second-order methods need this.
         #[doc(hidden)]
         const PIECEWISE = 1 << 9;
-        /// [`Self::PIECEWISE`] with no ramps, so that `argmin` and `gradient` are affine.
+        /// [`Self::PIECEWISE`] with no penalties, so that `argmin` and `gradient` are affine.
         #[doc(hidden)]
         const QUADRATIC = 1 << 10;
         /// May be evaluated on any thread, several at once.

@@ -1,6 +1,6 @@
 //! The trait behind every f and g.
 
-use crate::{Abilities, Function, Ramp, Steps, Update, far_field};
+use crate::{Abilities, Function, Penalty, Steps, Update, far_field};
 use dpg_linalg::{
     Response, Result, Symmetric, SymmetricFactor, Tangent, Threads, Workspace, fail, vector,
 };
@@ -182,10 +182,10 @@ pub trait Convex: Send + Sync + 'static {
         q.fill(0.0);
     }
 
-    /// The ramps of [`Abilities::PIECEWISE`] for the entries from `start` on.
+    /// The penalties of [`Abilities::PIECEWISE`] for the entries from `start` on.
     #[doc(hidden)]
-    fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
-        out.fill(Ramp::FREE);
+    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
+        out.fill(Penalty::FREE);
     }
 
     /// The function as a weighted sum of norms of groups of one size, if it is one. An [`Update`]

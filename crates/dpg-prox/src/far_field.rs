@@ -1,7 +1,7 @@
 //! Domains and directions of recession, derived from a function's other abilities. Certificates
 //! of infeasibility and unboundedness are checked with them.
 
-use crate::{Abilities, Convex, ramp};
+use crate::{Abilities, Convex, penalty};
 use dpg_linalg::{Result, Workspace, vector};
 
 /// A distance against which all data is negligible, and whose square is still finite.
@@ -20,9 +20,9 @@ pub fn project_on_domain<F: Convex + ?Sized>(
         return Ok(());
     }
     if abilities.contains(Abilities::PIECEWISE) {
-        ramp::each_run(f, |start, ramps| {
-            for (ramp, i) in ramps.iter().zip(start..) {
-                let (lo, hi) = ramp.domain();
+        penalty::each_run(f, |start, penalties| {
+            for (penalty, i) in penalties.iter().zip(start..) {
+                let (lo, hi) = penalty.domain();
                 out[i] = vector::clamp(v[i], lo, hi);
             }
         });
@@ -89,9 +89,9 @@ fn piecewise_recession<F: Convex + ?Sized>(
             *excess /= hessian.diagonal_entry(i);
         }
     }
-    ramp::each_run(f, |start, ramps| {
-        for (ramp, i) in ramps.iter().zip(start..) {
-            match ramp.recession(direction[i]) {
+    penalty::each_run(f, |start, penalties| {
+        for (penalty, i) in penalties.iter().zip(start..) {
+            match penalty.recession(direction[i]) {
                 f64::INFINITY => excess[i] = excess[i].abs().max(direction[i].abs()),
                 finite => slope += finite,
             }

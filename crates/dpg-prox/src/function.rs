@@ -1,6 +1,6 @@
 //! The shared handle to a convex function.
 
-use crate::{Abilities, Convex, Evaluator, Ramp, Update, ramp};
+use crate::{Abilities, Convex, Evaluator, Penalty, Update, penalty};
 use dpg_linalg::{Nesting, Result, Threads, check};
 use std::sync::Arc;
 
@@ -44,10 +44,10 @@ impl Function {
         Evaluator::new(self.clone(), threads)
     }
 
-    /// Visits the ramps of a piecewise function, a run at a time, with the first entry of the run.
+    /// Visits the penalties of a piecewise function, a run at a time, with the first entry of the run.
     #[doc(hidden)]
-    pub fn each_ramp_run(&self, visit: impl FnMut(usize, &[Ramp])) {
-        ramp::each_run(&*self.convex, visit);
+    pub fn each_penalty_run(&self, visit: impl FnMut(usize, &[Penalty])) {
+        penalty::each_run(&*self.convex, visit);
     }
 
     /// An equal function whose updates allocate nothing while it is not cloned.

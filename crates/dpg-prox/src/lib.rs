@@ -15,7 +15,7 @@ pub mod functions;
 mod hessian;
 mod isotonic;
 mod parameters;
-mod ramp;
+mod penalty;
 pub mod rules;
 pub mod sets;
 mod spectral;
@@ -33,4 +33,4 @@ pub use update::Update;
 pub use verify::{verify_function, verify_operator};
 
 #[doc(hidden)]
-pub use {convex::SumOfNorms, ramp::Ramp, steps::Steps};
+pub use {convex::SumOfNorms, penalty::Penalty, steps::Steps};

@@ -45,7 +45,7 @@ impl Certificate {
         let step = ratio(terms.ranks.max(Columns, vector::max_abs(&point.x))?, pull);
         let steps = &mut self.spare_m;
         vector::map(steps, [norms], |_, [norm]| step * norm * norm);
-        crate::methods::equalize_groups(terms.g.function(), steps);
+        crate::scaling::equalize_groups(terms.g.function(), steps);
         terms.apply(&point.x, &mut self.ax)?;
         vector::map(&mut self.ax, [steps, z], |ax, [step, z]| ax + step * z);
         terms.g.decompose_groups(0, &self.ax, steps, (&mut point.y, &mut point.z))?;

@@ -51,12 +51,12 @@ impl Certificate {
         }
         let flat = terms.f_has(Abilities::QUADRATIC) && !terms.f_has(Abilities::STRONGLY_CONVEX);
         if flat && self.units.largest_linear > 0.0 && !terms.is_distributed() {
-            error = worst(error, self.witness_error(terms, point)?);
+            error = worst(error, self.subgradient_error(terms, point)?);
         }
         let projects = |f: &Function| f.has(Abilities::PROX) && !f.has(Abilities::PIECEWISE);
         let hidden = [&terms.f, &terms.g].map(|term| projects(term.function()));
         if hidden.contains(&true) && !terms.is_distributed() && vector::max_abs(&point.x) < FAINT {
-            error = worst(error, self.faint_witness_error(terms, point, hidden)?);
+            error = worst(error, self.faint_subgradient_error(terms, point, hidden)?);
         }
         Ok(error)
     }
@@ -64,7 +64,7 @@ impl Certificate {
     /// How far a step of length 1 along u or z moves the prox from x or y; 0 for true subgradients.
     /// A faint x may be the rounding of larger data in f or g, and steps of its size show nothing.
     #[inline(never)]
-    fn faint_witness_error(
+    fn faint_subgradient_error(
         &mut self,
         terms: &mut Terms,
         point: &Point,
@@ -87,7 +87,7 @@ impl Certificate {
 
     /// How far u is from ∇f(x). Far along a ray a prox no longer moves x, and reports a slope of 0.
     #[inline(never)]
-    fn witness_error(&mut self, terms: &mut Terms, point: &Point) -> Result<f64> {
+    fn subgradient_error(&mut self, terms: &mut Terms, point: &Point) -> Result<f64> {
         let Self { units, ax, atz, spare_m, spare_n } = self;
         let spare = [atz, &mut *spare_n, ax, spare_m].map(|part| &mut **part);
         let slope = units.balanced_scales(terms, (&point.x, false), spare)?.slope;

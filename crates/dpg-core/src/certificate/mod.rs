@@ -6,31 +6,24 @@
 //! the quantity has on data of this scale if that is smaller, so tiny data cannot pass for solved.
 //! Where the columns differ widely in size, the tests are repeated in balanced units.
 
-mod balance;
 mod completion;
 mod guards;
-mod islands;
-mod landmarks;
 mod rays;
 mod sharpen;
-mod units;
 
-pub(crate) use balance::far_apart_columns;
 pub(crate) use rays::Rays;
 
 use crate::point::Point;
 use crate::ranks::Side::{Columns, Rows};
+use crate::scaling::ROUNDING;
+use crate::scaling::units::{Scales, Units};
 use crate::terms::Terms;
 use dpg_linalg::Result;
-use dpg_linalg::memory::{self, Block, Part};
+use dpg_linalg::memory::{Block, Part};
 use dpg_linalg::vector::{self, worst};
 use dpg_operator::Power;
 use dpg_prox::Abilities;
 use guards::second_tol;
-use units::{Scales, Units};
-
-/// The share of the magnitudes in a sum that rounding may leave behind.
-const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
 /// The most of the cost's slope that is put down to rounding. An x that has run off far enough
 /// would otherwise excuse any residual.
@@ -104,17 +97,6 @@ impl Certificate {
     /// Reads again the data that updates can change.
     pub fn refresh(&mut self, terms: &Terms) -> Result<()> {
         self.units.refresh(terms, [&mut self.atz, &mut self.spare_n])
-    }
-
-    /// The buffers that every judgement writes.
-    pub fn products(&self) -> [&[f64]; 2] {
-        [&self.ax, &self.atz]
-    }
-
-    /// Gives up the pages of what a judgement writes before it reads.
-    pub fn release_scratch(&mut self) {
-        let Self { ax, atz, spare_m, spare_n, .. } = self;
-        [ax, atz, spare_m, spare_n].into_iter().for_each(|part| memory::release(part));
     }
 
     pub fn judge(&mut self, terms: &mut Terms, point: &Point, tol: f64) -> Result<Verdict> {

@@ -1,11 +1,11 @@
 //! Proofs of infeasibility and unboundedness. When a problem has no solution the iterates drift,
 //! and the direction of the drift is checked here before anything is claimed.
 
-use super::landmarks::rounding_could_feign;
-use super::units::Units;
 use super::{Certificate, ROUNDING, sharpen};
 use crate::point::Point;
 use crate::ranks::Side::{self, Columns, Rows};
+use crate::scaling::domain_probes::rounding_could_feign;
+use crate::scaling::units::Units;
 use crate::terms::Terms;
 use dpg_linalg::memory::{Block, Part};
 use dpg_linalg::{Random, Result, vector};
@@ -184,7 +184,7 @@ impl Rays {
             vector::map(&mut self.dual, [&self.spare_n[0]], |_, [normal]| -normal);
         }
         self.weights.copy_from_slice(units.row_norms(terms));
-        crate::methods::equalize_groups(terms.g.function(), &mut self.weights);
+        crate::scaling::equalize_groups(terms.g.function(), &mut self.weights);
         let direction = (&self.dual[..], Some(&self.weights[..]));
         let g_side = support(&mut terms.g, (&point.y, PUSH), direction, &mut self.spare_m)?;
         self.dual.copy_from_slice(&self.spare_m[0]);

@@ -1,7 +1,7 @@
 //! Turning a direction that nearly proves something into one that does. The drift of a method shows
 //! which rows matter long before it has the digits, and a projection on their null space finds those.
 
-use super::units::Units;
+use crate::scaling::units::Units;
 use crate::terms::Terms;
 use dpg_linalg::memory::Part;
 use dpg_linalg::{Result, vector};

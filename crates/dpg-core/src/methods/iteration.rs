@@ -79,12 +79,6 @@ pub(crate) trait Iteration: Send {
         false
     }
 
-    /// Whether its steps take so much memory and time that the pages of earlier checks are better
-    /// given up, and faulted in again.
-    fn needs_room(&self) -> bool {
-        false
-    }
-
     fn counts(&self) -> Counts {
         Counts::default()
     }

@@ -1,55 +1,26 @@
 //! The methods: their names, what each needs, and how each is built.
 
 mod active_set;
-mod admm;
-mod alternating;
 mod auto;
-mod banded_dual;
-mod block_step;
-mod chambolle_pock;
-mod dense_increments;
-mod dense_pass;
-mod descent;
-mod douglas_rachford;
-mod dual_gradient;
-mod dual_hessian;
-mod dual_map;
-mod dual_subgradient;
-mod envelope;
-mod fixed_point;
-mod fused;
-mod fused_data;
-mod fused_pace;
-mod gauge;
-mod graph_splitting;
-mod guard;
+mod common;
+mod dual;
 mod interior_point;
 mod iteration;
-mod kept_bounds;
-mod lookahead;
-mod merely_convex;
-mod metric;
-mod multipliers;
 mod needs;
-mod newton_cg;
-mod normal_system;
-mod outer_loop;
-mod plan;
-mod proximal_gradient;
-mod quasi_newton;
-mod quasi_newton_split;
-mod saddle;
-mod step_size;
-mod tiles;
-mod weights;
+mod primal;
+mod splitting;
 
 pub(crate) use iteration::{Counts, Goal, Iteration, Step};
-pub(crate) use metric::equalize_groups;
 
 use crate::Settings;
 use crate::ranks::Side;
 use crate::terms::Terms;
 use dpg_linalg::Result;
+use dual::dual_gradient::DualGradient;
+use dual::envelope::{lbfgs, lbfgs_distributed, newton_cg};
+use dual::{alternating, dual_subgradient, fused};
+use primal::proximal_gradient;
+use splitting::{admm, chambolle_pock, douglas_rachford, graph_splitting, multipliers, outer_loop};
 
 /// Declares [`Method`] with the name of each.
 macro_rules! methods {
@@ -153,13 +124,12 @@ fn build_unchecked(
     terms: &mut Terms,
     settings: &Settings,
 ) -> Result<Box<dyn Iteration>> {
-    use dual_gradient::DualGradient;
     match method {
         Method::AcceleratedDualProximalGradient if terms.is_distributed() => {
             boxed(|| DualGradient::new(terms, settings, true))
         }
         Method::QuasiNewton if terms.ranks.split(Side::Rows) => {
-            boxed(|| quasi_newton_split::new(terms, settings))
+            boxed(|| lbfgs_distributed::new(terms, settings))
         }
         Method::Auto => boxed(|| auto::Auto::new(terms, settings)),
         Method::DualProximalGradient => boxed(|| DualGradient::new(terms, settings, false)),
@@ -173,7 +143,7 @@ fn build_unchecked(
         }
         Method::ActiveSet => boxed(|| active_set::ActiveSet::new(terms)),
         Method::InteriorPoint => boxed(|| interior_point::InteriorPoint::new(terms)),
-        Method::QuasiNewton => boxed(|| quasi_newton::new(terms, settings)),
+        Method::QuasiNewton => boxed(|| lbfgs::new(terms, settings)),
         Method::DualSubgradient => {
             boxed(|| dual_subgradient::DualSubgradient::new(terms, settings))
         }

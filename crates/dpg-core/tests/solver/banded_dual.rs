@@ -40,7 +40,7 @@ fn assert_agrees(solver: &Solver, problem: &Problem, case: &str) {
 }
 
 #[test]
-fn every_ramp_with_one_corner_agrees_with_the_general_method() {
+fn every_penalty_with_one_corner_agrees_with_the_general_method() {
     let random = &mut Random::new(1);
     for (n, order) in [(5, 4), (30, 1), (257, 1), (258, 2), (515, 3), (1300, 2), (1100, 0)] {
         let (m, y) = (n - order, walk(n, random));

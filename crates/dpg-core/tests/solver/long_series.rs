@@ -122,7 +122,7 @@ fn a_rise_that_outgrows_its_bounds_is_soon_proved_infeasible() {
     assert!(solver.solution().unwrap().report().iterations < 30);
 }
 
-/// This counts the room for every kind of ramp and for proofs, most of which is never written.
+/// This counts the room for every kind of penalty and for proofs, most of which is never written.
 #[test]
 fn set_up_reserves_a_bounded_number_of_vectors() {
     let n = 2 * N;

@@ -87,7 +87,7 @@ fn bounds_written_as_rows_move_into_f_and_follow_updates() {
 }
 
 #[test]
-fn every_kind_of_ramp_agrees_with_the_gradient_method() {
+fn every_kind_of_penalty_agrees_with_the_gradient_method() {
     let (n, m, random) = (12, 20, &mut Random::new(3));
     let (weights, labels) = (vec![0.7; m], (0..m).map(|i| [1.0, -1.0][i % 2]).collect::<Vec<_>>());
     let (ones, center) = (vec![1.0; n], random.normals(m));

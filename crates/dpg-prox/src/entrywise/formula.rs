@@ -1,6 +1,6 @@
 //! A convex function of one number.
 
-use crate::{Abilities, Ramp, Update};
+use crate::{Abilities, Penalty, Update};
 use dpg_linalg::Result;
 
 /// φ, with `K` parameters for each entry. Its methods mirror those of [`Convex`](crate::Convex); mark the ones
@@ -53,8 +53,8 @@ pub trait Formula<const K: usize>: Clone + Send + Sync + 'static {
         0.0
     }
 
-    fn ramp(&self, p: [f64; K]) -> Ramp {
-        Ramp::FREE
+    fn penalty(&self, p: [f64; K]) -> Penalty {
+        Penalty::FREE
     }
 
     fn update(&self, parameters: &mut [Vec<f64>; K], update: Update) -> Result<()> {

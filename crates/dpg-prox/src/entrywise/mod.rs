@@ -7,7 +7,7 @@ pub use formula::Formula;
 
 use crate::convex::missing;
 use crate::parameters::Parameters;
-use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms, Update, hessian};
+use crate::{Abilities, Convex, Function, Penalty, Steps, SumOfNorms, Update, hessian};
 use dpg_linalg::simd::{vectorized, vectorized_into};
 use dpg_linalg::{Response, Result, Symmetric, Tangent, Workspace, spread, vector};
 use std::ops::Range;
@@ -273,7 +273,7 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
         self.formula.abilities().contains(Abilities::ARGMIN).then_some(self)
     }
 
-    /// The quadratic merges with the square of the prox, which leaves a prox of the ramp.
+    /// The quadratic merges with the square of the prox, which leaves a prox of the penalty.
     fn prox_derivative(
         &self,
         v: &[f64],
@@ -288,7 +288,7 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
             let (p, step) = (parameters(i), steps.at(i));
             let kept = 1.0 / (1.0 + step * formula.curvature(p));
             let merged = kept * (v[i] - step * formula.linear(p));
-            *out = kept * formula.ramp(p).prox_slope(merged, kept * step) * direction;
+            *out = kept * formula.penalty(p).prox_slope(merged, kept * step) * direction;
         }
         Ok(())
     }
@@ -305,7 +305,7 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
         for ((i, direction), out) in tangent.entries().zip(out) {
             let (p, step) = (parameters(i), formula.curvature(parameters(i)).recip());
             let free = -step * (c[i] + formula.linear(p));
-            *out = -step * formula.ramp(p).prox_slope(free, step) * direction;
+            *out = -step * formula.penalty(p).prox_slope(free, step) * direction;
         }
         Ok(())
     }
@@ -337,9 +337,9 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
         self.write(q, |p| self.formula.linear(p));
     }
 
-    fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
+    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
         let p = self.reader(start, out.len());
-        out.iter_mut().enumerate().for_each(|(i, ramp)| *ramp = self.formula.ramp(p(i)));
+        out.iter_mut().enumerate().for_each(|(i, penalty)| *penalty = self.formula.penalty(p(i)));
     }
 
     fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {

@@ -1,7 +1,7 @@
 //! Σ ½pᵢxᵢ² + qᵢxᵢ, on all of space or on a box.
 
 use crate::entrywise::{Formula, entrywise};
-use crate::{Abilities, Function, Ramp, Update, tolerance, update};
+use crate::{Abilities, Function, Penalty, Update, tolerance, update};
 use dpg_linalg::vector::clamp;
 use dpg_linalg::{Result, check, fail};
 
@@ -134,7 +134,7 @@ impl Formula<4> for Bounded {
     }
 
     fn conjugate_contains(&self, [p, q, lo, hi]: [f64; 4], z: f64) -> bool {
-        let (below, above) = Ramp::bounds(lo, hi).slopes();
+        let (below, above) = Penalty::bounds(lo, hi).slopes();
         p > 0.0 || tolerance::within(z, q + below, q + above)
     }
 
@@ -159,8 +159,8 @@ impl Formula<4> for Bounded {
         q
     }
 
-    fn ramp(&self, [.., lo, hi]: [f64; 4]) -> Ramp {
-        Ramp::bounds(lo, hi)
+    fn penalty(&self, [.., lo, hi]: [f64; 4]) -> Penalty {
+        Penalty::bounds(lo, hi)
     }
 
     fn update(&self, [p, old_q, old_lo, old_hi]: &mut [Vec<f64>; 4], update: Update) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use super::l1_norm;
 use crate::entrywise::{Formula, entrywise};
-use crate::{Abilities, Function, Ramp, Update, update};
+use crate::{Abilities, Function, Penalty, Update, update};
 use dpg_linalg::vector::clamp;
 use dpg_linalg::{Result, check};
 
@@ -55,8 +55,8 @@ impl Formula<1> for ElasticNet {
         self.ridge
     }
 
-    fn ramp(&self, [w]: [f64; 1]) -> Ramp {
-        Ramp::kink(0.0, -w, w)
+    fn penalty(&self, [w]: [f64; 1]) -> Penalty {
+        Penalty::kink(0.0, -w, w)
     }
 
     fn update(&self, [old]: &mut [Vec<f64>; 1], update: Update) -> Result<()> {

@@ -1,22 +1,22 @@
 //! Σ wᵢ max(0, 1 − lᵢxᵢ), and the same with each term squared.
 
-use super::ramp_loss::{Loss, RampLoss, check_labelled, rounded_kink};
+use super::penalty_loss::{Loss, PenaltyLoss, check_labelled, rounded_kink};
 use crate::entrywise::entrywise;
-use crate::{Function, Ramp};
+use crate::{Function, Penalty};
 use dpg_linalg::Result;
 
 /// Σ weightsᵢ·max(0, 1 − labelsᵢ·xᵢ), for labels ±1 and weights ≥ 0. Accepts
 /// [`Update::Weights`](crate::Update::Weights).
 pub fn hinge_loss(labels: &[f64], weights: &[f64]) -> Result<Function> {
     check_labelled(labels, weights)?;
-    entrywise(RampLoss(Hinge), labels.len(), [weights, labels])
+    entrywise(PenaltyLoss(Hinge), labels.len(), [weights, labels])
 }
 
 /// Σ weightsᵢ·max(0, 1 − labelsᵢ·xᵢ)², for labels ±1 and weights ≥ 0. Accepts
 /// [`Update::Weights`](crate::Update::Weights).
 pub fn squared_hinge_loss(labels: &[f64], weights: &[f64]) -> Result<Function> {
     check_labelled(labels, weights)?;
-    entrywise(RampLoss(SquaredHinge), labels.len(), [weights, labels])
+    entrywise(PenaltyLoss(SquaredHinge), labels.len(), [weights, labels])
 }
 
 /// The slopes below and above the label: `steepest` on the wrong side, and 0 on the right one.
@@ -32,9 +32,9 @@ impl Loss<2> for Hinge {
     const NAME: &'static str = "hinge_loss";
 
     #[inline(always)]
-    fn ramp(&self, [w, label]: [f64; 2]) -> Ramp {
+    fn penalty(&self, [w, label]: [f64; 2]) -> Penalty {
         let (below, above) = slopes(label, w);
-        Ramp::kink(label, below, above)
+        Penalty::kink(label, below, above)
     }
 }
 
@@ -46,7 +46,7 @@ impl Loss<2> for SquaredHinge {
     const SMOOTH: bool = true;
 
     #[inline(always)]
-    fn ramp(&self, [w, label]: [f64; 2]) -> Ramp {
+    fn penalty(&self, [w, label]: [f64; 2]) -> Penalty {
         let (below, above) = slopes(label, f64::INFINITY);
         rounded_kink(label, below, above, 2.0 * w)
     }

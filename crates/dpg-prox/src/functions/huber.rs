@@ -1,9 +1,9 @@
 //! Huber's loss h(r): r²/2 for |r| ≤ δ, and δ(|r| − δ/2) beyond.
 
+use super::penalty_loss::{Loss, PenaltyLoss, rounded_kink};
 use super::radial::radial;
-use super::ramp_loss::{Loss, RampLoss, rounded_kink};
 use crate::entrywise::entrywise;
-use crate::{Function, Ramp};
+use crate::{Function, Penalty};
 use dpg_linalg::{Result, check};
 
 /// Σ weightsᵢ·h(xᵢ), where h(r) is r²/2 for |r| ≤ delta and delta·(|r| − delta/2) beyond, for
@@ -25,8 +25,8 @@ struct Huber {
 }
 
 impl Huber {
-    fn formula(delta: f64) -> Result<RampLoss<Self>> {
-        Ok(RampLoss(Self { delta: check::positive_scalar("delta", delta)? }))
+    fn formula(delta: f64) -> Result<PenaltyLoss<Self>> {
+        Ok(PenaltyLoss(Self { delta: check::positive_scalar("delta", delta)? }))
     }
 }
 
@@ -35,7 +35,7 @@ impl Loss<1> for Huber {
     const SMOOTH: bool = true;
 
     #[inline(always)]
-    fn ramp(&self, [w]: [f64; 1]) -> Ramp {
+    fn penalty(&self, [w]: [f64; 1]) -> Penalty {
         rounded_kink(0.0, -w * self.delta, w * self.delta, w)
     }
 }

@@ -1,7 +1,7 @@
 //! Σ wᵢ|xᵢ|.
 
 use crate::entrywise::{Formula, entrywise};
-use crate::{Abilities, Function, Ramp, Update, tolerance, update};
+use crate::{Abilities, Function, Penalty, Update, tolerance, update};
 use dpg_linalg::{Result, check, vector};
 
 /// Σ weightsᵢ·|xᵢ|, for weights ≥ 0. Accepts [`Update::Weights`].
@@ -40,8 +40,8 @@ impl Formula<1> for Absolute {
         (v - vector::clamp(v, -step * w, step * w), vector::clamp(v / step, -w, w))
     }
 
-    fn ramp(&self, [w]: [f64; 1]) -> Ramp {
-        Ramp::kink(0.0, -w, w)
+    fn penalty(&self, [w]: [f64; 1]) -> Penalty {
+        Penalty::kink(0.0, -w, w)
     }
 
     fn update(&self, [old]: &mut [Vec<f64>; 1], update: Update) -> Result<()> {

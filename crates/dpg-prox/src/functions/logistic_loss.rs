@@ -1,6 +1,6 @@
 //! Σ wᵢ ln(1 + exp(−lᵢxᵢ)).
 
-use super::ramp_loss::check_labelled;
+use super::penalty_loss::check_labelled;
 use super::roots::{MOST_ITERATIONS, omega, x_log_y};
 use crate::entrywise::{Formula, entrywise};
 use crate::{Abilities, Function, Update, tolerance, update};

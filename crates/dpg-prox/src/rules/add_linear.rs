@@ -40,7 +40,14 @@ impl AddLinear {
 
 impl Convex for AddLinear {
     inherit!(dimension, workspace, parts, updates, group_end, contains, project_on_domain);
-    inherit!(strong_convexity, smoothness, write_curvature, hessian, hessian_factor, write_ramps);
+    inherit!(
+        strong_convexity,
+        smoothness,
+        write_curvature,
+        hessian,
+        hessian_factor,
+        write_penalties
+    );
 
     fn name(&self) -> &'static str {
         "add_linear"

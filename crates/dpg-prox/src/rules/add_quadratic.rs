@@ -61,7 +61,7 @@ impl AddQuadratic {
 
 impl Convex for AddQuadratic {
     inherit!(dimension, workspace, parts, updates, group_end);
-    inherit!(contains, project_on_domain, bounded_support, write_ramps);
+    inherit!(contains, project_on_domain, bounded_support, write_penalties);
 
     fn name(&self) -> &'static str {
         "add_quadratic"

@@ -1,7 +1,7 @@
 //! f(Dx) for a diagonal D.
 
 use super::wrapper::{STRUCTURE, Scratch, inherit};
-use crate::{Abilities, Convex, Function, Ramp, hessian};
+use crate::{Abilities, Convex, Function, Penalty, hessian};
 use dpg_linalg::{Result, Symmetric, Threads, Workspace, check, fail, memory, vector};
 
 /// f(d₁x₁, …, dₙxₙ), for d without zeros. Entries that f couples, such as those of one group of
@@ -172,10 +172,10 @@ impl Convex for Diagonal {
         self.multiply(q);
     }
 
-    fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
-        self.inner.write_ramps(start, out);
-        for (ramp, d) in out.iter_mut().zip(&self.d[start..]) {
-            *ramp = ramp.rescaled(d.recip(), 1.0);
+    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
+        self.inner.write_penalties(start, out);
+        for (penalty, d) in out.iter_mut().zip(&self.d[start..]) {
+            *penalty = penalty.rescaled(d.recip(), 1.0);
         }
     }
 

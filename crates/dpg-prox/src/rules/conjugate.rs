@@ -2,7 +2,7 @@
 
 use super::pieces::{Piece, Pieces, piecewise_methods};
 use super::wrapper::{Scratch, inherit, pass_on};
-use crate::{Abilities, Convex, Function, Ramp, Update};
+use crate::{Abilities, Convex, Function, Penalty, Update};
 use dpg_linalg::{Result, Workspace, fail, vector};
 
 /// The conjugate f*(x) = sup x'u − f(u). That of a set is its support function, and that of a
@@ -14,21 +14,21 @@ pub fn conjugate(f: Function) -> Result<Function> {
 }
 
 /// The graph of the slope is mirrored: walls become straight parts, and kinks become flat parts.
-fn conjugate_piece(Piece { p, q, ramp }: Piece, curved: bool) -> Option<Piece> {
+fn conjugate_piece(Piece { p, q, penalty }: Piece, curved: bool) -> Option<Piece> {
     if curved {
-        return Some(Piece { p: p.recip(), q: -q / p, ramp: Ramp::FREE });
+        return Some(Piece { p: p.recip(), q: -q / p, penalty: Penalty::FREE });
     }
-    if ramp.is_hard() {
-        let x = vector::clamp(0.0, ramp.lo, ramp.hi);
-        let kink = Ramp::kink(q + p * x, ramp.lo - x, ramp.hi - x);
-        return Some(Piece { p: 0.0, q: x, ramp: Ramp { softness: p, ..kink } });
+    if penalty.is_hard() {
+        let x = vector::clamp(0.0, penalty.lo, penalty.hi);
+        let kink = Penalty::kink(q + p * x, penalty.lo - x, penalty.hi - x);
+        return Some(Piece { p: 0.0, q: x, penalty: Penalty { inverse_curvature: p, ..kink } });
     }
-    let (below, above) = ramp.slopes();
-    let x = [ramp.lo, ramp.hi].into_iter().find(|end| end.is_finite()).unwrap_or(0.0);
-    let one_kink = ramp.lo == ramp.hi || !(ramp.hi - ramp.lo).is_finite();
-    let flat = Ramp::bounds(q + p * x + below, q + p * x + above);
-    let piece = Piece { p: 0.0, q: x, ramp: Ramp { softness: p, ..flat } };
-    (one_kink && ramp.softness == 0.0).then_some(piece)
+    let (below, above) = penalty.slopes();
+    let x = [penalty.lo, penalty.hi].into_iter().find(|end| end.is_finite()).unwrap_or(0.0);
+    let one_kink = penalty.lo == penalty.hi || !(penalty.hi - penalty.lo).is_finite();
+    let flat = Penalty::bounds(q + p * x + below, q + p * x + above);
+    let piece = Piece { p: 0.0, q: x, penalty: Penalty { inverse_curvature: p, ..flat } };
+    (one_kink && penalty.inverse_curvature == 0.0).then_some(piece)
 }
 
 struct Conjugate {
@@ -47,7 +47,7 @@ fn smooths_bounds(f: &Function) -> bool {
 impl Conjugate {
     fn change(&mut self, block: Option<usize>, update: Update) -> Result<()> {
         let image = |piece| conjugate_piece(piece, self.curved);
-        // New bounds can give a soft ramp a second corner, which has no image. Trying them on a
+        // New bounds can give a soft penalty a second corner, which has no image. Trying them on a
         // copy allocates, but a refusal then changes nothing.
         if self.pieces.is_some()
             && matches!(update, Update::Bounds(..))

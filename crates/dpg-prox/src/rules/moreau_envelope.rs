@@ -2,7 +2,7 @@
 
 use super::pieces::{Piece, Pieces, piecewise_methods};
 use super::wrapper::{OPERATIONS, Scratch, inherit, pass_on, require};
-use crate::{Abilities, Convex, Function, Ramp, Update};
+use crate::{Abilities, Convex, Function, Penalty, Update};
 use dpg_linalg::{Result, Workspace, check, vector};
 
 /// The Moreau envelope, min over u of f(u) + ‖x − u‖²/(2·gamma), for gamma > 0. It is finite,
@@ -15,17 +15,21 @@ pub fn moreau_envelope(f: Function, gamma: f64) -> Result<Function> {
 }
 
 /// A point x with slope z moves to x + γz. The parabola flattens by k = 1/(1 + γp), and what the
-/// ramp adds to its slope shrinks by k too.
-fn envelope_piece(Piece { p, q, ramp }: Piece, gamma: f64) -> Option<Piece> {
+/// penalty adds to its slope shrinks by k too.
+fn envelope_piece(Piece { p, q, penalty }: Piece, gamma: f64) -> Option<Piece> {
     let k = 1.0 / (1.0 + gamma * p);
-    let moved = Ramp {
-        lo: ramp.lo / k + gamma * q,
-        hi: ramp.hi / k + gamma * q,
-        slope_below: k * ramp.slope_below,
-        slope_above: k * ramp.slope_above,
-        softness: (ramp.softness / k + gamma) / k,
+    let moved = Penalty {
+        lo: penalty.lo / k + gamma * q,
+        hi: penalty.hi / k + gamma * q,
+        slope_below: k * penalty.slope_below,
+        slope_above: k * penalty.slope_above,
+        inverse_curvature: (penalty.inverse_curvature / k + gamma) / k,
     };
-    Some(Piece { p: k * p, q: k * q, ramp: if ramp == Ramp::FREE { ramp } else { moved } })
+    Some(Piece {
+        p: k * p,
+        q: k * q,
+        penalty: if penalty == Penalty::FREE { penalty } else { moved },
+    })
 }
 
 struct Envelope {

@@ -1,14 +1,14 @@
-//! The piecewise form of a rule that maps each entry's ½px² + qx + ramp(x) to another such term.
+//! The piecewise form of a rule that maps each entry's ½px² + qx + penalty(x) to another such term.
 
-use crate::{Abilities, Function, Ramp, hessian};
+use crate::{Abilities, Function, Penalty, hessian};
 use dpg_linalg::{Result, Symmetric, fail, memory};
 
-/// ½px² + qx + ramp(x), up to a constant.
+/// ½px² + qx + penalty(x), up to a constant.
 #[derive(Clone, Copy)]
 pub struct Piece {
     pub p: f64,
     pub q: f64,
-    pub ramp: Ramp,
+    pub penalty: Penalty,
 }
 
 /// The terms of a rule's result. A rule's `image` of a piece is `None` where it is no piece; its
@@ -17,7 +17,7 @@ pub struct Pieces {
     inner_hessian: Symmetric,
     p: Vec<f64>,
     q: Vec<f64>,
-    ramps: Vec<Ramp>,
+    penalties: Vec<Penalty>,
 }
 
 impl Pieces {
@@ -27,8 +27,8 @@ impl Pieces {
             return Ok(None);
         }
         let [p, q] = memory::vectors(inner.dimension())?;
-        let ramps = memory::filled(inner.dimension(), Ramp::FREE)?;
-        let mut pieces = Self { inner_hessian: inner.hessian()?, p, q, ramps };
+        let penalties = memory::filled(inner.dimension(), Penalty::FREE)?;
+        let mut pieces = Self { inner_hessian: inner.hessian()?, p, q, penalties };
         Ok(pieces.refresh(inner, image).is_ok().then_some(pieces))
     }
 
@@ -39,17 +39,17 @@ impl Pieces {
         image: impl Fn(Piece) -> Option<Piece>,
     ) -> Result<()> {
         inner.write_linear(&mut self.q);
-        inner.write_ramps(0, &mut self.ramps);
+        inner.write_penalties(0, &mut self.penalties);
         for i in 0..self.q.len() {
             let p = self.inner_hessian.diagonal_entry(i);
-            let Some(piece) = image(Piece { p, q: self.q[i], ramp: self.ramps[i] }) else {
+            let Some(piece) = image(Piece { p, q: self.q[i], penalty: self.penalties[i] }) else {
                 fail!(
                     Unsupported,
                     "entry {i} of the function {} changed its form; set it up anew",
                     inner.name()
                 );
             };
-            (self.p[i], self.q[i], self.ramps[i]) = (piece.p, piece.q, piece.ramp);
+            (self.p[i], self.q[i], self.penalties[i]) = (piece.p, piece.q, piece.penalty);
         }
         Ok(())
     }
@@ -62,8 +62,8 @@ impl Pieces {
         q.copy_from_slice(&self.q);
     }
 
-    pub fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
-        out.copy_from_slice(&self.ramps[start..][..out.len()]);
+    pub fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
+        out.copy_from_slice(&self.penalties[start..][..out.len()]);
     }
 }
 
@@ -81,8 +81,8 @@ macro_rules! piecewise_methods {
             self.pieces.iter().for_each(|pieces| pieces.write_linear(q));
         }
 
-        fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
-            self.pieces.iter().for_each(|pieces| pieces.write_ramps(start, out));
+        fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
+            self.pieces.iter().for_each(|pieces| pieces.write_penalties(start, out));
         }
     };
 }

@@ -1,7 +1,7 @@
 //! c·f(x).
 
 use super::wrapper::{DERIVATIVES, STRUCTURE, Scratch, inherit};
-use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms, hessian};
+use crate::{Abilities, Convex, Function, Penalty, Steps, SumOfNorms, hessian};
 use dpg_linalg::{Result, Symmetric, Tangent, Workspace, check, vector};
 
 /// factor·f(x), for a factor > 0.
@@ -141,9 +141,9 @@ impl Convex for Scale {
         vector::scale(self.c, q);
     }
 
-    fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
-        self.inner.write_ramps(start, out);
-        out.iter_mut().for_each(|ramp| *ramp = ramp.rescaled(1.0, self.c));
+    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
+        self.inner.write_penalties(start, out);
+        out.iter_mut().for_each(|penalty| *penalty = penalty.rescaled(1.0, self.c));
     }
 
     fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {

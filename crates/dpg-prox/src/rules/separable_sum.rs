@@ -1,6 +1,6 @@
 //! Σⱼ fⱼ(xⱼ) over consecutive blocks of x.
 
-use crate::{Abilities, Convex, Function, Ramp, Steps, SumOfNorms, Update};
+use crate::{Abilities, Convex, Function, Penalty, Steps, SumOfNorms, Update};
 use dpg_linalg::{
     Partition, Response, Result, Schedule, SparseBuilder, Symmetric, Tangent, Threads, Workspace,
     fail, memory,
@@ -294,9 +294,9 @@ impl Convex for SeparableSum {
         self.parts.iter().zip(self.blocks.split_mut(q)).for_each(|(part, q)| part.write_linear(q));
     }
 
-    fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
+    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
         for (block, first, range) in self.overlaps(start, out.len()) {
-            self.parts[block].write_ramps(first, &mut out[range]);
+            self.parts[block].write_penalties(first, &mut out[range]);
         }
     }
 

@@ -1,7 +1,7 @@
 //! f(x − a).
 
 use super::wrapper::{DERIVATIVES, STRUCTURE, Scratch, inherit, is_own, pass_on};
-use crate::{Abilities, Convex, Function, Ramp, Steps, Update, update};
+use crate::{Abilities, Convex, Function, Penalty, Steps, Update, update};
 use dpg_linalg::{Result, Symmetric, Tangent, Workspace, check, memory, vector};
 
 /// f(x − center). Accepts [`Update::Center`].
@@ -148,10 +148,10 @@ impl Convex for Translate {
         }
     }
 
-    fn write_ramps(&self, start: usize, out: &mut [Ramp]) {
-        self.inner.write_ramps(start, out);
-        for (ramp, a) in out.iter_mut().zip(&self.a[start..]) {
-            (ramp.lo, ramp.hi) = (ramp.lo + a, ramp.hi + a);
+    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
+        self.inner.write_penalties(start, out);
+        for (penalty, a) in out.iter_mut().zip(&self.a[start..]) {
+            (penalty.lo, penalty.hi) = (penalty.lo + a, penalty.hi + a);
         }
     }
 

@@ -86,7 +86,7 @@ macro_rules! inherit {
     (@hessian_factor) => {
         inherit!(@plain hessian_factor() -> Option<std::sync::Arc<dpg_linalg::SymmetricFactor>>);
     };
-    (@write_ramps) => { inherit!(@plain write_ramps(start: usize, out: &mut [crate::Ramp]) -> ()); };
+    (@write_penalties) => { inherit!(@plain write_penalties(start: usize, out: &mut [crate::Penalty]) -> ()); };
     (@contains) => { inherit!(@working contains(x: &[f64]) -> bool); };
     (@conjugate_value) => { inherit!(@working conjugate_value(z: &[f64]) -> f64); };
     (@conjugate_contains) => { inherit!(@working conjugate_contains(z: &[f64]) -> bool); };

@@ -3,7 +3,7 @@
 
 use super::shape::{Extent, Shape, Split, indicator};
 use super::slab::{far_bound, normal_length};
-use crate::{Function, Ramp, Update, update};
+use crate::{Function, Penalty, Update, update};
 use dpg_linalg::vector::{self, clamp};
 use dpg_linalg::{Result, Workspace, check, fail, memory};
 
@@ -157,9 +157,9 @@ impl Shape for Cut {
         let t = if high.is_finite() { high } else { low };
         t * level
             + vector::sum(data, |[z, a, lo, hi]| {
-                let (below, above) = Ramp::bounds(lo, hi).slopes();
+                let (below, above) = Penalty::bounds(lo, hi).slopes();
                 let rest = if z / a == t { 0.0 } else { z - t * a };
-                Ramp::bounds(lo, hi).conjugate_value(clamp(rest, below, above))
+                Penalty::bounds(lo, hi).conjugate_value(clamp(rest, below, above))
             })
     }
 

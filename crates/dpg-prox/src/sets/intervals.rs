@@ -1,7 +1,7 @@
 //! Sets that confine each entry to an interval.
 
 use crate::entrywise::{Formula, entrywise};
-use crate::{Abilities, Function, Ramp, Update, tolerance};
+use crate::{Abilities, Function, Penalty, Update, tolerance};
 use dpg_linalg::{Result, vector};
 
 /// The interval of an entry, from its `K` parameters.
@@ -48,12 +48,12 @@ impl<I: Interval<K>, const K: usize> Formula<K> for Indicator<I> {
 
     #[inline(always)]
     fn conjugate_value(&self, p: [f64; K], z: f64) -> f64 {
-        let (below, above) = self.ramp(p).slopes();
-        self.ramp(p).conjugate_value(vector::clamp(z, below, above))
+        let (below, above) = self.penalty(p).slopes();
+        self.penalty(p).conjugate_value(vector::clamp(z, below, above))
     }
 
     fn conjugate_contains(&self, p: [f64; K], z: f64) -> bool {
-        let (below, above) = self.ramp(p).slopes();
+        let (below, above) = self.penalty(p).slopes();
         tolerance::within(z, below, above)
     }
 
@@ -71,9 +71,9 @@ impl<I: Interval<K>, const K: usize> Formula<K> for Indicator<I> {
     }
 
     #[inline(always)]
-    fn ramp(&self, p: [f64; K]) -> Ramp {
+    fn penalty(&self, p: [f64; K]) -> Penalty {
         let [lo, hi] = self.0.ends(p);
-        Ramp::bounds(lo, hi)
+        Penalty::bounds(lo, hi)
     }
 
     fn update(&self, parameters: &mut [Vec<f64>; K], update: Update) -> Result<()> {

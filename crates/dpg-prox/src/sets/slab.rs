@@ -1,7 +1,7 @@
 //! {x : lo ≤ a'x ≤ hi}: slabs, halfspaces and hyperplanes.
 
 use super::shape::{Extent, Shape, Split, indicator};
-use crate::{Function, Ramp, Update};
+use crate::{Function, Penalty, Update};
 use dpg_linalg::{Result, Workspace, check, fail, memory, vector};
 
 /// {x : lo ≤ a'x ≤ hi}, for a ≠ 0. Bounds may be infinite. Accepts [`Update::Bounds`] of length 1.
@@ -101,9 +101,13 @@ impl Shape for Slab {
     }
 
     fn support(&self, z: &[f64], _: &mut Workspace) -> f64 {
-        let ramp = Ramp::bounds(self.lo, self.hi);
-        let (below, above) = ramp.slopes();
-        ramp.conjugate_value(vector::clamp(vector::dot(&self.unit, z) / self.length, below, above))
+        let penalty = Penalty::bounds(self.lo, self.hi);
+        let (below, above) = penalty.slopes();
+        penalty.conjugate_value(vector::clamp(
+            vector::dot(&self.unit, z) / self.length,
+            below,
+            above,
+        ))
     }
 
     fn updatable_copy(&self) -> Result<Option<Self>> {

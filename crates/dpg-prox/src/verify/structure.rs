@@ -2,7 +2,7 @@
 
 use super::point::{Probe, Shape, Source};
 use super::{TOLERANCE, check_written, distance, require};
-use crate::{Abilities, Ramp, tolerance};
+use crate::{Abilities, Penalty, tolerance};
 use dpg_linalg::{Result, memory, vector};
 
 impl Probe {
@@ -53,36 +53,37 @@ impl Probe {
         Ok(())
     }
 
-    /// ½x'Px + q'x + Σ rampᵢ(xᵢ) has the function's domain, and its value up to a constant.
+    /// ½x'Px + q'x + Σ penaltyᵢ(xᵢ) has the function's domain, and its value up to a constant.
     pub fn check_pieces(&mut self) -> Result<()> {
         let (p, mut q, mut product) = (self.function.hessian()?, self.output()?, self.output()?);
         self.function.write_linear(&mut q);
         check_written(self.name(), "write_linear", &q)?;
-        let mut ramps = memory::filled(q.len(), Ramp::bounds(f64::NAN, f64::NAN))?;
-        let (front, back) = ramps.split_at_mut(q.len() / 2);
-        self.function.write_ramps(0, front);
-        self.function.write_ramps(front.len(), back);
-        for (i, ramp) in ramps.iter().enumerate() {
-            let valid = ramp.lo <= ramp.hi
-                && ramp.slope_below <= 0.0
-                && ramp.slope_above >= 0.0
-                && (0.0..f64::INFINITY).contains(&ramp.softness);
-            let allowed = !self.function.has(Abilities::QUADRATIC) || ramp.slopes() == (0.0, 0.0);
-            require!(self, valid && allowed, "entry {i} cannot have the ramp {ramp:?}");
+        let mut penalties = memory::filled(q.len(), Penalty::bounds(f64::NAN, f64::NAN))?;
+        let (front, back) = penalties.split_at_mut(q.len() / 2);
+        self.function.write_penalties(0, front);
+        self.function.write_penalties(front.len(), back);
+        for (i, penalty) in penalties.iter().enumerate() {
+            let valid = penalty.lo <= penalty.hi
+                && penalty.slope_below <= 0.0
+                && penalty.slope_above >= 0.0
+                && (0.0..f64::INFINITY).contains(&penalty.inverse_curvature);
+            let allowed =
+                !self.function.has(Abilities::QUADRATIC) || penalty.slopes() == (0.0, 0.0);
+            require!(self, valid && allowed, "entry {i} cannot have the penalty {penalty:?}");
         }
         let mut first = None;
         for shape in Self::shapes(Source::Prox(1.0)) {
             let x = self.input(shape)?;
-            let inside = ramps.iter().map(Ramp::domain).zip(&x);
+            let inside = penalties.iter().map(Penalty::domain).zip(&x);
             let inside = { inside }.all(|((lo, hi), &x)| tolerance::within(x, lo, hi));
-            require!(self, inside == self.f.contains(&x)?, "the ramps have another domain");
+            require!(self, inside == self.f.contains(&x)?, "the penalties have another domain");
 
             let Some(x) = self.inside(shape)? else { continue };
             p.apply(&x, &mut product);
             let terms = [
                 0.5 * vector::dot(&product, &x),
                 vector::dot(&q, &x),
-                ramps.iter().zip(&x).map(|(ramp, &x)| ramp.value(x)).sum(),
+                penalties.iter().zip(&x).map(|(penalty, &x)| penalty.value(x)).sum(),
                 -self.f.value(&x)?,
             ];
             let (constant, size) = (terms.iter().sum::<f64>(), vector::max_abs(&terms));
@@ -91,7 +92,7 @@ impl Probe {
             require!(
                 self,
                 gap <= TOLERANCE * (1.0 + size + first_size),
-                "the hessian, linear term and ramps are {gap:.3e} from value"
+                "the hessian, linear term and penalties are {gap:.3e} from value"
             );
         }
         Ok(())

@@ -281,9 +281,9 @@ impl Iteration for ActiveSet {
     }
 
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
-        terms.g.function().each_ramp_run(|start, ramps| {
-            for (i, ramp) in (start..).zip(ramps) {
-                (self.lo[i], self.hi[i]) = ramp.domain();
+        terms.g.function().each_penalty_run(|start, penalties| {
+            for (i, penalty) in (start..).zip(penalties) {
+                (self.lo[i], self.hi[i]) = penalty.domain();
             }
         });
         (self.ray, self.iterations, self.counts) = (None, 0, Counts::default());

@@ -1,6 +1,6 @@
 //! Mehrotra's predictor–corrector steps along the barrier path of the canonical problem.
 //!
-//! Each row splits as (Bx)ᵢ = pᵢ + softness·zᵢ + e₊ − e₋. The flat part p lies in [lo, hi] with
+//! Each row splits as (Bx)ᵢ = pᵢ + inverse_curvature·zᵢ + e₊ − e₋. The flat part p lies in [lo, hi] with
 //! multipliers that sum to z, and z lies between the slopes with multipliers e₊ and e₋.
 //!
 //! All but the products of slacks and multipliers is linear, so where a step leads does not depend
@@ -11,11 +11,11 @@ use super::interval::{Interval, Reach, Target, View};
 use super::kkt::{Kkt, System};
 use super::newton::Newton;
 use super::pair::Pair;
-use super::ramps::RampTile;
+use super::penalties::PenaltyTile;
 use super::residuals::Residuals;
-use crate::methods::tiles::{TILE, tiles};
+use super::tiles::{TILE, tiles};
 use dpg_linalg::{Result, vector};
-use dpg_prox::Ramp;
+use dpg_prox::Penalty;
 use std::ops::Range;
 
 /// D over the balance for a row whose multiplier is not to move.
@@ -46,7 +46,7 @@ struct Aim {
 /// The data and the state of a tile.
 struct Tile<'a> {
     rows: Range<usize>,
-    ramps: RampTile<'a>,
+    penalties: PenaltyTile<'a>,
     bx: &'a [f64],
     target: Target,
 }
@@ -58,22 +58,27 @@ impl<'a> Tile<'a> {
         target: Target,
     ) -> impl Iterator<Item = Self> {
         tiles(problem.rows.count()).map(move |rows| {
-            let (ramps, bx) = (problem.ramps.tile(&rows), &residuals.bx[rows.clone()]);
-            Self { rows, ramps, bx, target }
+            let (penalties, bx) = (problem.penalties.tile(&rows), &residuals.bx[rows.clone()]);
+            Self { rows, penalties, bx, target }
         })
     }
 
     /// The p nearest to what the row suggests, which keeps cancellation least.
     fn flat<'b>(&self, z: &[f64], buffer: &'b mut [f64; TILE]) -> &'b [f64] {
-        let (RampTile { lo, hi, softness, .. }, flat) = (self.ramps, &mut buffer[..z.len()]);
-        vector::map(flat, [self.bx, softness, z, lo, hi], |_, [bx, softness, z, lo, hi]| {
-            vector::clamp(bx - softness * z, lo, hi)
-        });
+        let (PenaltyTile { lo, hi, inverse_curvature, .. }, flat) =
+            (self.penalties, &mut buffer[..z.len()]);
+        vector::map(
+            flat,
+            [self.bx, inverse_curvature, z, lo, hi],
+            |_, [bx, inverse_curvature, z, lo, hi]| {
+                vector::clamp(bx - inverse_curvature * z, lo, hi)
+            },
+        );
         flat
     }
 
     fn for_bounds<'b>(&'b self, flat: &'b [f64]) -> View<'b> {
-        View { position: Some((flat, [self.ramps.lo, self.ramps.hi])), ..self.for_slopes() }
+        View { position: Some((flat, [self.penalties.lo, self.penalties.hi])), ..self.for_slopes() }
     }
 
     /// z starts between its slopes and stays there, so those slacks are exact.
@@ -102,26 +107,28 @@ impl Barrier {
 
     /// Reads the typical sizes of x and z from the data.
     pub fn measure(&mut self, problem: &Canonical) {
-        let [mut reach, mut wall, mut slope, mut softness] = [0.0f64; 4];
+        let [mut reach, mut wall, mut slope, mut inverse_curvature] = [0.0f64; 4];
         let finite = |[a, b]: [f64; 2]| {
             let size = |value: f64| if value.is_finite() { value.abs() } else { 0.0 };
             vector::worst(size(a), size(b))
         };
         (self.opening, self.any_loose) = ([0.0; 2], false);
         for rows in tiles(problem.rows.count()) {
-            let ramps = problem.ramps.tile(&rows);
-            let ends = [ramps.lo, ramps.hi];
+            let penalties = problem.penalties.tile(&rows);
+            let ends = [penalties.lo, penalties.hi];
             reach = reach.max(vector::largest(ends, |[lo, hi]| vector::clamp(0.0, lo, hi)));
             wall = wall.max(vector::largest(ends, finite));
-            slope = slope.max(vector::largest([ramps.slope_below, ramps.slope_above], finite));
-            softness = softness.max(vector::max_abs(ramps.softness));
-            self.any_loose = self.any_loose || ramps.lo != ramps.hi;
+            slope =
+                slope.max(vector::largest([penalties.slope_below, penalties.slope_above], finite));
+            inverse_curvature = inverse_curvature.max(vector::max_abs(penalties.inverse_curvature));
+            self.any_loose = self.any_loose || penalties.lo != penalties.hi;
         }
         let (curvature, linear) = (problem.largest_curvature(), vector::max_abs(&problem.q));
         // Far bounds are often only stand-ins for infinity.
         let x = reach.max(first_normal(&[wall, linear / curvature]).min(1.0));
         let x = if problem.ridge > 0.0 { linear / problem.ridge } else { x };
-        self.units = [x, first_normal(&[linear.max(slope), curvature * x, softness.recip() * x])];
+        self.units =
+            [x, first_normal(&[linear.max(slope), curvature * x, inverse_curvature.recip() * x])];
     }
 
     /// Makes the next start wider than both the last one and the iterates that it led to.
@@ -136,21 +143,21 @@ impl Barrier {
             / (vector::root_mean_square(&at.z) + 1e-3 * self.units[1])
     }
 
-    /// Moves to the minimizer with every ramp replaced by a parabola.
+    /// Moves to the minimizer with every penalty replaced by a parabola.
     fn fit_parabolas(&mut self, problem: &Canonical, kkt: &mut Kkt) -> bool {
         let balance = self.units[0] / self.units[1];
         let write = |System { row_terms, rhs }: &mut System| {
             vector::map(&mut rhs.x, [&problem.q], |_, [q]| -q);
-            problem.ramps.each(|i, ramp| {
-                let stiffness = if ramp == Ramp::FREE {
+            problem.penalties.each(|i, penalty| {
+                let stiffness = if penalty == Penalty::FREE {
                     FROZEN
-                } else if ramp.lo == ramp.hi && ramp.is_hard() {
+                } else if penalty.lo == penalty.hi && penalty.is_hard() {
                     1e-4
                 } else {
                     1.0
                 };
-                row_terms[i] = ramp.softness + stiffness * balance;
-                rhs.z[i] = vector::clamp(0.0, ramp.lo, ramp.hi);
+                row_terms[i] = penalty.inverse_curvature + stiffness * balance;
+                rhs.z[i] = vector::clamp(0.0, penalty.lo, penalty.hi);
             });
         };
         write(&mut kkt.system);
@@ -165,12 +172,12 @@ impl Barrier {
         newton.evaluate(problem, &self.at);
         let (bx, [x_unit, z_unit]) = (&newton.residuals.bx, self.units);
         let (mut violation, mut pull) = (0.0f64, 0.0f64);
-        problem.ramps.each(|i, ramp| {
-            let (z, loose) = (&mut self.at.z[i], ramp.lo < ramp.hi);
-            violation = violation.max((bx[i] - vector::clamp(bx[i], ramp.lo, ramp.hi)).abs());
+        problem.penalties.each(|i, penalty| {
+            let (z, loose) = (&mut self.at.z[i], penalty.lo < penalty.hi);
+            violation = violation.max((bx[i] - vector::clamp(bx[i], penalty.lo, penalty.hi)).abs());
             pull = pull.max(if loose { z.abs() } else { 0.0 });
             let kept = if loose { 0.0 } else { *z };
-            *z = vector::clamp(kept, 0.5 * ramp.slope_below, 0.5 * ramp.slope_above);
+            *z = vector::clamp(kept, 0.5 * penalty.slope_below, 0.5 * penalty.slope_above);
         });
         // A start that is too wide costs an iteration or two, and one too narrow dozens.
         let margin = if self.is_boxed_dual(&newton.kkt) { 0.2 } else { 10.0 };
@@ -180,7 +187,8 @@ impl Barrier {
         self.opening = [self.opening[0].max(slack), self.opening[1].max(multiplier)];
         let (slack, product) = (self.opening[0], self.opening[0] * self.opening[1]);
         for rows in tiles(bx.len()) {
-            let RampTile { lo, hi, slope_below, slope_above, .. } = problem.ramps.tile(&rows);
+            let PenaltyTile { lo, hi, slope_below, slope_above, .. } =
+                problem.penalties.tile(&rows);
             let ends = |i: usize| if lo[i] < hi[i] { [lo[i], hi[i]] } else { [f64::INFINITY; 2] };
             self.bounds.start(&rows, ends, &bx[rows.clone()], [slack, product]);
             let slopes = |i: usize| [slope_below[i], slope_above[i]];
@@ -275,7 +283,7 @@ impl Barrier {
         weight.fill((FROZEN * balance).recip());
         offset.fill(0.0);
         self.bounds.linearize(view, weight, offset);
-        vector::map(weight, [tile.ramps.lo, tile.ramps.hi], |weight, [lo, hi]| {
+        vector::map(weight, [tile.penalties.lo, tile.penalties.hi], |weight, [lo, hi]| {
             if lo < hi { weight.recip() } else { 0.0 }
         });
         [weight, offset]
@@ -287,12 +295,15 @@ impl Barrier {
         for tile in Tile::all(problem, residuals, aim.target) {
             let (terms, b) =
                 (&mut out.row_terms[tile.rows.clone()], &mut out.rhs.z[tile.rows.clone()]);
-            let (z, softness) = (&self.at.z[tile.rows.clone()], tile.ramps.softness);
+            let (z, inverse_curvature) =
+                (&self.at.z[tile.rows.clone()], tile.penalties.inverse_curvature);
             let flat = tile.flat(z, flat);
-            terms.copy_from_slice(softness);
-            vector::map(b, [flat, softness, z, tile.bx], |_, [p, softness, z, bx]| {
-                p + softness * z - bx
-            });
+            terms.copy_from_slice(inverse_curvature);
+            vector::map(
+                b,
+                [flat, inverse_curvature, z, tile.bx],
+                |_, [p, inverse_curvature, z, bx]| p + inverse_curvature * z - bx,
+            );
             if self.any_loose {
                 let [compliance, offset] =
                     self.response(&tile, tile.for_bounds(flat), aim.balance, buffers);
@@ -319,11 +330,5 @@ impl Barrier {
             vector::axpy(lengths[0], dz, z);
         }
         vector::axpy(lengths[0], &direction.x, &mut self.at.x);
-    }
-
-    /// Gives up the pages of what only a step under way needs.
-    pub fn release_scratch(&mut self) {
-        self.bounds.release_scratch();
-        self.slopes.release_scratch();
     }
 }

@@ -1,10 +1,10 @@
 //! A piecewise linear-quadratic problem in one equilibrated form:
 //!
 //! ```text
-//! minimize ½x'Px + q'x + Σ rampᵢ((Bx)ᵢ)
+//! minimize ½x'Px + q'x + Σ penaltyᵢ((Bx)ᵢ)
 //! ```
 //!
-//! B has a row for each ramp of g and of f, and one for each entry where g is curved. Its pattern
+//! B has a row for each penalty of g and of f, and one for each entry where g is curved. Its pattern
 //! does not depend on data that updates can change. P and B are the user's own matrices, scaled as
 //! they are applied.
 //!
@@ -13,13 +13,13 @@
 use super::entries::Entries;
 use super::equilibrate::equilibrate;
 use super::pair::Pair;
-use super::ramps::Ramps;
+use super::penalties::Penalties;
 use super::rows::{Rows, Run, Source};
-use crate::methods::tiles::{TILE, tiles};
+use super::tiles::{TILE, tiles};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
 use dpg_linalg::{Result, Symmetric, memory, vector};
-use dpg_prox::{Abilities, Ramp};
+use dpg_prox::{Abilities, Penalty};
 
 pub(super) struct Canonical {
     /// The Hessians of the user's f and g.
@@ -33,7 +33,7 @@ pub(super) struct Canonical {
     /// A multiple of the identity that counts as part of P.
     pub ridge: f64,
     pub rows: Rows,
-    pub ramps: Ramps,
+    pub penalties: Penalties,
     /// The user's x is `column_scales` times this one.
     pub column_scales: Vec<f64>,
 }
@@ -48,17 +48,17 @@ impl Canonical {
         let (n, m) = (terms.n(), terms.m());
         let (hessian, g_hessian) = (terms.f.function().hessian()?, terms.g.function().hessian()?);
         let a = Entries::new(terms.a.operator(), &hessian)?;
-        let ramps = |source, quadratic: bool, count| {
+        let penalties = |source, quadratic: bool, count| {
             (0..if quadratic { 0 } else { count }).map(move |i| (source, i))
         };
         let curved = (0..m).filter(|&i| g_hessian.diagonal_entry(i) > 0.0);
-        let sources = ramps(Source::RampOfG, terms.g_has(Abilities::QUADRATIC), m)
+        let sources = penalties(Source::PenaltyOfG, terms.g_has(Abilities::QUADRATIC), m)
             .chain(curved.map(|i| (Source::CurvatureOfG, i)))
-            .chain(ramps(Source::RampOfF, terms.f_has(Abilities::QUADRATIC), n));
+            .chain(penalties(Source::PenaltyOfF, terms.f_has(Abilities::QUADRATIC), n));
         let mut rows = Rows::new(a, sources)?;
-        let weights = crate::certificate::far_apart_columns(terms)?;
+        let weights = crate::scaling::balance::far_apart_columns(terms)?;
         let column_scales = equilibrate(&hessian, &mut rows, weights)?;
-        let (q, ramps) = (memory::zeros(n)?, Ramps::new(rows.count())?);
+        let (q, penalties) = (memory::zeros(n)?, Penalties::new(rows.count())?);
         Ok(Self {
             hessian,
             g_hessian,
@@ -67,7 +67,7 @@ impl Canonical {
             constant: 0.0,
             ridge: 0.0,
             rows,
-            ramps,
+            penalties,
             column_scales,
         })
     }
@@ -76,7 +76,7 @@ impl Canonical {
         self.hessian.order().max(self.g_hessian.order())
     }
 
-    /// Reads the linear terms and the ramps.
+    /// Reads the linear terms and the penalties.
     pub fn refresh(&mut self, terms: &mut Terms, spare: &mut [f64]) -> Result<()> {
         let (n, m) = (terms.n(), terms.m());
         (self.constant, self.ridge) = (0.0, 0.0);
@@ -93,43 +93,44 @@ impl Canonical {
         vector::map(&mut self.q, [&spare[..n], &self.column_scales], |from_g, [q, scale]| {
             (q + from_g) * scale
         });
-        self.constant -= self.read_ramps(terms, |ramp| ramp);
+        self.constant -= self.read_penalties(terms, |penalty| penalty);
         Ok(())
     }
 
-    /// The ramps of a run, as the user gives them.
-    fn write_given(&self, terms: &Terms, run: &Run, out: &mut [Ramp]) {
+    /// The penalties of a run, as the user gives them.
+    fn write_given(&self, terms: &Terms, run: &Run, out: &mut [Penalty]) {
         match run.source {
-            Source::RampOfG => terms.g.function().write_ramps(run.entries().start, out),
-            Source::RampOfF => terms.f.function().write_ramps(run.entries().start, out),
+            Source::PenaltyOfG => terms.g.function().write_penalties(run.entries().start, out),
+            Source::PenaltyOfF => terms.f.function().write_penalties(run.entries().start, out),
             Source::CurvatureOfG => out.iter_mut().zip(run.entries()).for_each(|(out, i)| {
-                let softness = self.g_hessian.diagonal_entry(i).recip();
-                *out = Ramp { softness, ..Ramp::bounds(0.0, 0.0) };
+                let inverse_curvature = self.g_hessian.diagonal_entry(i).recip();
+                *out = Penalty { inverse_curvature, ..Penalty::bounds(0.0, 0.0) };
             }),
         }
     }
 
-    /// Stores `change` of each scaled ramp, and returns the sum of the user's at 0.
-    fn read_ramps(&mut self, terms: &Terms, change: impl Fn(Ramp) -> Ramp) -> f64 {
-        let (mut buffer, mut at_zero) = ([Ramp::FREE; TILE], 0.0);
+    /// Stores `change` of each scaled penalty, and returns the sum of the user's at 0.
+    fn read_penalties(&mut self, terms: &Terms, change: impl Fn(Penalty) -> Penalty) -> f64 {
+        let (mut buffer, mut at_zero) = ([Penalty::FREE; TILE], 0.0);
         for (rows, runs) in tiles(self.rows.count()).zip(by_tile(&self.rows.runs)) {
             for run in runs {
                 let out = &mut buffer[run.rows().start - rows.start..][..run.rows().len()];
                 self.write_given(terms, run, out);
             }
-            for (ramp, &scale) in buffer.iter_mut().zip(&self.rows.scales[rows.clone()]) {
-                at_zero += if ramp.lo <= 0.0 && ramp.hi >= 0.0 { 0.0 } else { ramp.value(0.0) };
-                *ramp = ramp.rescaled(scale, 1.0);
+            for (penalty, &scale) in buffer.iter_mut().zip(&self.rows.scales[rows.clone()]) {
+                at_zero +=
+                    if penalty.lo <= 0.0 && penalty.hi >= 0.0 { 0.0 } else { penalty.value(0.0) };
+                *penalty = penalty.rescaled(scale, 1.0);
                 // A side of slope 0 is flat for ever.
-                if ramp.slope_below == 0.0 || ramp.lo == f64::NEG_INFINITY {
-                    (ramp.lo, ramp.slope_below) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+                if penalty.slope_below == 0.0 || penalty.lo == f64::NEG_INFINITY {
+                    (penalty.lo, penalty.slope_below) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
                 }
-                if ramp.slope_above == 0.0 || ramp.hi == f64::INFINITY {
-                    (ramp.hi, ramp.slope_above) = (f64::INFINITY, f64::INFINITY);
+                if penalty.slope_above == 0.0 || penalty.hi == f64::INFINITY {
+                    (penalty.hi, penalty.slope_above) = (f64::INFINITY, f64::INFINITY);
                 }
-                *ramp = change(*ramp);
+                *penalty = change(*penalty);
             }
-            self.ramps.set(&rows, &buffer[..rows.len()]);
+            self.penalties.set(&rows, &buffer[..rows.len()]);
         }
         at_zero
     }
@@ -165,11 +166,11 @@ impl Canonical {
     /// corner is at 0, and P forbids any direction that it curves; a slight ridge sets the length.
     pub fn seek_escape(&mut self, terms: &Terms) {
         let at_zero = |corner: f64| if corner.is_finite() { 0.0 } else { corner };
-        self.read_ramps(terms, |ramp| Ramp {
-            lo: at_zero(ramp.lo),
-            hi: at_zero(ramp.hi),
-            softness: 0.0,
-            ..ramp
+        self.read_penalties(terms, |penalty| Penalty {
+            lo: at_zero(penalty.lo),
+            hi: at_zero(penalty.hi),
+            inverse_curvature: 0.0,
+            ..penalty
         });
         let curvature = self.largest_curvature();
         self.ridge = if curvature > 0.0 { 1e-12 * curvature } else { vector::max_abs(&self.q) };
@@ -192,7 +193,7 @@ impl Canonical {
             None if terms.f_has(Abilities::ARGMIN) => terms.f.argmin(pull, x)?,
             None => x.fill(0.0),
         }
-        // What the ramps of f have to balance: Px + q + A'z.
+        // What the penalties of f have to balance: Px + q + A'z.
         self.hessian.apply(x, &mut spare[..n]);
         vector::axpy(1.0, &spare[..n], pull);
         terms.f.function().write_linear(&mut spare[..n]);
@@ -208,38 +209,39 @@ impl Canonical {
                 let (bx, scale) = (z[row], self.rows.scales[row]);
                 let curved = || self.g_hessian.diagonal_entry(i) * bx / scale;
                 z[row] = match run.source {
-                    Source::RampOfG => given_z[i] - spare[i] - curved(),
+                    Source::PenaltyOfG => given_z[i] - spare[i] - curved(),
                     Source::CurvatureOfG => curved(),
-                    Source::RampOfF => -pull[i],
+                    Source::PenaltyOfF => -pull[i],
                 } / scale;
             }
         }
         Ok(true)
     }
 
-    /// Translates x, and the `pair` (y, z) of each row and its ramp, to the user's problem.
+    /// Translates x, and the `pair` (y, z) of each row and its penalty, to the user's problem.
     pub fn unscale(
         &self,
         terms: &mut Terms,
-        (x, pair): (&[f64], impl Fn(usize, Ramp) -> (f64, f64)),
+        (x, pair): (&[f64], impl Fn(usize, Penalty) -> (f64, f64)),
         point: &mut Point,
         spare: &mut [f64],
     ) -> Result<()> {
         self.unscaled(x, &mut point.x);
         terms.f.function().write_linear(&mut point.u);
         terms.g.function().write_linear(&mut point.z);
-        let (mut buffer, g_has_ramps) = ([Ramp::FREE; TILE], !terms.g_has(Abilities::QUADRATIC));
+        let (mut buffer, g_has_penalties) =
+            ([Penalty::FREE; TILE], !terms.g_has(Abilities::QUADRATIC));
         for (rows, runs) in tiles(self.rows.count()).zip(by_tile(&self.rows.runs)) {
-            let ramps = self.ramps.tile(&rows);
+            let penalties = self.penalties.tile(&rows);
             for run in runs {
                 self.write_given(terms, run, &mut buffer[..run.rows().len()]);
                 for ((row, i), given) in run.rows().zip(run.entries()).zip(&buffer) {
-                    let scaled = pair(row, ramps.at(row - rows.start));
+                    let scaled = pair(row, penalties.at(row - rows.start));
                     let (y, z) = unscale_pair(scaled, self.rows.scales[row], given);
                     match run.source {
-                        Source::RampOfG => (point.y[i], point.z[i]) = (y, point.z[i] + z),
-                        Source::RampOfF => (point.x[i], point.u[i]) = (y, point.u[i] + z),
-                        Source::CurvatureOfG if g_has_ramps => {}
+                        Source::PenaltyOfG => (point.y[i], point.z[i]) = (y, point.z[i] + z),
+                        Source::PenaltyOfF => (point.x[i], point.u[i]) = (y, point.u[i] + z),
+                        Source::CurvatureOfG if g_has_penalties => {}
                         Source::CurvatureOfG => point.y[i] = y,
                     }
                 }
@@ -247,7 +249,7 @@ impl Canonical {
         }
         let (n, m) = (terms.n(), terms.m());
         // Where g is linear it has no row of B, and any y is as good as another.
-        if !g_has_ramps && (0..m).any(|i| self.g_hessian.diagonal_entry(i) == 0.0) {
+        if !g_has_penalties && (0..m).any(|i| self.g_hessian.diagonal_entry(i) == 0.0) {
             terms.a.apply(&point.x, &mut point.y)?;
         }
         self.g_hessian.apply(&point.y, &mut spare[..m]);
@@ -260,7 +262,7 @@ impl Canonical {
     /// Translates a direction in z.
     pub fn unscale_dual_direction(&self, direction: &[f64], out: &mut [f64]) {
         out.fill(0.0);
-        for run in self.rows.runs.iter().filter(|run| run.source == Source::RampOfG) {
+        for run in self.rows.runs.iter().filter(|run| run.source == Source::PenaltyOfG) {
             let inputs = [&direction[run.rows()], &self.rows.scales[run.rows()]];
             vector::map(&mut out[run.entries()], inputs, |_, [d, scale]| d * scale);
         }
@@ -268,7 +270,7 @@ impl Canonical {
 }
 
 /// A bound or kink is returned as the user wrote it, not as it comes back from scaling.
-fn unscale_pair((y, z): (f64, f64), scale: f64, given: &Ramp) -> (f64, f64) {
+fn unscale_pair((y, z): (f64, f64), scale: f64, given: &Penalty) -> (f64, f64) {
     let ((lo, hi), (below, above)) = (given.domain(), given.slopes());
     let exact = [given.lo, given.hi].into_iter().find(|corner| corner * scale == y);
     (vector::clamp(exact.unwrap_or(y / scale), lo, hi), vector::clamp(z * scale, below, above))

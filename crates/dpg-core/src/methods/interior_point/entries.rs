@@ -1,7 +1,7 @@
 //! The user's A, in the form in which it is best factored.
 
 use super::stencil::Stencil;
-use crate::methods::saddle::Row;
+use crate::methods::common::quasi_definite::Row;
 use dpg_linalg::{Dense, Matrix, Result, Sparse, Symmetric, memory};
 use dpg_operator::Operator;
 

@@ -3,8 +3,8 @@
 
 use super::canonical::Canonical;
 use super::entries::Entries;
-use crate::methods::saddle::{Row, Saddle};
-use crate::methods::tiles::{Profile, TILE, tiles};
+use super::tiles::{Profile, TILE, tiles};
+use crate::methods::common::quasi_definite::{Row, Saddle};
 use dpg_linalg::{Banded, Cholesky, Result, Sparse, Symmetric, blas, memory, vector};
 
 /// The least pivot of a band, as a share of its diagonal entry.
@@ -35,7 +35,7 @@ pub(super) struct Diagonal<'a> {
 
 /// The band width of GG', if it is narrow. Rows with one entry are passed over, as they join the
 /// diagonal of P.
-pub(in crate::methods) fn narrow_width(g: &Sparse) -> Option<usize> {
+pub(crate) fn narrow_width(g: &Sparse) -> Option<usize> {
     Banded::width_of_product((0..g.rows()).map(|i| g.row(i).0).filter(|row| row.len() != 1))
 }
 
@@ -189,13 +189,6 @@ impl Factor {
                 rows.apply(problem.unscaled(x, spare), z, |i, z, gx| gx * inverse[i] - z);
             }
             Self::Sparse(saddle) => saddle.ldl.solve([x, z]),
-        }
-    }
-
-    /// Gives up the pages of a sparse factorization's lists.
-    pub fn release(&mut self) {
-        if let Self::Sparse(saddle) = self {
-            saddle.ldl.release_scratch();
         }
     }
 }

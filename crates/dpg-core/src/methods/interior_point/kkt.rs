@@ -133,14 +133,6 @@ impl Kkt {
             }
         }
     }
-
-    /// Gives up the pages of all that the next step writes before it reads.
-    pub fn release_scratch(&mut self) {
-        self.system.rhs.release();
-        memory::release(&mut self.spare);
-        self.factor.release();
-        self.refinement.iter_mut().for_each(Refinement::release);
-    }
 }
 
 /// Eliminates the rows with one entry, solves, and recovers their dz.

@@ -4,6 +4,9 @@
 //! If the path leads nowhere, two problems that always have an answer take its place: one for a
 //! direction of unboundedness, and one for a feasible point or a proof that there is none.
 
+pub mod banded_dual;
+mod tiles;
+
 mod barrier;
 mod canonical;
 mod entries;
@@ -14,8 +17,8 @@ mod kkt;
 mod newton;
 mod pair;
 mod path;
+mod penalties;
 mod polish;
-mod ramps;
 mod refinement;
 mod residuals;
 mod rows;
@@ -38,8 +41,6 @@ use polish::Polish;
 const POLISH_FACTORIZATIONS: usize = 4;
 /// With more rows than this some are always in doubt, so the path gets only one such factorization.
 const MANY_ROWS: usize = 1000;
-/// From this many rows on, a vector fills a large page.
-const LARGE_ROWS: usize = 1 << 18;
 /// The accuracy of a direction of unboundedness.
 const ESCAPE_TOL: f64 = 1e-11;
 
@@ -109,7 +110,6 @@ impl InteriorPoint {
     /// Tries an exact finish from the point of the path.
     fn finish(&mut self, tol: f64, ended: bool) {
         let brief = self.problem.rows.count() > MANY_ROWS && !ended;
-        self.path.barrier.release_scratch();
         self.polish.at.copy_from(&self.path.barrier.at);
         // The last direction of a path may prove that there is no solution, and is set aside.
         let set_aside = |this: &mut Self| {
@@ -122,7 +122,6 @@ impl InteriorPoint {
         set_aside(self);
         (self.phase, self.has_direction) = (Phase::Polished, ended);
         if !found {
-            self.polish.at.release();
             self.return_to_path();
         }
     }
@@ -174,9 +173,6 @@ impl Iteration for InteriorPoint {
         self.newton.kkt.factorizations = 0;
         self.polished_at = f64::INFINITY;
         let warm = self.polish.start(&self.problem, terms, start, &mut self.newton)?;
-        if !warm {
-            self.polish.at.release();
-        }
         self.enter(if warm { Phase::Warm } else { Phase::Cold });
         Ok(())
     }
@@ -186,7 +182,6 @@ impl Iteration for InteriorPoint {
             Phase::Warm => {
                 self.phase = Phase::Resumed;
                 if !self.try_polish(tol, POLISH_FACTORIZATIONS) {
-                    self.polish.at.release();
                     return Ok(self.follow_path(tol));
                 }
             }
@@ -224,12 +219,6 @@ impl Iteration for InteriorPoint {
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
         let Self { problem, newton, path, polish, .. } = self;
-        // The check that follows takes the memory that the steps give up.
-        newton.kkt.release_scratch();
-        path.barrier.release_scratch();
-        if !self.has_direction {
-            newton.direction.release();
-        }
         if self.phase == Phase::Cold {
             polish.at.x.fill(0.0);
             polish.at.z.fill(0.0);
@@ -240,19 +229,15 @@ impl Iteration for InteriorPoint {
         let (residuals, spare) = (&newton.residuals, &mut newton.kkt.spare);
         if matches!(self.phase, Phase::Warm | Phase::Cold | Phase::Resumed | Phase::Polished) {
             let balance = path.barrier.balance(&polish.at);
-            let pair = |i, ramp| polish.pair(residuals, balance, i, ramp);
+            let pair = |i, penalty| polish.pair(residuals, balance, i, penalty);
             return problem.unscale(terms, (&polish.at.x, pair), point, spare);
         }
-        // The ramps of the search for an escape are not the user's, and vouch for nothing.
+        // The penalties of the search for an escape are not the user's, and vouch for nothing.
         let vouches = self.phase != Phase::SeekingEscape;
         point.defect =
             if vouches { path.pair_up(problem, residuals).defect } else { f64::INFINITY };
-        let pair = |i, ramp| path.pair(residuals, i, ramp);
+        let pair = |i, penalty| path.pair(residuals, i, penalty);
         problem.unscale(terms, (&path.barrier.at.x, pair), point, spare)
-    }
-
-    fn needs_room(&self) -> bool {
-        self.problem.rows.count() >= LARGE_ROWS
     }
 
     fn counts(&self) -> Counts {

@@ -27,8 +27,8 @@ impl Newton {
     /// has a margin, −Σ sup dzᵢyᵢ over the domains, and as B'dz ≈ 0 that margin outweighs dz'Bx.
     pub fn may_separate(&self, problem: &Canonical) -> bool {
         let (mut margin, mut coupling) = (0.0, 0.0);
-        problem.ramps.each(|i, ramp| {
-            let ((lo, hi), dz) = (ramp.domain(), self.direction.z[i]);
+        problem.penalties.each(|i, penalty| {
+            let ((lo, hi), dz) = (penalty.domain(), self.direction.z[i]);
             let wall = if dz > 0.0 { hi } else { lo };
             if wall.is_finite() {
                 margin -= dz * wall;

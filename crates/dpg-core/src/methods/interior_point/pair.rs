@@ -18,12 +18,6 @@ impl Pair {
         self.z.copy_from_slice(&other.z);
     }
 
-    /// See [`memory::release`].
-    pub fn release(&mut self) {
-        memory::release(&mut self.x);
-        memory::release(&mut self.z);
-    }
-
     pub fn dot(&self, other: &Self) -> f64 {
         vector::dot(&self.x, &other.x) + vector::dot(&self.z, &other.z)
     }

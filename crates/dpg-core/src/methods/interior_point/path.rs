@@ -6,7 +6,7 @@ use super::canonical::Canonical;
 use super::newton::Newton;
 use super::residuals::Residuals;
 use dpg_linalg::{Result, vector};
-use dpg_prox::Ramp;
+use dpg_prox::Penalty;
 
 /// Iterations without a better point after which the path is given up.
 const PATIENCE: usize = 30;
@@ -23,12 +23,12 @@ const CRUDE: f64 = 1e-3;
 /// [`Path::infeasibility`] at a start.
 const FRESH: [f64; 4] = [1.0, f64::INFINITY, f64::INFINITY, f64::INFINITY];
 
-/// Sums over the pairs (yᵢ, zᵢ): their Fenchel–Young defect, ramp(y), and z(Bx − y). Then the
+/// Sums over the pairs (yᵢ, zᵢ): their Fenchel–Young defect, penalty(y), and z(Bx − y). Then the
 /// worst error in Bx = y.
 #[derive(Default)]
 pub(super) struct Pairing {
     pub defect: f64,
-    ramp_values: f64,
+    penalty_values: f64,
     coupling: f64,
     error: f64,
 }
@@ -136,26 +136,26 @@ impl Path {
         if rough > 30.0 * tol && self.infeasibility[0] < rough {
             return rough;
         }
-        let Pairing { defect, ramp_values, coupling, error } = self.pair_up(problem, residuals);
-        let gap = (defect + residuals.stationarity - coupling).abs() / size(cost + ramp_values);
+        let Pairing { defect, penalty_values, coupling, error } = self.pair_up(problem, residuals);
+        let gap = (defect + residuals.stationarity - coupling).abs() / size(cost + penalty_values);
         vector::worst(gap, vector::worst(residuals.dual_error(units), error))
     }
 
-    /// (Bx)ᵢ and zᵢ, moved into the domains of the ramp and of its conjugate.
+    /// (Bx)ᵢ and zᵢ, moved into the domains of the penalty and of its conjugate.
     #[inline(always)]
-    pub fn pair(&self, residuals: &Residuals, i: usize, ramp: Ramp) -> (f64, f64) {
-        let ((lo, hi), (below, above)) = (ramp.domain(), ramp.slopes());
+    pub fn pair(&self, residuals: &Residuals, i: usize, penalty: Penalty) -> (f64, f64) {
+        let ((lo, hi), (below, above)) = (penalty.domain(), penalty.slopes());
         (vector::clamp(residuals.bx[i], lo, hi), vector::clamp(self.barrier.at.z[i], below, above))
     }
 
     pub fn pair_up(&self, problem: &Canonical, residuals: &Residuals) -> Pairing {
         let mut sums = Pairing::default();
-        problem.ramps.each(|i, ramp| {
-            let (y, z) = self.pair(residuals, i, ramp);
+        problem.penalties.each(|i, penalty| {
+            let (y, z) = self.pair(residuals, i, penalty);
             let (value, error) =
-                (ramp.value(y), residuals.row_error(problem, i, y, self.barrier.units));
-            sums.defect += value + ramp.conjugate_value(z) - z * y;
-            sums.ramp_values += value;
+                (penalty.value(y), residuals.row_error(problem, i, y, self.barrier.units));
+            sums.defect += value + penalty.conjugate_value(z) - z * y;
+            sums.penalty_values += value;
             sums.coupling += z * (residuals.bx[i] - y);
             sums.error = vector::worst(sums.error, error);
         });

@@ -10,7 +10,7 @@ use super::residuals::Residuals;
 use crate::point::Start;
 use crate::terms::Terms;
 use dpg_linalg::{Result, vector};
-use dpg_prox::Ramp;
+use dpg_prox::Penalty;
 
 const MOST_SOLVES: usize = 12;
 
@@ -36,8 +36,14 @@ impl Polish {
 
     /// The pair (y, z) of row `i`, by the prox with step `balance`.
     #[inline(always)]
-    pub fn pair(&self, residuals: &Residuals, balance: f64, i: usize, ramp: Ramp) -> (f64, f64) {
-        ramp.decompose(residuals.bx[i] + balance * self.at.z[i], balance)
+    pub fn pair(
+        &self,
+        residuals: &Residuals,
+        balance: f64,
+        i: usize,
+        penalty: Penalty,
+    ) -> (f64, f64) {
+        penalty.decompose(residuals.bx[i] + balance * self.at.z[i], balance)
     }
 
     /// Runs from `at` with at most `factorizations`, and returns the error reached.
@@ -79,7 +85,7 @@ impl Polish {
         f64::INFINITY
     }
 
-    /// A row on a corner holds Bx − softness·z there; on a straight piece it holds z. Returns the
+    /// A row on a corner holds Bx − inverse_curvature·z there; on a straight piece it holds z. Returns the
     /// error, and how many rows changed between the two since the last factorization.
     fn linearize(
         &self,
@@ -90,18 +96,19 @@ impl Polish {
     ) -> (f64, usize) {
         let (mut error, mut changes) = (residuals.dual_error(units), 0);
         rhs.x.copy_from_slice(&residuals.descent);
-        problem.ramps.each(|i, ramp| {
-            let ((y, slope), z) = (self.pair(residuals, balance, i, ramp), self.at.z[i]);
+        problem.penalties.each(|i, penalty| {
+            let ((y, slope), z) = (self.pair(residuals, balance, i, penalty), self.at.z[i]);
             error = vector::worst(error, residuals.row_error(problem, i, y, units));
-            let straight = slope == ramp.slope_below
-                || slope == ramp.slope_above
-                || (slope == 0.0 && ramp.lo < ramp.hi);
-            let term = if straight { FROZEN * balance } else { ramp.softness };
+            let straight = slope == penalty.slope_below
+                || slope == penalty.slope_above
+                || (slope == 0.0 && penalty.lo < penalty.hi);
+            let term = if straight { FROZEN * balance } else { penalty.inverse_curvature };
             changes += usize::from(term != std::mem::replace(&mut row_terms[i], term));
             rhs.z[i] = if straight {
                 term * (z - slope)
             } else {
-                vector::clamp(slope * f64::MAX, ramp.lo, ramp.hi) + ramp.softness * z
+                vector::clamp(slope * f64::MAX, penalty.lo, penalty.hi)
+                    + penalty.inverse_curvature * z
                     - residuals.bx[i]
             };
         });

@@ -139,11 +139,4 @@ impl Refinement {
         }
         (sound || is_usable(error)) && error.is_finite()
     }
-
-    pub fn release(&mut self) {
-        for Correction { change, image, .. } in &mut self.corrections {
-            change.release();
-            image.release();
-        }
-    }
 }

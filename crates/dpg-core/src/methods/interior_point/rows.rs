@@ -3,8 +3,8 @@
 
 use super::entries::Entries;
 use super::stencil::Stencil;
-use crate::methods::saddle::Row;
-use crate::methods::tiles::TILE;
+use super::tiles::TILE;
+use crate::methods::common::quasi_definite::Row;
 use dpg_linalg::row_kernels::{add_each, dot_each};
 use dpg_linalg::{Result, memory};
 use std::ops::Range;
@@ -12,9 +12,9 @@ use std::ops::Range;
 /// What a row of B stands for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Source {
-    RampOfG,
+    PenaltyOfG,
     CurvatureOfG,
-    RampOfF,
+    PenaltyOfF,
 }
 
 /// Consecutive rows of B, within one tile, for consecutive entries of g or of f.
@@ -52,7 +52,7 @@ pub(super) struct Rows {
 
 /// The column and the value of a row with one entry.
 fn only_entry(a: &Entries, (source, i): (Source, usize)) -> Option<(usize, f64)> {
-    if source == Source::RampOfF {
+    if source == Source::PenaltyOfF {
         return Some((i, 1.0));
     }
     let (&[j], &[value]) = a.sparse_row(i) else { return None };

@@ -1,7 +1,7 @@
 //! Rows that are one short filter, shifted by a column each, as differences are. A product then
 //! reads no indices.
 
-use crate::methods::saddle::Row;
+use crate::methods::common::quasi_definite::Row;
 use dpg_linalg::vector;
 
 const MOST_TAPS: usize = 5;

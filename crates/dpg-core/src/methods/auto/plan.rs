@@ -1,0 +1,168 @@
+//! Which methods `auto` tries, in which order and for how long. It reads only abilities and
+//! structure, so the same problem always gets the same plan.
+
+use super::kept_bounds;
+use crate::Method;
+use crate::methods::interior_point::banded_dual;
+use crate::methods::interior_point::narrow_width;
+use crate::methods::needs;
+use crate::terms::Terms;
+use dpg_linalg::{Banded, Matrix, Result};
+use dpg_prox::Abilities;
+
+/// Up to this many entries in A and P, held densely, the active-set method is quickest from cold.
+const SMALL: usize = 1 << 15;
+/// It also is up to so many variables under a dense A that is not very tall, for a diagonal P and
+/// for any other. It then ends in about as many iterations as gradient steps take to get near.
+const FEW_VARIABLES: [usize; 2] = [128, 200];
+/// The patience of a method that is followed only by ones much like it.
+const LONG: usize = 20_000;
+
+/// The problem that a stage works on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Form {
+    Given,
+    /// Bounds on x move from g into f; the method is then chosen for that problem.
+    KeptBounds,
+    /// The dual, as a banded QP in a box.
+    BandedDual,
+}
+
+/// One method of a plan.
+#[derive(Clone, Copy)]
+pub(crate) struct Stage {
+    pub method: Method,
+    pub form: Form,
+    /// About what the next stage costs, in iterations of this one.
+    pub patience: usize,
+}
+
+/// At most this many stages.
+pub(crate) const MOST_STAGES: usize = 5;
+
+pub(crate) type Plan = [Option<Stage>; MOST_STAGES];
+
+fn applies(method: Method, terms: &Terms) -> bool {
+    needs::of(method, terms).is_ok()
+}
+
+/// The entries that one product with A and one `argmin` touch, as far as is known.
+fn work(terms: &Terms) -> usize {
+    terms.n() + terms.a.operator().entry_count().unwrap_or(0)
+}
+
+fn is_dense(terms: &Terms) -> bool {
+    matches!(terms.a.operator().as_matrix(), Some(Matrix::Dense(_)))
+}
+
+/// The dual methods, the better one for this problem first. L-BFGS saves evaluations at the price
+/// of a few dozen passes over z in each, and of the single pass over a dense A. That pays where
+/// the multipliers are few, or `argmin` couples the entries of x.
+///
+/// An `argmin` that decomposes a matrix outweighs all those passes. A product with its derivative
+/// costs a third as much, so Newton's method wins only while conjugate gradients are quick: with
+/// about as many multipliers as the matrix has rows.
+pub(crate) fn dual_methods(terms: &Terms) -> [Method; 2] {
+    let (gradient, quasi_newton) = (Method::AcceleratedDualProximalGradient, Method::QuasiNewton);
+    if terms.is_distributed() {
+        // Every rank must choose alike, and an evaluation that is saved is an all-reduce saved.
+        return [quasi_newton, gradient];
+    }
+    let spectral = terms.f_has(Abilities::ARGMIN_DERIVATIVE) && !terms.f_has(Abilities::ENTRYWISE);
+    let costly = !terms.f_has(Abilities::ENTRYWISE) || work(terms) >= 30 * terms.m();
+    if spectral && terms.m() <= 2 * terms.n().isqrt() && applies(Method::NewtonCg, terms) {
+        [Method::NewtonCg, quasi_newton]
+    } else if (spectral || (costly && !is_dense(terms))) && applies(quasi_newton, terms) {
+        [quasi_newton, gradient]
+    } else {
+        [gradient, quasi_newton]
+    }
+}
+
+fn has_few_entries(terms: &Terms) -> bool {
+    work(terms) <= (Banded::MAX_WIDTH + 2) * terms.n() && !is_dense(terms)
+}
+
+/// Whether the sizes allow the dual Hessian to be a narrow band.
+fn is_thin(terms: &Terms) -> bool {
+    has_few_entries(terms) && terms.m() <= terms.n() && terms.f_has(Abilities::ENTRYWISE)
+}
+
+/// Whether it is one, as in smoothing a series. Such duals are badly conditioned, and factoring
+/// one costs no more than a few gradient steps.
+fn is_banded(terms: &Terms) -> Result<bool> {
+    Ok(is_thin(terms) && narrow_width(&terms.a.operator().to_matrix()?.to_sparse()?).is_some())
+}
+
+/// Whether P couples neighbouring entries of x, and A nothing else. The Newton system is then a
+/// narrow band, and all its solves cost what a few dozen dual steps with the factor of P do.
+fn is_chain(terms: &Terms) -> Result<bool> {
+    if terms.f_has(Abilities::ENTRYWISE) || !has_few_entries(terms) {
+        return Ok(false);
+    }
+    let a = terms.a.operator().to_matrix()?.to_sparse()?;
+    let rows = (0..a.rows()).map(|i| a.row(i).0);
+    Ok(Banded::width_of_sum(&terms.f.function().hessian()?, rows).is_some())
+}
+
+/// The first stage of a small QP. Planning the others would be a good part of its solve, and they
+/// are seldom reached.
+pub(crate) fn opening(terms: &Terms) -> Option<Stage> {
+    let (n, m) = (terms.n(), terms.m());
+    let few = n <= FEW_VARIABLES[usize::from(!terms.f_has(Abilities::ENTRYWISE))];
+    let small = (m + n).saturating_mul(n) <= SMALL || (few && m <= 16 * n && is_dense(terms));
+    let stage = Stage { method: Method::ActiveSet, form: Form::Given, patience: usize::MAX };
+    (small && terms.alternation.is_none() && applies(stage.method, terms)).then_some(stage)
+}
+
+#[inline(never)]
+pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
+    let mut plan: Plan = [None; MOST_STAGES];
+    let mut add = |method, form, patience| {
+        let repeated =
+            plan.iter().flatten().any(|stage| (stage.method, stage.form) == (method, form));
+        if let Some(slot) = plan
+            .iter_mut()
+            .find(|slot| slot.is_none())
+            .filter(|_| !repeated && applies(method, terms))
+        {
+            *slot = Some(Stage { method, form, patience });
+        }
+    };
+    let (n, m) = (terms.n(), terms.m());
+    add(Method::AcceleratedAlternatingMinimization, Form::Given, usize::MAX);
+    let opening = opening(terms).inspect(|stage| add(stage.method, stage.form, stage.patience));
+    let [dual, other_dual] = dual_methods(terms);
+    if opening.is_none() && applies(Method::InteriorPoint, terms) {
+        if applies(Method::ActiveSet, terms) && is_dense(terms) {
+            // Gradient steps find most of the active rows for less than it costs to add them.
+            add(dual, Form::Given, 50 + n.min(m) / 8);
+            add(Method::ActiveSet, Form::Given, usize::MAX);
+        } else if is_thin(terms) && banded_dual::applies(terms)? {
+            add(Method::InteriorPoint, Form::BandedDual, usize::MAX);
+        } else if work(terms) > SMALL / 16
+            && applies(dual, terms)
+            && !(is_banded(terms)? || is_chain(terms)?)
+        {
+            // Fill-in grows faster than the data, unless there are few rows to couple.
+            let general = kept_bounds::general_row_count(terms);
+            let few_rows = general.unwrap_or(m).saturating_pow(2) <= work(terms);
+            add(
+                dual,
+                if general.is_some() { Form::KeptBounds } else { Form::Given },
+                if few_rows || is_dense(terms) { 100 } else { 100 + work(terms) / 100 },
+            );
+        }
+    }
+    add(Method::InteriorPoint, Form::Given, usize::MAX);
+    add(dual, Form::Given, LONG);
+    add(other_dual, Form::Given, LONG);
+    for &method in super::merely_convex::for_merely_convex(terms) {
+        add(method, Form::Given, LONG);
+    }
+    if plan[0].is_none() {
+        let method = Method::ALL[1..].iter().copied().find(|&method| applies(method, terms));
+        plan[0] = method.map(|method| Stage { method, form: Form::Given, patience: usize::MAX });
+    }
+    Ok(plan)
+}

@@ -1,0 +1,5 @@
+//! Parts that several families of methods use.
+
+pub mod divergence;
+pub mod quasi_definite;
+pub mod step_size;

@@ -1,0 +1,4 @@
+//! Both products with a dense A in one pass over it.
+
+pub mod dense_pass;
+mod mixed_precision;

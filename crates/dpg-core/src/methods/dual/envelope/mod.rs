@@ -1,0 +1,384 @@
+//! Line search on the dual envelope, which makes fast directions safe (Stella, Themelis and
+//! Patrinos). With r = Ax − y from the dual map at w, the envelope is minus the augmented
+//! Lagrangian,
+//!
+//! ```text
+//! φ(w) = −(f(x) + g(y) + w'r + ½ Σ rᵢ²/σᵢ),
+//! ```
+//!
+//! and its minimizers solve the dual. The search tries z + τ(w + d − z) for τ = 1, ½, …, and falls
+//! back on the gradient step z, which always descends.
+
+mod dual_hessian;
+pub mod lbfgs;
+pub mod lbfgs_distributed;
+pub mod newton_cg;
+
+use super::dual_map::DualMap;
+use crate::methods::{Counts, Goal, Iteration, Step};
+use crate::point::{Point, Start, copy_or_zero};
+use crate::ranks::Side::{Columns, Rows};
+use crate::terms::Terms;
+use crate::{Method, Settings};
+use dpg_linalg::{Result, memory, vector};
+use dpg_prox::Abilities;
+
+const TRIALS: [f64; 5] = [1.0, 0.5, 0.15, 0.03, 0.0];
+/// The share of a gradient step's decrease that any step must reach.
+const SUFFICIENT: f64 = 1e-4;
+const MOST_STEP_CHANGES: usize = 60;
+/// How many times the size of Ax a multiplier must move it by, to suggest that there is no solution.
+const FAR_OFF: f64 = 1e4;
+/// A w this large has diverged.
+const DIVERGED: f64 = 1e150;
+
+/// The dual map at one point w.
+pub(crate) struct Evaluation {
+    pub w: Vec<f64>,
+    ax: Vec<f64>,
+    pub y: Vec<f64>,
+    pub z: Vec<f64>,
+    /// Ax − y, which is σ(z − w) and points downhill.
+    pub r: Vec<f64>,
+    /// f(x), up to a constant.
+    f_value: f64,
+    /// t times the curvature of the dual along the step that led here.
+    load: f64,
+    envelope: f64,
+    rounding: f64,
+    /// Σ rᵢ²/σᵢ: twice what a gradient step gains on the dual objective.
+    pub length: f64,
+    residual: f64,
+    /// The revisions of f and g that this evaluation left.
+    revisions: [u64; 2],
+}
+
+/// x = argmin f(x) + w'Ax, for the latest w only: x can be far longer than w.
+struct Minimizer {
+    atw: Vec<f64>,
+    x: Vec<f64>,
+    /// The revision of f that it left.
+    revision: u64,
+    /// The linear term of a quadratic f, whose value then costs no product.
+    linear: Option<Vec<f64>>,
+    /// Whether x and A'w are never stored. It holds until f or A turns out not to allow that.
+    fleeting: bool,
+}
+
+impl Minimizer {
+    /// [`Minimizer::find`], and this rank's share of Ax.
+    fn find_image(&mut self, terms: &mut Terms, w: &[f64], ax: &mut [f64]) -> Result<Option<f64>> {
+        if self.fleeting && vector::max_abs(w) < DIVERGED {
+            let response = terms.f.function().as_response();
+            match response.and_then(|response| terms.a.round_trip(w, response, ax)) {
+                None => self.fleeting = false,
+                value => return Ok(value),
+            }
+        }
+        let Some(value) = self.find(terms, w)? else { return Ok(None) };
+        terms.a.apply(&self.x, ax).map(|()| Some(value))
+    }
+
+    /// Returns f(x), up to a constant; `None` if w has diverged.
+    fn find(&mut self, terms: &mut Terms, w: &[f64]) -> Result<Option<f64>> {
+        let mut diverged = [f64::from(!(vector::max_abs(w) < DIVERGED))];
+        if diverged[0] == 0.0 {
+            terms.a.apply_adjoint(w, &mut self.atw)?;
+        }
+        terms.ranks.add(Rows, [&mut self.atw, &mut diverged])?;
+        if diverged[0] > 0.0 {
+            return Ok(None);
+        }
+        terms.f.argmin(&self.atw, &mut self.x)?;
+        self.revision = terms.f.revision();
+        Ok(Some(match &self.linear {
+            // Px = −(q + A'w).
+            Some(q) => 0.5 * vector::sum([q, &self.atw, &self.x], |[q, atw, x]| (q - atw) * x),
+            None => terms.f.value(&self.x)?,
+        }))
+    }
+}
+
+/// A source of directions d, for which w + d should be near the solution.
+pub(crate) trait Direction: Send {
+    const METHOD: Method;
+    /// Whether it needs the derivatives of f and g at the current point.
+    const DIFFERENTIATES: bool = false;
+
+    /// Forgets everything: a solve begins, or σ has changed.
+    fn reset(&mut self);
+
+    /// Writes d, given the point with its A'w. The solve is expected to end when the residual of
+    /// the map is `tol`.
+    fn propose(
+        &mut self,
+        terms: &mut Terms,
+        map: &DualMap,
+        here: (&Evaluation, &[f64]),
+        tol: f64,
+        d: &mut [f64],
+    ) -> Result<()>;
+
+    /// Sums over this rank's rows that [`Direction::record`] will need in full.
+    fn partial_sums(&mut self, _: &DualMap, _from: &Evaluation, _to: &Evaluation) -> &mut [f64] {
+        &mut []
+    }
+
+    /// Learns from an accepted step, which went this `share` τ of the way.
+    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation, share: f64);
+}
+
+pub(crate) struct EnvelopeDescent<D> {
+    direction: D,
+    map: DualMap,
+    first_step: f64,
+    /// Whether t is a guess that may be far too short.
+    searching: bool,
+    guessed: bool,
+    /// Whether `here` is a cold start, which the driver has not judged.
+    unjudged: bool,
+    here: Evaluation,
+    trial: Evaluation,
+    d: Vec<f64>,
+    minimizer: Minimizer,
+    counts: Counts,
+}
+
+impl Evaluation {
+    fn new(terms: &Terms) -> Result<Self> {
+        let [w, ax, y, z, r] = memory::vectors(terms.m())?;
+        Ok(Self {
+            w,
+            ax,
+            y,
+            z,
+            r,
+            f_value: 0.0,
+            load: 0.0,
+            envelope: 0.0,
+            rounding: 0.0,
+            length: 0.0,
+            residual: 0.0,
+            revisions: [0; 2],
+        })
+    }
+
+    /// Evaluates everything at `self.w`; NaN in `envelope` if w has diverged.
+    fn evaluate(
+        &mut self,
+        terms: &mut Terms,
+        map: &mut DualMap,
+        minimizer: &mut Minimizer,
+    ) -> Result<()> {
+        if self.find_vectors(terms, map, minimizer)? {
+            self.find_values(terms, map, None, &mut [])?;
+        }
+        Ok(())
+    }
+
+    /// The first half of [`Self::evaluate`]. Returns false if w has diverged.
+    fn find_vectors(
+        &mut self,
+        terms: &mut Terms,
+        map: &mut DualMap,
+        minimizer: &mut Minimizer,
+    ) -> Result<bool> {
+        let Some(mut f_value) = minimizer.find_image(terms, &self.w, &mut self.ax)? else {
+            self.envelope = f64::NAN;
+            return Ok(false);
+        };
+        self.revisions[0] = minimizer.revision;
+        terms.ranks.add(Columns, [&mut self.ax, std::slice::from_mut(&mut f_value)])?;
+        self.f_value = f_value;
+        self.apply_map(terms, map)?;
+        Ok(true)
+    }
+
+    /// The vectors that depend on t.
+    fn apply_map(&mut self, terms: &mut Terms, map: &mut DualMap) -> Result<()> {
+        map.shifted.copy_from_slice(&self.ax);
+        map.apply_to_image(terms, &self.w, &mut self.y, &mut self.z)?;
+        self.revisions[1] = terms.g.revision();
+        vector::map(&mut self.r, [&map.prox_steps, &self.z, &self.w], |_, [step, z, w]| {
+            step * (z - w)
+        });
+        Ok(())
+    }
+
+    /// The second half, at a w that was reached `from` another. It also completes `partial` sums
+    /// over the rows.
+    fn find_values(
+        &mut self,
+        terms: &mut Terms,
+        map: &DualMap,
+        from: Option<&Self>,
+        partial: &mut [f64],
+    ) -> Result<()> {
+        let [coupling, length, terms_size] =
+            vector::sums([&self.w, &self.z, &self.r, &self.y], |[w, z, r, y]| {
+                [w * r, (z - w) * r, w.abs() * (r.abs() + y.abs())]
+            });
+        let g_value = if length.is_finite() { terms.g.value(&self.y)? } else { f64::NAN };
+        let [curvature, moved, size] = from.map_or([0.0; 3], |from| {
+            vector::sums(
+                [&map.prox_steps, &from.w, &self.w, &from.ax, &self.ax],
+                |[step, w0, w1, ax0, ax1]| {
+                    [(ax0 - ax1) * (w1 - w0), step * (w1 - w0) * (w1 - w0), step * w1 * w1]
+                },
+            )
+        });
+        let mut sums = [coupling, length, terms_size, g_value, curvature, moved, size];
+        let residual = map.residual(terms, &self.w, &self.y, &self.z);
+        self.residual = terms.ranks.add_with_estimate([&mut sums, partial], residual)?;
+        let [coupling, length, terms_size, g_value, curvature, moved, size] = sums;
+        self.load = if moved > 1e-27 * size { curvature / moved } else { 0.5 };
+        self.length = length;
+        self.envelope = -(self.f_value + g_value + coupling + 0.5 * length);
+        self.rounding = 1e-14 * (self.f_value.abs() + g_value.abs() + terms_size);
+        Ok(())
+    }
+}
+
+impl<D: Direction> EnvelopeDescent<D> {
+    pub fn new(terms: &mut Terms, settings: &Settings, direction: D) -> Result<Self> {
+        let [atw, x] = memory::vectors(terms.n())?;
+        let linear =
+            terms.f_has(Abilities::QUADRATIC).then(|| memory::zeros(terms.n())).transpose()?;
+        let fleeting = !D::DIFFERENTIATES && !terms.is_distributed();
+        Ok(Self {
+            direction,
+            map: DualMap::new(terms, settings)?,
+            first_step: settings.step.unwrap_or(0.9),
+            searching: false,
+            unjudged: false,
+            // Newton's steps do not scale with t, so a longer one would only risk a restart.
+            guessed: settings.step.is_none() && !D::DIFFERENTIATES,
+            here: Evaluation::new(terms)?,
+            trial: Evaluation::new(terms)?,
+            d: memory::zeros(terms.m())?,
+            minimizer: Minimizer { atw, x, revision: 0, linear, fleeting },
+            counts: Counts::default(),
+        })
+    }
+
+    /// Leaves an acceptable point in `trial`, or returns the factor by which t must shrink.
+    fn search(&mut self, terms: &mut Terms, tol: f64) -> Result<Option<f64>> {
+        if D::DIFFERENTIATES && self.here.revisions != [terms.f.revision(), terms.g.revision()] {
+            // A rejected trial or the certificate has used the workspaces since.
+            self.here.evaluate(terms, &mut self.map, &mut self.minimizer)?;
+        }
+        let (here, trial) = (&self.here, &mut self.trial);
+        self.direction.propose(terms, &self.map, (here, &self.minimizer.atw), tol, &mut self.d)?;
+        for tau in TRIALS {
+            let towards =
+                |_, [w, z, d]: [f64; 3]| if tau > 0.0 { z + tau * (w + d - z) } else { z };
+            vector::map(&mut trial.w, [&here.w, &here.z, &self.d], towards);
+            if trial.find_vectors(terms, &mut self.map, &mut self.minimizer)? {
+                let partial = self.direction.partial_sums(&self.map, here, trial);
+                trial.find_values(terms, &self.map, Some(here), partial)?;
+            }
+            if trial.envelope.is_nan() {
+                continue;
+            }
+            // The envelope bounds the dual only while t ≤ 1/L, which each secant tests for free.
+            if trial.load > 1.0 + 1e-6 {
+                return Ok(Some((0.9 / trial.load).clamp(1e-6, 0.7)));
+            }
+            let gain = here.envelope - trial.envelope;
+            // Once the values drown in rounding, the residual decides.
+            let drowned = gain.abs() <= here.rounding && (trial.length < here.length || tau == 0.0);
+            if gain >= SUFFICIENT * here.length + here.rounding || drowned {
+                self.direction.record(&self.map, here, trial, tau);
+                return Ok(None);
+            }
+            self.counts.backtracks += 1;
+        }
+        Ok(Some(0.5))
+    }
+
+    fn scale_step(&mut self, terms: &mut Terms, factor: f64) -> Result<()> {
+        self.map.set_step(self.map.step() * factor);
+        self.direction.reset();
+        self.here.apply_map(terms, &mut self.map)?;
+        self.here.find_values(terms, &self.map, None, &mut [])
+    }
+}
+
+impl<D: Direction> Iteration for EnvelopeDescent<D> {
+    fn method(&self) -> Method {
+        D::METHOD
+    }
+
+    fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
+        self.minimizer.linear.iter_mut().for_each(|q| terms.f.function().write_linear(q));
+        copy_or_zero(start.z, &mut self.here.w);
+        self.map.set_step(self.first_step);
+        self.direction.reset();
+        (self.searching, self.counts) = (self.guessed, Counts::default());
+        self.unjudged = !start.is_warm();
+        self.here.evaluate(terms, &mut self.map, &mut self.minimizer)
+    }
+
+    fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
+        if std::mem::take(&mut self.unjudged) && self.here.residual <= goal.tol {
+            // From a solution no search can descend.
+            return Ok(Step::one(self.here.residual));
+        }
+        for _ in 0..MOST_STEP_CHANGES {
+            if !self.here.envelope.is_finite() {
+                break;
+            }
+            if let Some(factor) = self.search(terms, goal.tol)? {
+                self.searching = false;
+                self.counts.restarts += 1;
+                self.scale_step(terms, factor)?;
+                continue;
+            }
+            std::mem::swap(&mut self.here, &mut self.trial);
+            if self.searching {
+                let load = self.here.load.max(1e-3);
+                self.searching = load < 0.02 && self.map.step() < 1e12;
+                if self.searching {
+                    self.scale_step(terms, 0.2 / load)?;
+                }
+            }
+            return Ok(Step::one(self.here.residual));
+        }
+        Ok(Step::LAST)
+    }
+
+    fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
+        if self.minimizer.fleeting {
+            // x has to be found anew, and that of z leaves no dual residual.
+            terms.a.apply_adjoint(&self.here.z, &mut point.u)?;
+            terms.f.argmin(&point.u, &mut point.x)?;
+            vector::scale(-1.0, &mut point.u);
+        } else {
+            if self.minimizer.revision != self.here.revisions[0] {
+                // The search has ended on a rejected trial.
+                self.minimizer.find(terms, &self.here.w)?;
+            }
+            vector::copy(&self.minimizer.x, &mut point.x);
+            vector::map(&mut point.u, [&self.minimizer.atw], |_, [atw]| -atw);
+        }
+        vector::copy(&self.here.y, &mut point.y);
+        vector::copy(&self.here.z, &mut point.z);
+        Ok(())
+    }
+
+    /// Long steps take w far off between two checks if there is no solution, and then w is the ray.
+    fn dual_ray(&mut self, out: &mut [f64]) -> bool {
+        let Evaluation { w, y, r, .. } = &self.here;
+        out.copy_from_slice(w);
+        let pull = vector::largest([w, &self.map.diagonal], |[w, diagonal]| w * diagonal);
+        pull > FAR_OFF * (vector::max_abs(y) + vector::max_abs(r))
+    }
+
+    fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    fn check_spacing(&self) -> usize {
+        if self.minimizer.fleeting { 40 } else { 10 }
+    }
+}

@@ -1,0 +1,167 @@
+//! What finished columns of the factor take from later ones: target −= L·D·L₁', where L₁ is the
+//! first rows of L.
+
+use crate::kernels::simd::{Arch, Simd, WithSimd};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+
+/// The rows and columns of the block that stays in registers. It may read, and ignore, this many
+/// rows past the end of L.
+pub(super) const ROWS: usize = 8;
+const COLUMNS: usize = 4;
+/// From this many columns in L and rows in L₁, and this many products, `faer` is quicker.
+const WIDE: usize = 16;
+const MANY_PRODUCTS: usize = 1 << 16;
+/// The rows of one of its products.
+const CHUNK: usize = 384;
+
+/// The operands, as places among the values of the factor. L lies before the target.
+#[derive(Clone, Copy)]
+pub(super) struct Update<'a> {
+    /// The first entries of L and of D, the distance between the columns of L, and their number.
+    pub lower: usize,
+    pub pivots: usize,
+    pub stride: usize,
+    pub depth: usize,
+    /// The first entry of the target's panel, and the distance between its columns.
+    pub target: usize,
+    pub target_stride: usize,
+    /// The row of that panel for each row of L. The first `columns` name its columns too.
+    pub rows: &'a [u32],
+    pub columns: usize,
+}
+
+/// Whether panels of this size can come to use `faer`.
+pub(super) fn is_large(width: usize, height: usize) -> bool {
+    width >= WIDE && (width * width).saturating_mul(height) >= MANY_PRODUCTS
+}
+
+/// The work space for panels of this size.
+pub(super) fn work_length(width: usize, height: usize) -> usize {
+    width * if is_large(width, height) { width + CHUNK.min(height) } else { COLUMNS }
+}
+
+impl Update<'_> {
+    /// Entries above the target's diagonal may change too.
+    pub fn subtract(self, values: &mut [f64], work: &mut [f64]) {
+        let products = (self.depth * self.columns).saturating_mul(self.rows.len());
+        if self.depth.min(self.columns) >= WIDE && products >= MANY_PRODUCTS {
+            return self.in_chunks(values, work);
+        }
+        Arch::new().dispatch(InRegisters(self, values, work))
+    }
+
+    /// Entry (i, k) of LD.
+    #[inline(always)]
+    fn scaled(self, values: &[f64], i: usize, k: usize) -> f64 {
+        values[self.lower + k * self.stride + i] * values[self.pivots + k * (self.stride + 1)]
+    }
+
+    /// Where the target's column for row `j` of L starts.
+    #[inline(always)]
+    fn column(self, j: usize) -> usize {
+        self.target + self.rows[j] as usize * self.target_stride
+    }
+
+    /// Updates `N` columns from `first` on, and returns `N`.
+    #[inline(always)]
+    fn in_registers<S: Simd, const N: usize>(
+        self,
+        simd: S,
+        first: usize,
+        values: &mut [f64],
+        work: &mut [f64],
+    ) -> usize {
+        let weights = &mut work.as_chunks_mut::<N>().0[..self.depth];
+        for (k, weights) in weights.iter_mut().enumerate() {
+            (0..N).for_each(|j| weights[j] = self.scaled(values, first + j, k));
+        }
+        let mut top = self.lower + first;
+        for rows in self.rows[first..].chunks(ROWS) {
+            let (mut sums, vectors) = ([[simd.splat_f64s(0.0); ROWS]; N], ROWS / S::F64_LANES);
+            for (k, weights) in weights.iter().enumerate() {
+                let lower = S::as_simd_f64s(&values[top + k * self.stride..][..ROWS]).0;
+                for j in 0..N {
+                    let weight = simd.splat_f64s(weights[j]);
+                    for i in 0..vectors {
+                        sums[j][i] = simd.mul_add_e_f64s(lower[i], weight, sums[j][i]);
+                    }
+                }
+            }
+            let whole = rows.len() == ROWS && is_consecutive(rows);
+            for j in 0..N {
+                let column = &mut values[self.column(first + j)..];
+                if whole {
+                    let run = S::as_mut_simd_f64s(&mut column[rows[0] as usize..][..ROWS]).0;
+                    (0..vectors).for_each(|i| run[i] = simd.sub_f64s(run[i], sums[j][i]));
+                } else {
+                    let mut spilled = [0.0; ROWS];
+                    let out = S::as_mut_simd_f64s(&mut spilled).0;
+                    (0..vectors).for_each(|i| out[i] = sums[j][i]);
+                    rows.iter().zip(&spilled).for_each(|(&i, sum)| column[i as usize] -= sum);
+                }
+            }
+            top += ROWS;
+        }
+        N
+    }
+
+    fn in_chunks(self, values: &mut [f64], work: &mut [f64]) {
+        let Self { depth, columns, .. } = self;
+        let (weights, product) = work.split_at_mut(columns * depth);
+        for (k, weights) in weights.chunks_exact_mut(columns).enumerate() {
+            weights.iter_mut().enumerate().for_each(|(j, out)| *out = self.scaled(values, j, k));
+        }
+        let weights = MatRef::from_row_major_slice(weights, depth, columns);
+        let (done, target) = values.split_at_mut(self.column(0));
+        for (rows, top) in self.rows.chunks(CHUNK).zip((self.lower..).step_by(CHUNK)) {
+            let (count, stride) = (rows.len(), self.target_stride);
+            let lower = MatRef::from_column_major_slice_with_stride(
+                &done[top..],
+                count,
+                depth,
+                self.stride,
+            );
+            if is_consecutive(rows) && is_consecutive(&self.rows[..columns]) {
+                let corner = &mut target[rows[0] as usize..];
+                let block =
+                    MatMut::from_column_major_slice_with_stride_mut(corner, count, columns, stride);
+                matmul(block, Accum::Add, lower, weights, -1.0, Par::Seq);
+                continue;
+            }
+            let product = &mut product[..count * columns];
+            let block = MatMut::from_column_major_slice_mut(product, count, columns);
+            matmul(block, Accum::Replace, lower, weights, 1.0, Par::Seq);
+            for (j, sums) in product.chunks_exact(count).enumerate() {
+                let column = &mut target[self.column(j) - self.column(0)..];
+                rows.iter().zip(sums).for_each(|(&i, sum)| column[i as usize] -= sum);
+            }
+        }
+    }
+}
+
+/// An update by a few columns at a time, with the values and the work space.
+struct InRegisters<'a>(Update<'a>, &'a mut [f64], &'a mut [f64]);
+
+impl WithSimd for InRegisters<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (Self(update, values, work), mut first) = (self, 0);
+        while first < update.columns {
+            first += match update.columns - first {
+                1 => update.in_registers::<S, 1>(simd, first, values, work),
+                2 => update.in_registers::<S, 2>(simd, first, values, work),
+                3 => update.in_registers::<S, 3>(simd, first, values, work),
+                _ => update.in_registers::<S, COLUMNS>(simd, first, values, work),
+            };
+        }
+    }
+}
+
+/// Whether ascending `rows` have no gaps.
+#[inline(always)]
+fn is_consecutive(rows: &[u32]) -> bool {
+    (rows[rows.len() - 1] - rows[0]) as usize == rows.len() - 1
+}

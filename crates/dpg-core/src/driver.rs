@@ -4,10 +4,10 @@ use crate::certificate::{Certificate, Rays, Verdict};
 use crate::methods::{Goal, Iteration, Step};
 use crate::monitor::log;
 use crate::point::{Point, Start};
-use crate::ranks::{Limits, Side};
+use crate::ranks::{Axis, Limits};
 use crate::terms::Terms;
 use crate::{Control, Method, Monitor, Report, Settings, Status};
-use dpg_linalg::memory::{Block, Part};
+use dpg_linalg::memory::{Arena, Part};
 use dpg_linalg::{Deadline, Result, vector};
 use std::time::{Duration, Instant};
 
@@ -61,14 +61,14 @@ impl Driver {
     /// The vectors that it has of each length, n and m, apart from the certificate's.
     pub const VECTORS: usize = 2 * Point::VECTORS + Rays::VECTORS + 1;
 
-    pub fn within(block: &mut Block, n: usize, m: usize, certificate: Certificate) -> Self {
+    pub fn within(arena: &mut Arena, n: usize, m: usize, certificate: Certificate) -> Self {
         Self {
             certificate,
-            best: Point::within(block, n, m),
-            trial: Point::within(block, n, m),
-            previous_x: block.take(n),
-            previous_z: block.take(m),
-            rays: Rays::within(block, n, m),
+            best: Point::within(arena, n, m),
+            trial: Point::within(arena, n, m),
+            previous_x: arena.take(n),
+            previous_z: arena.take(m),
+            rays: Rays::within(arena, n, m),
         }
     }
 
@@ -257,7 +257,7 @@ impl Run<'_> {
         // Before its first iteration a method knows only the previous solve.
         let begun = self.iterations > 0;
         if begun
-            && terms.ranks.any(Side::Rows, self.job.iteration.dual_ray(&mut rays.dual))?
+            && terms.ranks.any(Axis::Rows, self.job.iteration.dual_ray(&mut rays.dual))?
             && rays.proves_infeasible(terms, trial, certificate)?
         {
             return Ok(Some(Status::Infeasible));

@@ -40,18 +40,18 @@ pub(crate) fn log(monitor: &mut dyn Monitor, text: std::fmt::Arguments) -> Contr
     if !monitor.wants_log() {
         return Control::Continue;
     }
-    let mut line = Line { bytes: [0; 256], length: 0 };
+    let mut line = LogLine { bytes: [0; 256], length: 0 };
     // A line that does not fit is cut short.
     let _ = line.write_fmt(text);
     monitor.log(std::str::from_utf8(&line.bytes[..line.length]).unwrap_or_default())
 }
 
-struct Line {
+struct LogLine {
     bytes: [u8; 256],
     length: usize,
 }
 
-impl Write for Line {
+impl Write for LogLine {
     fn write_str(&mut self, text: &str) -> std::fmt::Result {
         let end = self.length + text.len();
         self.bytes

@@ -1,7 +1,7 @@
 //! A candidate solution, with the subgradients that the certificate needs.
 
 use dpg_linalg::Result;
-use dpg_linalg::memory::{Block, Part};
+use dpg_linalg::memory::{Arena, Part};
 
 /// x and y with subgradients there: u ∈ ∂f(x) and z ∈ ∂g(y). An `argmin`, a prox or a gradient
 /// yields such pairs exactly. The point is optimal if also Ax = y and u + A'z = 0.
@@ -20,12 +20,12 @@ impl Point {
     pub const VECTORS: usize = 2;
 
     pub fn new(n: usize, m: usize) -> Result<Self> {
-        Ok(Self::within(&mut Block::new(&[(Self::VECTORS, n), (Self::VECTORS, m)])?, n, m))
+        Ok(Self::within(&mut Arena::new(&[(Self::VECTORS, n), (Self::VECTORS, m)])?, n, m))
     }
 
     #[inline(never)]
-    pub fn within(block: &mut Block, n: usize, m: usize) -> Self {
-        Self { x: block.take(n), u: block.take(n), y: block.take(m), z: block.take(m), defect: 0.0 }
+    pub fn within(arena: &mut Arena, n: usize, m: usize) -> Self {
+        Self { x: arena.take(n), u: arena.take(n), y: arena.take(m), z: arena.take(m), defect: 0.0 }
     }
 
     pub fn copy_from(&mut self, other: &Self) {

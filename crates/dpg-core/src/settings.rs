@@ -1,7 +1,8 @@
 //! What a user may choose about a solve.
 
 use crate::Method;
-use dpg_linalg::{Result, check, fail};
+use dpg_linalg::{Result, Threads, check, fail};
+use std::time::Duration;
 
 /// How a gradient method finds its step when [`Settings::step`] is not given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -39,6 +40,8 @@ pub struct Settings {
     pub scaling: bool,
     /// The threads of the solver, the caller included. OpenBLAS has its own. Default 1.
     pub threads: usize,
+    /// The seconds for which an idle thread polls for work before it sleeps. Default 0.002.
+    pub spin_time: f64,
     /// The iterations between two runs of the certificate; 0, the default, runs it when it is
     /// likely to pass and now and then besides.
     pub check_interval: usize,
@@ -59,6 +62,7 @@ impl Default for Settings {
             restart: true,
             scaling: true,
             threads: 1,
+            spin_time: Threads::SPIN_TIME.as_secs_f64(),
             check_interval: 0,
             progress_period: 0.0,
         }
@@ -79,6 +83,7 @@ impl Settings {
             "seconds >= 0, or infinity",
         )?;
         check::nonnegative_scalar("progress_period", self.progress_period)?;
+        check::nonnegative_scalar("spin_time", self.spin_time)?;
         if let Some(step) = self.step {
             check::positive_scalar("step", step)?;
         }
@@ -91,6 +96,11 @@ impl Settings {
             );
         }
         Ok(())
+    }
+
+    pub(crate) fn new_threads(&self) -> Threads {
+        let spin_time = Duration::try_from_secs_f64(self.spin_time).unwrap_or(Duration::MAX);
+        Threads::with_spin_time(self.threads, spin_time)
     }
 
     /// A fixed step turns scaling off.

@@ -9,7 +9,7 @@ use crate::terms::Terms;
 use crate::{
     Communicator, Distribution, Monitor, Problem, Report, Settings, Solution, Status, Term,
 };
-use dpg_linalg::memory::{Block, Part};
+use dpg_linalg::memory::{Arena, Part};
 use dpg_linalg::{Error, Result, Threads, check, fail};
 use dpg_prox::Update;
 use std::sync::Arc;
@@ -52,7 +52,7 @@ fn set_up(
     threads: &Threads,
     ranks: &Ranks,
 ) -> Result<(Box<dyn Iteration>, Certificate, Terms)> {
-    threads.lend(|| {
+    threads.install(|| {
         let mut terms = Terms::of_rank(problem, threads, ranks)?;
         Ok((methods::build(&mut terms, settings)?, Certificate::new(&terms)?, terms))
     })
@@ -96,19 +96,19 @@ impl Solver {
         ranks.compare_settings(settings)?;
         let (n, m) = (problem.primal_size(), problem.dual_size());
         let (iteration, certificate, terms) =
-            set_up(problem, settings, &Threads::new(settings.threads)?, ranks)?;
+            set_up(problem, settings, &settings.new_threads(), ranks)?;
         let each = Driver::VECTORS + Point::VECTORS + 1;
-        let block = &mut Block::new(&[(each, n), (each, m), (1, n.max(m))])?;
+        let arena = &mut Arena::new(&[(each, n), (each, m), (1, n.max(m))])?;
         Ok(Self {
             iteration,
-            driver: Driver::within(block, n, m, certificate),
+            driver: Driver::within(arena, n, m, certificate),
             terms,
             settings: settings.clone(),
             origin: COLD,
-            point: Point::within(block, n, m),
-            given_x: block.take(n),
-            given_z: block.take(m),
-            ray: block.take(n.max(m)),
+            point: Point::within(arena, n, m),
+            given_x: arena.take(n),
+            given_z: arena.take(m),
+            ray: arena.take(n.max(m)),
             outcome: None,
             certified: false,
             setup_time: clock.elapsed().as_secs_f64(),
@@ -280,7 +280,7 @@ impl Solver {
         };
         let (status, report) = ranks
             .together(if warm { Call::Resume } else { Call::Solve }, || {
-                threads.lend(|| self.driver.solve(job))
+                threads.install(|| self.driver.solve(job))
             })?;
 
         std::mem::swap(&mut self.point, &mut self.driver.best);

@@ -2,7 +2,7 @@
 
 use crate::Problem;
 use crate::problem::{Alternation, Half};
-use crate::ranks::{Ranks, Side, Whole};
+use crate::ranks::{Axis, Ranks, Whole};
 use dpg_linalg::{Matrix, Result, Threads, memory, vector};
 use dpg_operator::Applicator;
 use dpg_prox::{Abilities, Evaluator};
@@ -54,7 +54,7 @@ impl Terms {
             Some(Matrix::Dense(dense)) => dense.row_squares(&mut row_norms),
             _ => a.row_squares(&memory::filled(n, 1.0)?, &mut row_norms)?,
         }
-        ranks.add(Side::Columns, [&mut row_norms])?;
+        ranks.add(Axis::Columns, [&mut row_norms])?;
         vector::map(
             &mut row_norms,
             [],
@@ -86,14 +86,14 @@ impl Terms {
     #[inline]
     pub fn apply(&mut self, x: &[f64], out: &mut [f64]) -> Result<()> {
         self.a.apply(x, out)?;
-        self.ranks.add(Side::Columns, [out])
+        self.ranks.add(Axis::Columns, [out])
     }
 
     /// out = A'z, for the whole A.
     #[inline]
     pub fn apply_adjoint(&mut self, z: &[f64], out: &mut [f64]) -> Result<()> {
         self.a.apply_adjoint(z, out)?;
-        self.ranks.add(Side::Rows, [out])
+        self.ranks.add(Axis::Rows, [out])
     }
 
     /// The length of x.

@@ -123,6 +123,16 @@ pub unsafe extern "C" fn dpg_settings_set_threads(
     set(settings, |all| &mut all.threads, || Ok(threads))
 }
 
+/// The seconds for which an idle thread of the solver polls for work before it sleeps. Default
+/// 0.002. With 0 it takes no processor time between solves, and is slower to join in.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_settings_set_spin_time(
+    settings: *mut dpg_settings,
+    spin_time: f64,
+) -> dpg_error {
+    set(settings, |all| &mut all.spin_time, || Ok(spin_time))
+}
+
 /// The iterations between two runs of the certificate. Default 0: when it is likely to pass.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpg_settings_set_check_interval(

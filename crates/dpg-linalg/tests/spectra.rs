@@ -1,6 +1,6 @@
 //! Decompositions of matrices that are built from a known spectrum.
 
-use dpg_linalg::{Error, Level, Random, SpectralSplit, Svd, SymmetricEigen, Tangent, vector};
+use dpg_linalg::{Error, Level, PsdProjection, Random, Svd, SymmetricEigen, Tangent, vector};
 use ndarray::{Array1, Array2};
 
 /// A random orthogonal matrix, by Gram–Schmidt.
@@ -30,7 +30,7 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 fn level_of(values: &[f64], level: Level) -> f64 {
     let total = match level {
         Level::At(level) => return level,
-        Level::Leaving(total) => total,
+        Level::Trace(total) => total,
     };
     let reach = vector::max_abs(values) + total;
     let excess = |t: f64| values.iter().map(|v| (v - t).max(0.0)).sum::<f64>();
@@ -41,7 +41,7 @@ fn level_of(values: &[f64], level: Level) -> f64 {
     (0..200).fold((-reach, reach), halve).0
 }
 
-fn check_split(split: &mut SpectralSplit, q: &Array2<f64>, values: &[f64], level: Level) {
+fn check_split(split: &mut PsdProjection, q: &Array2<f64>, values: &[f64], level: Level) {
     let (n, t) = (values.len(), level_of(values, level));
     let matrix = compose(q, values.iter().copied());
     let [mut y, mut rest] = [(); 2].map(|()| vec![f64::NAN; n * n]);
@@ -76,12 +76,12 @@ fn spectra(n: usize, random: &mut Random) -> Vec<Vec<f64>> {
 fn splits_match_the_known_spectrum() {
     let mut random = Random::new(1);
     for n in [1, 2, 3, 7, 8, 9, 17, 33, 70] {
-        let mut split = SpectralSplit::new(n).unwrap();
+        let mut split = PsdProjection::new(n).unwrap();
         for q in [orthogonal(n, &mut random), Array2::eye(n)] {
             for values in spectra(n, &mut random) {
                 for scale in [1.0, 1e-150, 1e150] {
                     let values: Vec<_> = values.iter().map(|v| scale * v).collect();
-                    let totals = [0.0, 1.0, n as f64].map(|total| Level::Leaving(scale * total));
+                    let totals = [0.0, 1.0, n as f64].map(|total| Level::Trace(scale * total));
                     for level in [Level::At(0.0), Level::At(0.3 * scale)].into_iter().chain(totals)
                     {
                         check_split(&mut split, &q, &values, level);
@@ -96,7 +96,7 @@ fn splits_match_the_known_spectrum() {
 #[test]
 fn few_negative_eigenvalues_are_all_found() {
     let (n, mut random) = (600, Random::new(2));
-    let (q, mut split) = (orthogonal(n, &mut random), SpectralSplit::new(n).unwrap());
+    let (q, mut split) = (orthogonal(n, &mut random), PsdProjection::new(n).unwrap());
     let bulks = [(0..n).map(|_| random.uniform(0.9, 1.1)).collect(), vec![1.0; n]];
     let lowest: [&[f64]; 8] = [
         &[-6.0, -2.0, -0.5, 300.0, 20.0],
@@ -112,7 +112,7 @@ fn few_negative_eigenvalues_are_all_found() {
     for (bulk, lowest) in bulks.iter().flat_map(|bulk| lowest.map(|lowest| (bulk, lowest))) {
         let values = [lowest, &bulk[lowest.len()..]].concat();
         check_split(&mut split, &q, &values, Level::At(0.0));
-        check_split(&mut split, &q, &values, Level::Leaving(values.iter().sum()));
+        check_split(&mut split, &q, &values, Level::Trace(values.iter().sum()));
     }
 }
 
@@ -124,8 +124,8 @@ fn derivatives_match_differences_in_clusters_and_after_a_search() {
     for values in [clustered, few_negative] {
         let n = values.len();
         let matrix = compose(&orthogonal(n, &mut random), values.into_iter());
-        let mut split = SpectralSplit::new(n).unwrap();
-        for (level, spacing) in [(Level::At(0.0), 1), (Level::Leaving(0.6 * n as f64), n + 1)] {
+        let mut split = PsdProjection::new(n).unwrap();
+        for (level, spacing) in [(Level::At(0.0), 1), (Level::Trace(0.6 * n as f64), n + 1)] {
             let places: Vec<_> = (0..(n * n) as u32).step_by(spacing).collect();
             let direction = random.normals(places.len());
             let tangent = Tangent::new(&places, &direction);
@@ -173,7 +173,7 @@ fn bad_matrices_and_sizes_are_errors() {
     for (n, bad) in [(3, f64::NAN), (3, f64::INFINITY), (400, f64::NAN)] {
         let (mut matrix, mut y) = (Random::new(5).normals(n * n), vec![0.0; n * n]);
         let (mut split, good) =
-            (SpectralSplit::new(n).unwrap(), std::mem::replace(&mut matrix[n], bad));
+            (PsdProjection::new(n).unwrap(), std::mem::replace(&mut matrix[n], bad));
         let outcome = split.upper_part(&matrix, Level::At(0.0), 0.0, &mut y);
         assert!(matches!(outcome, Err(Error::Numerical(_))));
         assert!(SymmetricEigen::new(n).unwrap().decompose(&matrix).is_err());
@@ -184,5 +184,5 @@ fn bad_matrices_and_sizes_are_errors() {
     }
     assert!(matches!(SymmetricEigen::new(40_000), Err(Error::TooLarge(_))));
     assert!(matches!(Svd::new(30_000, 30_000), Err(Error::TooLarge(_))));
-    assert!(matches!(SpectralSplit::new(usize::MAX), Err(Error::TooLarge(_))));
+    assert!(matches!(PsdProjection::new(usize::MAX), Err(Error::TooLarge(_))));
 }

@@ -100,7 +100,7 @@ impl Blocks {
         product: impl Fn(&Operator, &[f64], &mut [f64], &mut Workspace) -> Result<()> + Sync,
     ) -> Result<()> {
         let Scratch { parts, terms, schedule } = work.get();
-        if !schedule.is_spread() {
+        if !schedule.is_parallel() {
             return self.accumulate(ranges, (input, out, work), product);
         }
         for pass in schedule.passes() {
@@ -146,7 +146,7 @@ impl LinearMap for Blocks {
         let gain = |part: &Operator| part.cost().saturating_sub(2 * longer_side(part));
         let costs = self.parts.iter().map(|part| part.is_thread_safe().then(|| gain(part)));
         let schedule = Schedule::new(threads, costs)?;
-        let count = if schedule.is_spread() { self.parts.len() } else { 1 };
+        let count = if schedule.is_parallel() { self.parts.len() } else { 1 };
         let longest = self.parts.iter().map(longer_side).max().unwrap_or(0);
         let length = |k: usize| if k == 0 { longest } else { longer_side(&self.parts[k]) };
         let terms = memory::map_parts(0..count.max(1), |k| memory::zeros(length(k)))?;

@@ -83,7 +83,6 @@ impl Incidence {
     fn backward(&self, minus: f64, z: &[f64], x: &mut [f64], scratch: &mut Scratch) -> Result<()> {
         let Scratch { threads, parts } = scratch;
         let (count, total) = (parts.len() + 1, self.edges.len());
-        threads.for_pieces(count).touch([x]);
         let outputs = std::iter::once(&mut *x).chain(parts.iter_mut().map(Vec::as_mut_slice));
         threads.for_pieces(count).for_each(outputs.enumerate(), |(part, x)| {
             self.scatter(minus, part * total / count..(part + 1) * total / count, z, x);

@@ -1,8 +1,8 @@
 //! The operator trait, its shared handle, and the handle paired with a workspace.
 
 use dpg_linalg::{
-    Matrix, Nesting, Random, Response, Result, Schedule, Threads, Workspace, check, fail, memory,
-    vector,
+    Matrix, Nesting, Random, Result, Schedule, SeparableArgmin, Threads, Workspace, check, fail,
+    memory, vector,
 };
 use std::any::Any;
 use std::sync::Arc;
@@ -81,13 +81,13 @@ pub trait LinearMap: Any + Send + Sync {
         Ok(false)
     }
 
-    /// Writes y = Ax for the x that responds to A'z, in one pass that stores neither, and returns
-    /// the sum of the response; or returns `None` if there is no such pass.
+    /// Writes y = Ax for x = argmin f(x) + z'Ax, in one pass that stores neither x nor A'z, and
+    /// returns f(x); or returns `None` if there is no such pass.
     #[doc(hidden)]
-    fn round_trip(
+    fn fused_product(
         &self,
         _z: &[f64],
-        _response: &dyn Response,
+        _argmin: &dyn SeparableArgmin,
         _y: &mut [f64],
         _work: &mut Workspace,
     ) -> Option<f64> {
@@ -220,10 +220,15 @@ impl Applicator {
         self.operator.row_sums(power, weights, out, &mut self.work)
     }
 
-    /// See [`LinearMap::round_trip`].
+    /// See [`LinearMap::fused_product`].
     #[doc(hidden)]
-    pub fn round_trip(&mut self, z: &[f64], response: &dyn Response, y: &mut [f64]) -> Option<f64> {
-        self.operator.round_trip(z, response, y, &mut self.work)
+    pub fn fused_product(
+        &mut self,
+        z: &[f64],
+        argmin: &dyn SeparableArgmin,
+        y: &mut [f64],
+    ) -> Option<f64> {
+        self.operator.fused_product(z, argmin, y, &mut self.work)
     }
 
     /// outᵢ = Σⱼ Aᵢⱼ²·weightsⱼ, or else its estimate from products with random vectors.

@@ -1,7 +1,9 @@
 //! A wide sparse matrix with long rows, multiplied strip by strip.
 
 use crate::{LinearMap, Power};
-use dpg_linalg::{Matrix, Response, Result, Sparse, StripProducts, Strips, Threads, Workspace};
+use dpg_linalg::{
+    Matrix, Result, SeparableArgmin, Sparse, StripProducts, Strips, Threads, Workspace,
+};
 use std::sync::{Arc, OnceLock};
 
 pub(crate) struct Wide {
@@ -76,14 +78,14 @@ impl LinearMap for Wide {
         Ok(true)
     }
 
-    fn round_trip(
+    fn fused_product(
         &self,
         z: &[f64],
-        response: &dyn Response,
+        argmin: &dyn SeparableArgmin,
         y: &mut [f64],
         work: &mut Workspace,
     ) -> Option<f64> {
-        Some(work.get::<StripProducts>().round_trip(z, response, y))
+        Some(work.get::<StripProducts>().fused_product(z, argmin, y))
     }
 
     fn entry_count(&self) -> Option<usize> {

@@ -2,7 +2,7 @@
 
 use crate::{Abilities, Function, Penalty, Steps, Update, far_field};
 use dpg_linalg::{
-    Response, Result, Symmetric, SymmetricFactor, Tangent, Threads, Workspace, fail, vector,
+    Result, SeparableArgmin, Symmetric, SymmetricFactor, Tangent, Threads, Workspace, fail, vector,
 };
 use std::sync::Arc;
 
@@ -112,7 +112,7 @@ pub trait Convex: Send + Sync + 'static {
     /// [`Convex::argmin`] on any run of entries, if the function is a sum over them. The sum of the
     /// response is f(x).
     #[doc(hidden)]
-    fn as_response(&self) -> Option<&dyn Response> {
+    fn as_response(&self) -> Option<&dyn SeparableArgmin> {
         None
     }
 

@@ -1,6 +1,6 @@
 //! The arrays of a function. A solver's private copy shares long ones until it is first updated.
 
-use dpg_linalg::{Result, memory, spread};
+use dpg_linalg::{Result, memory, parallel};
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ fn each<T, const K: usize>(
 
 impl<const K: usize> Parameters<K> {
     pub fn new(arrays: [Vec<f64>; K]) -> Self {
-        if arrays.iter().any(|array| spread::is_long(array.len())) {
+        if arrays.iter().any(|array| parallel::is_long(array.len())) {
             return Self { shared: Some(Arc::new(arrays)), own: [const { Vec::new() }; K] };
         }
         Self { shared: None, own: arrays }

@@ -29,6 +29,7 @@ class Settings(TypedDict, total=False):
     restart: bool
     scaling: bool
     threads: int
+    spin_time: float
     check_interval: int
     progress_period: float
     progress: Callable[[Report], bool | None] | None

@@ -3,7 +3,7 @@
 
 use super::Certificate;
 use crate::point::{Point, Start};
-use crate::ranks::Side::{Columns, Rows};
+use crate::ranks::Axis::{Columns, Rows};
 use crate::terms::Terms;
 use dpg_linalg::{Result, vector};
 use dpg_prox::Abilities;

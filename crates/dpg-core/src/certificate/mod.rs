@@ -14,12 +14,12 @@ mod sharpen;
 pub(crate) use rays::Rays;
 
 use crate::point::Point;
-use crate::ranks::Side::{Columns, Rows};
+use crate::ranks::Axis::{Columns, Rows};
 use crate::scaling::ROUNDING;
 use crate::scaling::units::{Scales, Units};
 use crate::terms::Terms;
 use dpg_linalg::Result;
-use dpg_linalg::memory::{Block, Part};
+use dpg_linalg::memory::{Arena, Part};
 use dpg_linalg::vector::{self, worst};
 use dpg_operator::Power;
 use dpg_prox::Abilities;
@@ -86,10 +86,10 @@ pub(crate) struct Certificate {
 impl Certificate {
     pub fn new(terms: &Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
-        let block = &mut Block::new(&[(2, m), (4, n)])?;
-        let (ax, spare_m) = (block.take(m), block.take(m));
-        let (mut atz, mut spare_n) = (block.take(n), block.take(n));
-        let own = [block.take(n), block.take(n)];
+        let arena = &mut Arena::new(&[(2, m), (4, n)])?;
+        let (ax, spare_m) = (arena.take(m), arena.take(m));
+        let (mut atz, mut spare_n) = (arena.take(n), arena.take(n));
+        let own = [arena.take(n), arena.take(n)];
         let units = Units::new(terms, own, [&mut atz, &mut spare_n])?;
         Ok(Self { units, ax, atz, spare_m, spare_n })
     }

@@ -3,11 +3,11 @@
 
 use super::{Certificate, ROUNDING, sharpen};
 use crate::point::Point;
-use crate::ranks::Side::{self, Columns, Rows};
+use crate::ranks::Axis::{self, Columns, Rows};
 use crate::scaling::domain_probes::rounding_could_feign;
 use crate::scaling::units::Units;
 use crate::terms::Terms;
-use dpg_linalg::memory::{Block, Part};
+use dpg_linalg::memory::{Arena, Part};
 use dpg_linalg::{Random, Result, vector};
 use dpg_prox::{Abilities, Evaluator};
 
@@ -65,15 +65,15 @@ impl Rays {
     /// The vectors that it has of each length, n and m.
     pub const VECTORS: usize = 6;
 
-    pub fn within(block: &mut Block, n: usize, m: usize) -> Self {
+    pub fn within(arena: &mut Arena, n: usize, m: usize) -> Self {
         Self {
-            dual: block.take(m),
-            primal: block.take(n),
-            weights: block.take(m),
+            dual: arena.take(m),
+            primal: arena.take(n),
+            weights: arena.take(m),
             bars: [PROMISING; 2],
-            bend: block.take(n),
-            spare_m: std::array::from_fn(|_| block.take(m)),
-            spare_n: std::array::from_fn(|_| block.take(n)),
+            bend: arena.take(n),
+            spare_m: std::array::from_fn(|_| arena.take(m)),
+            spare_n: std::array::from_fn(|_| arena.take(n)),
         }
     }
 
@@ -259,7 +259,7 @@ impl Rays {
 }
 
 /// Scales the largest entry to ±1, if there is one.
-fn normalize(terms: &Terms, side: Side, direction: &mut [f64]) -> Result<bool> {
+fn normalize(terms: &Terms, side: Axis, direction: &mut [f64]) -> Result<bool> {
     let largest = terms.ranks.max(side, vector::max_abs(direction))?;
     if largest.is_normal() {
         vector::map(direction, [], |d, []| d / largest);

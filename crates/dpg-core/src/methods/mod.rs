@@ -13,7 +13,7 @@ mod splitting;
 pub(crate) use iteration::{Counts, Goal, Iteration, Step};
 
 use crate::Settings;
-use crate::ranks::Side;
+use crate::ranks::Axis;
 use crate::terms::Terms;
 use dpg_linalg::Result;
 use dual::dual_gradient::DualGradient;
@@ -128,7 +128,7 @@ fn build_unchecked(
         Method::AcceleratedDualProximalGradient if terms.is_distributed() => {
             boxed(|| DualGradient::new(terms, settings, true))
         }
-        Method::QuasiNewton if terms.ranks.split(Side::Rows) => {
+        Method::QuasiNewton if terms.ranks.split(Axis::Rows) => {
             boxed(|| lbfgs_distributed::new(terms, settings))
         }
         Method::Auto => boxed(|| auto::Auto::new(terms, settings)),

@@ -1,7 +1,7 @@
 //! What the ranks compare before they work together.
 
 use super::link::fingerprint;
-use super::{Ranks, Side};
+use super::{Axis, Ranks};
 use crate::point::Start;
 use crate::terms::Terms;
 use crate::{Method, Problem, Settings, Term};
@@ -44,7 +44,7 @@ impl Ranks {
             return Ok(Whole { f: Abilities::all(), g: Abilities::all(), n, m, entries });
         }
         self.count_off()?;
-        let by_terms = self.split(Side::Rows);
+        let by_terms = self.split(Axis::Rows);
         let (own, shared, name) = match by_terms {
             true => (&mut problem.g, n, "the number of variables"),
             false => (&mut problem.f, m, "the number of rows"),
@@ -60,8 +60,8 @@ impl Ranks {
         )?;
         self.compare(Error::SizeMismatch, [(name, shared as f64, COUNT)])?;
 
-        let [n] = self.sums(Side::Columns, [n as f64])?;
-        let [m] = self.sums(Side::Rows, [m as f64])?;
+        let [n] = self.sums(Axis::Columns, [n as f64])?;
+        let [m] = self.sums(Axis::Rows, [m as f64])?;
         let mut whole = Whole {
             f: Abilities::all(),
             g: Abilities::all(),
@@ -120,7 +120,7 @@ impl Ranks {
         if !self.is_distributed() {
             return Ok(given);
         }
-        let (own, length, shared, name) = match self.split(Side::Rows) {
+        let (own, length, shared, name) = match self.split(Axis::Rows) {
             true => (1, m, start.x, "the hash of the shared x"),
             false => (0, n, start.z, "the hash of the shared z"),
         };
@@ -160,7 +160,7 @@ impl Ranks {
 
     /// Whether `term` is the function that all ranks hold.
     fn share(&self, term: Term) -> bool {
-        !self.split(if term == Term::F { Side::Columns } else { Side::Rows })
+        !self.split(if term == Term::F { Axis::Columns } else { Axis::Rows })
     }
 
     /// A change of the shared function must be the same on all ranks.

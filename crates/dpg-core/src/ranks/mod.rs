@@ -1,4 +1,4 @@
-//! A problem that is spread over ranks. One [`Side`] of it is split, and every rank repeats the
+//! A problem that is spread over ranks. One [`Axis`] of it is split, and every rank repeats the
 //! work on the other. Code that sums or compares over a side passes its result through [`Ranks`],
 //! which on one machine hands it straight back.
 
@@ -39,7 +39,7 @@ pub enum Distribution {
 
 /// What a sum or a maximum runs over.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Side {
+pub(crate) enum Axis {
     /// The entries of x.
     Columns,
     /// The entries of y and z.
@@ -59,13 +59,13 @@ pub(crate) enum Call {
 
 /// The default is a solver on its own.
 #[derive(Clone, Default)]
-pub(crate) struct Ranks(Option<(Side, Arc<Mutex<Link>>)>);
+pub(crate) struct Ranks(Option<(Axis, Arc<Mutex<Link>>)>);
 
 impl Ranks {
     pub fn new(distribution: Distribution, communicator: Arc<dyn Communicator>) -> Result<Self> {
         let split = match distribution {
-            Distribution::ByVariables => Side::Columns,
-            Distribution::ByTerms => Side::Rows,
+            Distribution::ByVariables => Axis::Columns,
+            Distribution::ByTerms => Axis::Rows,
         };
         Ok(Self(Some((split, Arc::new(Mutex::new(Link::new(communicator)?))))))
     }
@@ -77,7 +77,7 @@ impl Ranks {
 
     /// Whether each rank holds only a part of `side`.
     #[inline]
-    pub fn split(&self, side: Side) -> bool {
+    pub fn split(&self, side: Axis) -> bool {
         matches!(self.0, Some((split, _)) if split == side)
     }
 
@@ -110,7 +110,7 @@ impl Ranks {
 
     /// Completes partial sums over `side`, all in one all-reduce.
     #[inline]
-    pub fn add<const K: usize>(&self, side: Side, mut parts: [&mut [f64]; K]) -> Result<()> {
+    pub fn add<const K: usize>(&self, side: Axis, mut parts: [&mut [f64]; K]) -> Result<()> {
         if self.split(side) { self.add_across(&mut parts) } else { Ok(()) }
     }
 
@@ -135,7 +135,7 @@ impl Ranks {
     /// 8-norm, since that can travel in a sum.
     #[inline]
     pub fn add_with_estimate(&self, [a, b]: [&mut [f64]; 2], estimate: f64) -> Result<f64> {
-        if !self.split(Side::Rows) {
+        if !self.split(Axis::Rows) {
             return Ok(estimate);
         }
         let square = |value: f64| value * value;
@@ -145,37 +145,37 @@ impl Ranks {
     }
 
     #[inline]
-    pub fn sums<const K: usize>(&self, side: Side, mut partial: [f64; K]) -> Result<[f64; K]> {
+    pub fn sums<const K: usize>(&self, side: Axis, mut partial: [f64; K]) -> Result<[f64; K]> {
         self.add(side, [&mut partial])?;
         Ok(partial)
     }
 
     /// The largest of each value over the parts of `side`; NaN if any is.
     #[inline]
-    pub fn maxima<const K: usize>(&self, side: Side, values: [f64; K]) -> Result<[f64; K]> {
+    pub fn maxima<const K: usize>(&self, side: Axis, values: [f64; K]) -> Result<[f64; K]> {
         if self.split(side) { self.fold_across(values, worst) } else { Ok(values) }
     }
 
     #[inline]
-    pub fn max(&self, side: Side, value: f64) -> Result<f64> {
+    pub fn max(&self, side: Axis, value: f64) -> Result<f64> {
         Ok(self.maxima(side, [value])?[0])
     }
 
     /// The largest value of any rank, for one that depends on both sides.
     #[inline]
     pub fn max_anywhere(&self, value: f64) -> Result<f64> {
-        self.max(Side::Rows, self.max(Side::Columns, value)?)
+        self.max(Axis::Rows, self.max(Axis::Columns, value)?)
     }
 
     /// Whether `condition` holds on some rank.
     #[inline]
-    pub fn any(&self, side: Side, condition: bool) -> Result<bool> {
+    pub fn any(&self, side: Axis, condition: bool) -> Result<bool> {
         Ok(self.sums(side, [condition.into()])?[0] > 0.0)
     }
 
     /// The Euclidean norm of a vector along `side`, from that of each part.
     #[inline]
-    pub fn norm(&self, side: Side, norm: f64) -> Result<f64> {
+    pub fn norm(&self, side: Axis, norm: f64) -> Result<f64> {
         // Unlike `hypot`, this rounds alike on every platform.
         let join = |a: f64, b: f64| match worst(a, b) {
             large if large.is_normal() => large * (1.0 + (a.min(b) / large).powi(2)).sqrt(),
@@ -196,7 +196,7 @@ impl Ranks {
 
     /// Has the next all-reduce fail unless all ranks hold these same vectors along `side`.
     #[inline]
-    pub fn expect_same(&self, side: Side, vectors: [&[f64]; 2]) {
+    pub fn expect_same(&self, side: Axis, vectors: [&[f64]; 2]) {
         if self.is_distributed() && !self.split(side) {
             vectors.iter().for_each(|vector| self.link().note(fingerprint(vector)));
         }

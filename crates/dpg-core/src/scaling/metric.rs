@@ -1,6 +1,6 @@
 //! Diagonal scaling of the dual: row i takes the step t/Dᵢ.
 
-use crate::ranks::Side::Columns;
+use crate::ranks::Axis::Columns;
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory, vector};
 use dpg_prox::{Abilities, Function};

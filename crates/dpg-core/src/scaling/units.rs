@@ -4,7 +4,7 @@ use super::ROUNDING;
 use super::balance::Balance;
 use super::domain_probes::{LEAST_SIZE, least_length, nearest_face};
 use crate::point::Point;
-use crate::ranks::Side::Columns;
+use crate::ranks::Axis::Columns;
 use crate::terms::Terms;
 use dpg_linalg::memory::Part;
 use dpg_linalg::{Random, Result, vector};

@@ -15,7 +15,7 @@ pub(crate) use pointers::{array, array_mut};
 
 use std::ffi::c_char;
 
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", feature = "huge-pages"))]
 #[global_allocator]
 static ALLOCATOR: dpg_linalg::LargePages = dpg_linalg::LargePages;
 

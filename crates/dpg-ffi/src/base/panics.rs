@@ -1,8 +1,7 @@
 //! Keeps a panic from crossing the border, and its message from reaching stderr.
 
-use dpg_linalg::Threads;
+use dpg_linalg::{Threads, context};
 use std::any::Any;
-use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
@@ -11,10 +10,6 @@ type Hook = Box<dyn Fn(&PanicHookInfo) + Send + Sync>;
 /// A statically linked host may share this Rust runtime, and its own panics still go to its hook.
 static HOST_HOOK: OnceLock<Hook> = OnceLock::new();
 
-thread_local! {
-    static IN_LIBRARY: Cell<bool> = const { Cell::new(false) };
-}
-
 /// Runs `body`. The error is the message of its panic.
 #[inline]
 pub fn catch<T>(body: impl FnOnce() -> T) -> Result<T, String> {
@@ -22,16 +17,13 @@ pub fn catch<T>(body: impl FnOnce() -> T) -> Result<T, String> {
     if HOST_HOOK.get().is_none() && !std::thread::panicking() {
         HOST_HOOK.get_or_init(replace_hook);
     }
-    let outer = IN_LIBRARY.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    IN_LIBRARY.set(outer);
-    outcome.map_err(message)
+    context::call_in(|| panic::catch_unwind(AssertUnwindSafe(body))).map_err(message)
 }
 
 fn replace_hook() -> Hook {
     let host_hook = panic::take_hook();
     panic::set_hook(Box::new(|info| {
-        let ours = IN_LIBRARY.get() || std::thread::current().name() == Some(Threads::NAME);
+        let ours = context::is_inside() || std::thread::current().name() == Some(Threads::NAME);
         if !ours && let Some(host_hook) = HOST_HOOK.get() {
             host_hook(info);
         }

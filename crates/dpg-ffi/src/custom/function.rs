@@ -1,7 +1,7 @@
 //! A convex function given by callbacks.
 
 use super::dpg_flags::{self, *};
-use super::{Flags, UserData, call_for_vector, check_code, check_input, check_step};
+use super::{Flags, UserData, call, call_for_vector, check_input, check_step};
 use crate::base::structs::{self, Growing};
 use crate::base::{build, dpg_error};
 use crate::function::dpg_function;
@@ -130,7 +130,7 @@ impl Custom {
         let (callback, mut value) = (given(name, callback)?, f64::NAN);
         check_input(name, x)?;
         // SAFETY: the user's callback gets its own data, n numbers and a place for one.
-        check_code(name, unsafe { callback(self.data.pointer, x.as_ptr(), &mut value, x.len()) })?;
+        call(name, || unsafe { callback(self.data.pointer, x.as_ptr(), &mut value, x.len()) })?;
         if !(value > f64::NEG_INFINITY) {
             fail!(CallbackOutput, "the callback {name} gave {value:?}; expected a number or +inf");
         }

@@ -7,6 +7,7 @@ mod two_block;
 mod verify;
 
 use crate::base::enums;
+use dpg_linalg::context::call_out;
 use dpg_linalg::{Error, Result, fail, vector};
 use std::ffi::{c_int, c_void};
 use std::mem::MaybeUninit;
@@ -16,7 +17,7 @@ use std::mem::MaybeUninit;
 #[derive(Debug, Clone, Copy)]
 pub enum dpg_flags {
     /// The callbacks may run on any thread, several at once. Without this flag they run only on
-    /// the thread that called the library.
+    /// the thread that called the library. With it they must not switch to another coroutine.
     DPG_FLAG_THREAD_SAFE = 1,
     /// The function is a set and prox is the projection on it. It needs no value callback.
     DPG_FLAG_SET = 2,
@@ -61,7 +62,7 @@ impl Drop for UserData {
     fn drop(&mut self) {
         if let Some(destroy) = self.destroy {
             // SAFETY: the user gave this destructor for this pointer, and it runs once.
-            unsafe { destroy(self.pointer) };
+            call_out(|| unsafe { destroy(self.pointer) });
         }
     }
 }
@@ -76,7 +77,7 @@ pub fn call_for_vector(
     check_input(name, input)?;
     // An entry that the callback skips then fails the check, instead of keeping an old value.
     output.fill(f64::NAN);
-    check_code(name, callback(input.as_ptr(), output.as_mut_ptr()))?;
+    call(name, || callback(input.as_ptr(), output.as_mut_ptr()))?;
     check_output(name, "its output", output)
 }
 
@@ -94,8 +95,12 @@ pub fn check_step(name: &str, step: f64) -> Result<()> {
     Ok(())
 }
 
-pub fn check_code(name: &'static str, code: c_int) -> Result<()> {
-    if code == 0 { Ok(()) } else { Err(Error::Callback { name, code }) }
+/// Runs the callback `name`, and turns its code into an error.
+pub fn call(name: &'static str, callback: impl FnOnce() -> c_int) -> Result<()> {
+    match call_out(callback) {
+        0 => Ok(()),
+        code => Err(Error::Callback { name, code }),
+    }
 }
 
 pub fn check_output(name: &str, array: &str, output: &[f64]) -> Result<()> {

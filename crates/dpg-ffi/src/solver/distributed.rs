@@ -5,7 +5,7 @@ use crate::base::handles::{Cost, Handle, handle, value};
 use crate::base::pointers::{exclusive, reference};
 use crate::base::structs::{self, Growing};
 use crate::base::{Choice, attempt, build, dpg_error, free};
-use crate::custom::{UserData, check_code};
+use crate::custom::{UserData, call};
 use crate::problem::dpg_problem;
 use crate::settings::{self, dpg_settings};
 use dpg_core::{Communicator, Distribution, Solver};
@@ -78,10 +78,9 @@ impl Communicator for UserCommunicator {
     }
 
     fn all_reduce(&self, values: &mut [f64]) -> Result<()> {
+        let (data, len) = (self.data.pointer, values.len());
         // SAFETY: the user's callback gets its own data and an array with its length.
-        let code =
-            unsafe { (self.all_reduce)(self.data.pointer, values.as_mut_ptr(), values.len()) };
-        check_code("all_reduce", code)
+        call("all_reduce", || unsafe { (self.all_reduce)(data, values.as_mut_ptr(), len) })
     }
 }
 

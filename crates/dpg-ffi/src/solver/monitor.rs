@@ -7,6 +7,7 @@ use crate::base::errors::write_c_string;
 use crate::base::structs::{self, Growing};
 use crate::custom::UserData;
 use dpg_core::{Control, Monitor, Report};
+use dpg_linalg::context::call_out;
 use std::ffi::{c_char, c_int, c_void};
 
 /// Watches a solve, on the calling thread, and changes no bit of its result. Each callback may be
@@ -73,7 +74,7 @@ impl Monitor for Watcher<'_> {
             let progress = callbacks.progress?;
             let report = dpg_report::new(dpg_status::DPG_STATUS_UNKNOWN, report, self.build_time);
             // SAFETY: the user's callback gets its own data and a whole report.
-            Some(unsafe { progress(data.pointer, &report) })
+            Some(call_out(|| unsafe { progress(data.pointer, &report) }))
         }))
     }
 
@@ -86,7 +87,7 @@ impl Monitor for Watcher<'_> {
             let (log, mut text) = (callbacks.log?, [0; 512]);
             write_c_string(line, &mut text);
             // SAFETY: the user's callback gets its own data and a string that ends in NUL.
-            Some(unsafe { log(data.pointer, text.as_ptr().cast()) })
+            Some(call_out(|| unsafe { log(data.pointer, text.as_ptr().cast()) }))
         }))
     }
 }

@@ -96,7 +96,7 @@ unsafe fn copy(
         let source = part(session.solver.solution()?)?;
         check::length(name, len, source.len())?;
         let target = slice_mut(name, target, len)?;
-        session.solver.threads().lend(|| vector::copy(source, target));
+        session.solver.threads().install(|| vector::copy(source, target));
         Ok(())
     })
 }

@@ -3,7 +3,7 @@
 use crate::kernels::lapack::option;
 use crate::kernels::simd::{Arch, vectorized};
 use crate::kernels::small_triangle::{self, LARGEST, SolveTransposed};
-use crate::{Dense, Result, blas, memory, row_kernels};
+use crate::{Dense, Result, blas, memory, openblas, row_kernels};
 
 /// Up to this order a triangular solve is quickest with no vector instructions.
 const TINY: usize = 16;
@@ -19,9 +19,9 @@ pub struct Cholesky {
 impl Cholesky {
     /// A factor of order 0 that can grow to `capacity`.
     pub fn new(capacity: usize) -> Result<Self> {
-        crate::runtime::memory::buffers::claim_for_openblas()?;
+        openblas::prepare()?;
         let stride = capacity.saturating_add(1);
-        Ok(Self { order: 0, stride, values: memory::concealed(capacity.saturating_mul(stride))? })
+        Ok(Self { order: 0, stride, values: memory::lazy_zeros(capacity.saturating_mul(stride))? })
     }
 
     /// The order of M.
@@ -31,7 +31,7 @@ impl Cholesky {
 
     fn set_order(&mut self, order: usize) {
         assert!(order < self.stride);
-        memory::reveal(&mut self.values, order * self.stride);
+        memory::grow_zeros(&mut self.values, order * self.stride);
         self.order = order;
     }
 
@@ -100,9 +100,9 @@ impl Cholesky {
         let (n, stride, mut info) = (blas::int(self.order), blas::int(self.stride), 0);
         // SAFETY: the values hold `order` rows of `stride` entries. To LAPACK, which is
         // column-major, the lower triangle is the upper one.
-        unsafe {
+        openblas::call(|| unsafe {
             lapack_sys::dpotrf_(&option(b'U'), &n, self.values.as_mut_ptr(), &stride, &mut info)
-        };
+        });
         let mut factored = info == 0;
         for (i, row) in self.values.chunks_exact_mut(self.stride).take(self.order).enumerate() {
             row[i + 1] = row[i].recip();

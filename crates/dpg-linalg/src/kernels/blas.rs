@@ -2,6 +2,7 @@
 //!
 //! Every function panics if the shapes disagree or a view has no axis of stride 1.
 
+use crate::openblas;
 use cblas_sys::{CBLAS_DIAG, CBLAS_LAYOUT, CBLAS_SIDE, CBLAS_TRANSPOSE, CBLAS_UPLO};
 use ndarray::{ArrayView2, ArrayViewMut2};
 use std::ffi::c_int;
@@ -64,9 +65,9 @@ pub fn gemv(a: ArrayView2<f64>, x: &[f64], y: &mut [f64]) {
     let (m, n) = if stored { a.dim() } else { a.t().dim() };
     let (m, n, x, y) = (int(m), int(n), x.as_ptr(), y.as_mut_ptr());
     // SAFETY: the shapes were checked, and `layout` describes the memory of the view.
-    unsafe {
+    openblas::call(|| unsafe {
         cblas_sys::cblas_dgemv(ROW_MAJOR, transpose, m, n, 1.0, a.as_ptr(), stride, x, 1, 1.0, y, 1)
-    }
+    });
 }
 
 /// C = alpha·AB + beta·C, for a row-major C.
@@ -85,9 +86,9 @@ pub fn gemm(
     let (m, n, k) = (int(c.nrows()), int(c.ncols()), int(a.ncols()));
     let (a, b, c) = (a.as_ptr(), b.as_ptr(), c.as_mut_ptr());
     // SAFETY: as in `gemv`.
-    unsafe {
+    openblas::call(|| unsafe {
         cblas_sys::cblas_dgemm(ROW_MAJOR, ta, tb, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
-    }
+    });
 }
 
 /// The lower triangle of C = alpha·AA' + beta·C, for a row-major C.
@@ -101,9 +102,9 @@ pub fn syrk(alpha: f64, a: ArrayView2<f64>, beta: f64, mut c: ArrayViewMut2<f64>
     let (n, k, a, c) = (int(a.nrows()), int(a.ncols()), a.as_ptr(), c.as_mut_ptr());
     let lower = CBLAS_UPLO::CblasLower;
     // SAFETY: as in `gemv`.
-    unsafe {
+    openblas::call(|| unsafe {
         cblas_sys::cblas_dsyrk(ROW_MAJOR, lower, transpose, n, k, alpha, a, lda, beta, c, ldc)
-    }
+    });
 }
 
 /// Replaces each row b of the row-major B by L⁻¹b, for a row-major lower triangular L.
@@ -118,11 +119,11 @@ pub(crate) fn solve_lower_on_rows(l: ArrayView2<f64>, mut b: ArrayViewMut2<f64>)
     let (transpose, diagonal) = (CBLAS_TRANSPOSE::CblasTrans, CBLAS_DIAG::CblasNonUnit);
     let (l, b) = (l.as_ptr(), b.as_mut_ptr());
     // SAFETY: as in `gemv`.
-    unsafe {
+    openblas::call(|| unsafe {
         cblas_sys::cblas_dtrsm(
             ROW_MAJOR, right, lower, transpose, diagonal, m, n, 1.0, l, ldl, b, ldb,
         )
-    }
+    });
 }
 
 /// Copies the lower triangle of a row-major matrix of order `n` to its upper triangle.

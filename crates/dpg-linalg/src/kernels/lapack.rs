@@ -1,6 +1,6 @@
 //! What the calls into LAPACK's decompositions share: workspaces and status codes.
 
-use crate::{Result, blas, check, fail, memory, vector};
+use crate::{Result, blas, check, fail, memory, openblas, vector};
 use std::ffi::{c_char, c_int};
 
 /// A one-letter option.
@@ -18,7 +18,7 @@ pub struct Scratch {
 impl Scratch {
     /// Workspaces of these sizes, which LAPACK must be able to count.
     pub fn new(reals: usize, integers: usize) -> Result<Self> {
-        crate::runtime::memory::buffers::claim_for_openblas()?;
+        openblas::prepare()?;
         Ok(Self {
             reals: memory::zeros(check::dimension("LAPACK's workspace", reals.max(1))?)?,
             integers: memory::zeros(check::dimension("LAPACK's workspace", integers.max(1))?)?,

@@ -38,9 +38,9 @@ pub struct SingleRows {
     width: usize,
 }
 
-struct Dots<'a>([&'a [f32]; 4], &'a [f32]);
+struct SingleDots<'a>([&'a [f32]; 4], &'a [f32]);
 
-impl WithSimd for Dots<'_> {
+impl WithSimd for SingleDots<'_> {
     type Output = [f32; 4];
 
     #[inline(always)]
@@ -85,7 +85,7 @@ impl SingleRows {
 
     /// The inner products of four rows with `x`.
     pub fn dots(&self, rows: [usize; 4], x: &[f32]) -> [f32; 4] {
-        Arch::new().dispatch(Dots(self.rows(rows), x))
+        Arch::new().dispatch(SingleDots(self.rows(rows), x))
     }
 
     /// out += Σₖ weightsₖ·(row `rows[k]`).
@@ -133,7 +133,7 @@ mod tests {
             let mut single = vec![0.0; matrix.width()];
             narrow(&x, 2.0, &mut single);
             for arch in simd::available() {
-                let dots = arch.dispatch(Dots(matrix.rows([0, 1, 2, 3]), &single));
+                let dots = arch.dispatch(SingleDots(matrix.rows([0, 1, 2, 3]), &single));
                 for (row, dot) in rows.iter().zip(dots) {
                     let plain: f64 = row.iter().zip(&x).map(|(a, x)| a * x).sum();
                     assert!((f64::from(dot) - plain).abs() < 1e-5);

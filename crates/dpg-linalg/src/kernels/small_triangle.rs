@@ -15,7 +15,7 @@ pub(crate) const STRIP: usize = 16;
 ///
 /// The columns become those of LD in M = LDL', so that no root lies between one pivot and the next.
 /// Each is a combination of the earlier ones, with no sum across a vector.
-struct Factor<'a> {
+struct Factorize<'a> {
     n: usize,
     columns: &'a mut [f64],
     lower: &'a mut [f64],
@@ -31,7 +31,7 @@ struct Pivot {
     weight: f64,
 }
 
-impl WithSimd for Factor<'_> {
+impl WithSimd for Factorize<'_> {
     type Output = bool;
 
     #[inline(always)]
@@ -89,7 +89,7 @@ pub(crate) fn factor(
     let height = n.next_multiple_of(STRIP);
     let mut run = |columns: &mut [f64]| {
         (0..n).for_each(|j| write_column(lower, j, &mut columns[j * height..][..n]));
-        Arch::new().dispatch(Factor { n, columns, lower, stride })
+        Arch::new().dispatch(Factorize { n, columns, lower, stride })
     };
     match height {
         0..=16 => on_stack::<{ 16 * 16 }>(&mut run),
@@ -244,7 +244,7 @@ mod tests {
                 let entry = |k: usize| ((k / height).min(k % height) + 1) as f64;
                 let columns = &mut (0..n * height).map(entry).collect::<Vec<_>>();
                 let lower = &mut vec![0.0; n * (n + 1)];
-                assert!(arch.dispatch(Factor { n, columns, lower, stride: n + 1 }));
+                assert!(arch.dispatch(Factorize { n, columns, lower, stride: n + 1 }));
                 assert_eq!(*lower, ones(n));
             }
         }

@@ -6,7 +6,7 @@
 
 use super::row_kernels::dots;
 use super::simd::vectorized_into;
-use crate::runtime::threads::spread;
+use crate::runtime::threads::parallel;
 use std::ops::Range;
 
 const LANES: usize = 8;
@@ -45,8 +45,8 @@ pub fn sums<const K: usize, const S: usize>(
     terms: impl Fn([f64; K]) -> [f64; S] + Sync,
 ) -> [f64; S] {
     let (length, terms) = (inputs[0].len(), &terms);
-    if spread::is_long(length) {
-        return spread::sums(length, &move |range| sums_here(within(inputs, range), terms));
+    if parallel::is_long(length) {
+        return parallel::sums(length, &move |range| sums_here(within(inputs, range), terms));
     }
     sums_here(inputs, terms)
 }
@@ -108,8 +108,8 @@ pub fn maxima<const K: usize, const S: usize>(
     terms: impl Fn([f64; K]) -> [f64; S] + Sync,
 ) -> [f64; S] {
     let (length, terms) = (inputs[0].len(), &terms);
-    if spread::is_long(length) {
-        return spread::maxima(length, &move |range| maxima_here(within(inputs, range), terms));
+    if parallel::is_long(length) {
+        return parallel::maxima(length, &move |range| maxima_here(within(inputs, range), terms));
     }
     maxima_here(inputs, terms)
 }
@@ -156,8 +156,8 @@ pub fn map<const K: usize>(
     entry: impl Fn(f64, [f64; K]) -> f64 + Sync,
 ) {
     let entry = &entry;
-    if spread::is_long(out.len()) {
-        return spread::each([out], &move |start, [out]| {
+    if parallel::is_long(out.len()) {
+        return parallel::each([out], &move |start, [out]| {
             map_here(out, within(inputs, start..start + out.len()), entry)
         });
     }
@@ -192,8 +192,8 @@ pub fn is_constant(x: &[f64]) -> bool {
 /// out = source.
 #[inline]
 pub fn copy(source: &[f64], out: &mut [f64]) {
-    if spread::is_long(out.len()) && source.len() == out.len() {
-        return spread::each([out], &|start, [out]| {
+    if parallel::is_long(out.len()) && source.len() == out.len() {
+        return parallel::each([out], &|start, [out]| {
             out.copy_from_slice(&source[start..][..out.len()])
         });
     }
@@ -203,16 +203,16 @@ pub fn copy(source: &[f64], out: &mut [f64]) {
 /// outᵢ = value.
 #[inline]
 pub fn fill(value: f64, out: &mut [f64]) {
-    if spread::is_long(out.len()) {
-        return spread::each([out], &move |_, [out]| out.fill(value));
+    if parallel::is_long(out.len()) {
+        return parallel::each([out], &move |_, [out]| out.fill(value));
     }
     out.fill(value);
 }
 
 /// x'y.
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
-    if spread::is_long(x.len()) {
-        return spread::sums(x.len(), &|range| dots([&x[range.clone()]], &y[range]))[0];
+    if parallel::is_long(x.len()) {
+        return parallel::sums(x.len(), &|range| dots([&x[range.clone()]], &y[range]))[0];
     }
     dots([x], y)[0]
 }

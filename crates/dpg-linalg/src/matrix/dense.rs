@@ -2,7 +2,7 @@
 
 use crate::kernels::row_kernels::WIDEST;
 use crate::kernels::small_matrix::{column_of, rows_from};
-use crate::{Result, blas, check, fail, memory, row_kernels, small_matrix, vector};
+use crate::{Result, blas, check, fail, memory, openblas, row_kernels, small_matrix, vector};
 use ndarray::ArrayView2;
 use std::ptr::NonNull;
 use std::sync::Arc;
@@ -27,22 +27,22 @@ pub struct Dense {
     line_length: usize,
     stride: usize,
     order: Order,
-    values: Shared,
+    values: Borrowed,
 }
 
 /// Numbers that some owner holds, with their place found once and for all.
 #[derive(Clone)]
-struct Shared {
+struct Borrowed {
     entries: NonNull<[f64]>,
     _owner: Arc<dyn Send + Sync>,
 }
 
 // SAFETY: the entries are a shared borrow of an owner that is `Send` and `Sync`.
-unsafe impl Send for Shared {}
+unsafe impl Send for Borrowed {}
 // SAFETY: as above.
-unsafe impl Sync for Shared {}
+unsafe impl Sync for Borrowed {}
 
-impl Shared {
+impl Borrowed {
     fn new(owner: impl AsRef<[f64]> + Send + Sync + 'static) -> Self {
         let owner = Arc::new(owner);
         Self { entries: NonNull::from((*owner).as_ref()), _owner: owner }
@@ -93,9 +93,9 @@ impl Dense {
         order: Order,
         stride: usize,
     ) -> Result<Self> {
-        let values = Shared::new(values);
+        let values = Borrowed::new(values);
         check_layout(rows, cols, values.get(), order, stride)?;
-        crate::runtime::memory::buffers::claim_for_openblas()?;
+        openblas::prepare()?;
         let (lines, line_length) =
             if order == Order::RowMajor { (rows, cols) } else { (cols, rows) };
         let stride = if rows * cols == 0 { 0 } else { stride };

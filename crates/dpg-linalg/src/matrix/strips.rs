@@ -16,18 +16,18 @@ const LEAST_RUN: usize = 32;
 const FEWEST_STRIPS: usize = 4;
 /// The numbers in a cache line.
 const LINE: usize = 8;
-/// The entries that respond at a time, so that their data stay in the fastest cache meanwhile.
+/// The entries that are minimized at a time, so that their data stay in the fastest cache meanwhile.
 const RUN: usize = 256;
-/// About how the time of a round trip is shared between A'z, the response and Ax. The sum is
+/// About how the time of a round trip is shared between A'z, the argmin and Ax. The sum is
 /// a little over 1, so that rounding leaves no line unfetched.
 const PHASES: [f32; 3] = [0.45, 0.15, 0.41];
 
-/// An x whose entries each follow from that entry of c = A'z alone.
-pub trait Response: Sync {
-    /// Replaces c by x in the entries from `start` on, and returns their part of some sum.
-    fn respond(&self, start: usize, entries: &mut [f64]) -> f64;
+/// x = argmin f(x) + c'x for an f that is a sum over entries.
+pub trait SeparableArgmin: Sync {
+    /// Replaces c by x in the entries from `start` on, and returns their part of f(x).
+    fn argmin_in_place(&self, start: usize, entries: &mut [f64]) -> f64;
 
-    /// Visits the arrays, as long as x, that [`Response::respond`] reads, to be fetched ahead of it.
+    /// Visits the arrays, as long as x, that [`SeparableArgmin::argmin_in_place`] reads, to be fetched ahead of it.
     fn visit_data(&self, _visit: &mut dyn FnMut(&[f64])) {}
 }
 
@@ -96,8 +96,8 @@ impl Strips {
         starts.map(|run| (&self.offsets[run[0]..run[1]], &self.values[run[0]..run[1]]))
     }
 
-    /// What the strip after this one reads, with its part of the data of a response.
-    fn after(&self, strip: usize, response: Option<&dyn Response>) -> Ahead {
+    /// What the strip after this one reads, with its part of the data of a argmin.
+    fn after(&self, strip: usize, argmin: Option<&dyn SeparableArgmin>) -> Ahead {
         if strip + 1 == self.count() {
             return Ahead::new(0);
         }
@@ -105,7 +105,7 @@ impl Strips {
         let (offsets, values) = (&self.offsets[first..end], &self.values[first..end]);
         let each_array = |visit: &mut dyn FnMut(&[f64])| {
             let columns = self.columns(strip + 1);
-            response.inspect(|r| r.visit_data(&mut |array| visit(&array[columns.clone()])));
+            argmin.inspect(|r| r.visit_data(&mut |array| visit(&array[columns.clone()])));
         };
         let mut bytes = size_of_val(offsets) + size_of_val(values);
         each_array(&mut |array| bytes += size_of_val(array));
@@ -229,19 +229,17 @@ impl StripProducts {
         });
     }
 
-    /// y = Ax for the x that responds to A'z, in one pass that stores neither. Returns the sum of
-    /// the response.
-    pub fn round_trip(&mut self, z: &[f64], response: &dyn Response, y: &mut [f64]) -> f64 {
+    /// y = Ax for x = argmin f(x) + z'Ax, in one pass that stores neither x nor A'z. Returns f(x).
+    pub fn fused_product(&mut self, z: &[f64], argmin: &dyn SeparableArgmin, y: &mut [f64]) -> f64 {
         self.add_up(y, |a, share| {
             share.sum = 0.0;
             for strip in share.strips.clone() {
                 let columns = a.columns(strip);
-                let (x, ahead) =
-                    (&mut share.x[..columns.len()], &mut a.after(strip, Some(response)));
+                let (x, ahead) = (&mut share.x[..columns.len()], &mut a.after(strip, Some(argmin)));
                 a.scatter(strip, |entry| entry, (z, x), (ahead, PHASES[0]));
                 for (run, start) in x.chunks_mut(RUN).zip(columns.step_by(RUN)) {
                     ahead.fetch(PHASES[1] * RUN as f32 / a.width as f32);
-                    share.sum += response.respond(start, run);
+                    share.sum += argmin.argmin_in_place(start, run);
                 }
                 a.gather(strip, |entry| entry, (x, &mut share.y), (ahead, PHASES[2]));
             }

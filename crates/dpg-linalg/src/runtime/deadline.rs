@@ -1,42 +1,37 @@
 //! The end of a solve's time, for functions that run a solve of their own inside a prox.
 
-use std::cell::Cell;
+use super::threads::context::{self, TimeLimit};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
-/// The innermost [`Deadline::hold`] on a thread.
-#[derive(Clone, Copy)]
-struct Held {
-    /// The address of the deadline, which only tells holds apart.
-    owner: usize,
-    end: Option<Instant>,
-    missed: bool,
-}
-
-const NONE: Held = Held { owner: 0, end: None, missed: false };
-
-thread_local!(static HELD: Cell<Held> = const { Cell::new(NONE) });
-
-/// One hold, with the one before it.
-struct Hold<'a>(&'a Deadline, Held);
+/// One [`Deadline::hold`], with the limit before it.
+struct Hold<'a>(&'a Deadline, TimeLimit);
 
 impl<'a> Hold<'a> {
     fn begin(deadline: &'a Deadline) -> Self {
         let owner = std::ptr::from_ref(deadline).addr();
-        Self(deadline, HELD.replace(Held { owner, end: deadline.end, missed: false }))
+        let limit = TimeLimit { owner, end: deadline.end, missed: false };
+        Self(deadline, context::with(|context| std::mem::replace(&mut context.limit, limit)))
     }
 }
 
 impl Drop for Hold<'_> {
-    /// Coroutines can end their holds out of order. That cancels all on this thread, since a later
-    /// one would otherwise restore a deadline that nobody ends.
+    /// Coroutines in a Rust program can end their holds out of order. That cancels all on this
+    /// thread, since a later one would otherwise restore a deadline that nobody ends.
     fn drop(&mut self) {
-        let Held { owner, missed, .. } = HELD.get();
-        HELD.set(if owner == std::ptr::from_ref(self.0).addr() { self.1 } else { NONE });
+        let missed = context::with(|context| {
+            let in_order = context.limit.owner == std::ptr::from_ref(self.0).addr();
+            let outer = if in_order { self.1 } else { TimeLimit::NONE };
+            std::mem::replace(&mut context.limit, outer).missed
+        });
         if missed {
             self.0.missed.store(true, Relaxed);
         }
     }
+}
+
+fn limit() -> TimeLimit {
+    context::with(|context| context.limit)
 }
 
 /// A time by which inner solves give up, and whether one has.
@@ -62,10 +57,10 @@ impl Deadline {
         self.missed.load(Relaxed)
     }
 
-    /// Gives `spread` this thread's deadline, for other threads to hold.
-    pub(crate) fn share(spread: impl FnOnce(&Self)) {
-        let shared = Self::new(HELD.get().end);
-        spread(&shared);
+    /// Gives `run` this thread's deadline, for other threads to hold.
+    pub(crate) fn share(run: impl FnOnce(&Self)) {
+        let shared = Self::new(limit().end);
+        run(&shared);
         if shared.was_missed() {
             Self::miss();
         }
@@ -74,17 +69,17 @@ impl Deadline {
     /// The seconds left to this thread; infinite if it holds no deadline.
     pub fn seconds_left() -> f64 {
         let left = |end: Instant| end.saturating_duration_since(Instant::now()).as_secs_f64();
-        HELD.get().end.map_or(f64::INFINITY, left)
+        limit().end.map_or(f64::INFINITY, left)
     }
 
     /// Records that a result on this thread is unfinished, since its time ran out.
     pub fn miss() {
-        HELD.set(Held { missed: true, ..HELD.get() });
+        context::with(|context| context.limit.missed = true);
     }
 
     /// Whether [`Deadline::miss`] was called under the deadline that this thread holds.
     pub fn is_missed() -> bool {
-        HELD.get().missed
+        limit().missed
     }
 }
 

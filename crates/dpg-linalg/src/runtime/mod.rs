@@ -5,6 +5,7 @@ pub mod deadline;
 pub mod error;
 pub mod memory;
 pub mod nesting;
+pub mod openblas;
 pub mod partition;
 pub mod random;
 pub mod threads;

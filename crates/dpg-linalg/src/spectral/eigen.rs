@@ -1,7 +1,7 @@
 //! All eigenpairs of a dense symmetric matrix.
 
 use crate::kernels::lapack::{self, Scratch, option};
-use crate::{Result, blas, check, memory, vector};
+use crate::{Result, blas, check, memory, openblas, vector};
 
 /// The eigendecomposition of symmetric matrices of one order, by LAPACK's divide and conquer.
 pub struct SymmetricEigen {
@@ -43,7 +43,7 @@ impl SymmetricEigen {
         let (order, stride, mut info) = (blas::int(n), blas::int(n.max(1)), 0);
         let (reals, integers) = self.scratch.sizes();
         // SAFETY: the arrays have the sizes that `new` gave them for this order.
-        unsafe {
+        openblas::call(|| unsafe {
             lapack_sys::dsyevd_(
                 &option(job),
                 &option(b'L'),
@@ -57,7 +57,7 @@ impl SymmetricEigen {
                 &integers,
                 &mut info,
             );
-        }
+        });
         lapack::succeeded("dsyevd", info)?;
         Ok(&self.values)
     }

@@ -1,7 +1,7 @@
 //! The thin singular value decomposition of a dense matrix.
 
 use crate::kernels::lapack::{self, Scratch, option};
-use crate::{Result, blas, check, memory, vector};
+use crate::{Result, blas, check, memory, openblas, vector};
 use std::ffi::c_int;
 
 /// The decomposition UΣV' of row-major matrices of one shape, by LAPACK's divide and conquer.
@@ -66,7 +66,7 @@ impl Svd {
         let [m, n, k] = [self.cols, self.rows, self.values.len()].map(blas::int);
         let mut info = 0;
         // SAFETY: the arrays have the sizes that `new` gave them for this shape.
-        unsafe {
+        openblas::call(|| unsafe {
             lapack_sys::dgesdd_(
                 &option(job),
                 &m,
@@ -83,7 +83,7 @@ impl Svd {
                 self.scratch.integers.as_mut_ptr(),
                 &mut info,
             );
-        }
+        });
         lapack::succeeded("dgesdd", info)
     }
 

@@ -1,6 +1,6 @@
 //! The data of a sweep, in units that suit single precision.
 
-use super::{Probe, Progress};
+use super::{ResidualScale, SweepSums};
 use dpg_linalg::vector;
 
 /// No multiplier comes near this, and sums of such radii stay finite in single precision.
@@ -16,28 +16,31 @@ pub struct Denoising<'a> {
     bounds: Option<[&'a [f64]; 2]>,
     weights: &'a [f64],
     weight_factor: f64,
-    pub(super) units: Units,
+    pub(super) units: SweepUnits,
     /// See [`Denoising::down_to`].
     negligible: f64,
 }
 
 /// A sweep works on (x − origin)/length, which leaves Ax in proportion, and on z/force.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Units {
+pub(super) struct SweepUnits {
     origin: f64,
     length: f64,
     pub force: f64,
     least_curvature: f64,
 }
 
-impl Units {
-    pub fn convert(&self, Probe { step, unit }: Probe) -> Probe {
-        Probe { step: step / self.least_curvature, unit: (unit / self.length).max(SMALLEST_UNIT) }
+impl SweepUnits {
+    pub fn convert(&self, ResidualScale { step, unit }: ResidualScale) -> ResidualScale {
+        ResidualScale {
+            step: step / self.least_curvature,
+            unit: (unit / self.length).max(SMALLEST_UNIT),
+        }
     }
 
-    pub fn restore(&self, sums: Progress) -> Progress {
+    pub fn restore(&self, sums: SweepSums) -> SweepSums {
         let energy = self.length * self.force;
-        Progress {
+        SweepSums {
             fit: energy * sums.fit,
             penalty: energy * sums.penalty,
             gap: energy * sums.gap,
@@ -62,7 +65,7 @@ impl<'a> Denoising<'a> {
         }
         let length = if length.is_normal() { length } else { 1.0 };
         let least_curvature = curvature.iter().copied().fold(f64::INFINITY, f64::min);
-        let units = Units { origin, length, force: length * least_curvature, least_curvature };
+        let units = SweepUnits { origin, length, force: length * least_curvature, least_curvature };
         Self { center, curvature, bounds, weights, weight_factor, units, negligible: 0.0 }
     }
 

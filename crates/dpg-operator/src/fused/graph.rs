@@ -5,18 +5,18 @@
 //! works on is one stretch of one buffer.
 
 use super::buffer::Buffer;
-use super::data::Units;
+use super::data::SweepUnits;
 use super::graph_kernels::Round;
-use super::graph_pieces::{BLOCK, Piece, Pieces};
+use super::graph_pieces::{BLOCK, Subgraph, Subgraphs};
 use super::lanes::Lanes;
-use super::{Denoising, Iterate, Probe, Progress, Sweep};
+use super::{Denoising, FusedSweep, ResidualScale, Slot, SweepSums};
 use crate::incidence::Incidence;
 use bytemuck::cast_slice_mut;
 use dpg_linalg::{Result, Threads, memory};
 use std::sync::Arc;
 
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(super) struct GraphLayout {
     /// Whether the numbers of an edge share one norm.
     pub coupled: bool,
     /// Whether the compliance is 1 and there are no bounds, so that neither is stored.
@@ -30,23 +30,23 @@ pub(super) struct Layout {
     flipped: bool,
 }
 
-impl Layout {
-    /// The vectors in each array of a [`Share`], in the order of storage.
-    fn lengths<L: Lanes>(&self, piece: &Piece) -> [usize; 9] {
+impl GraphLayout {
+    /// The vectors in each array of a [`SubgraphState`], in the order of storage.
+    fn lengths<L: Lanes>(&self, piece: &Subgraph) -> [usize; 9] {
         let (node, edge) = (piece.nodes.len() * self.vectors, piece.ends.len() / L::COUNT);
         let row = piece.ends.len() / BLOCK * self.block_length / L::COUNT;
         let radius = if self.coupled { edge } else { row };
         [node, node, row, row, node, node, edge, radius, 2 * BLOCK * self.vectors]
     }
 
-    fn place(&self, iterate: Iterate) -> usize {
+    fn place(&self, iterate: Slot) -> usize {
         iterate as usize ^ usize::from(self.flipped)
     }
 
     /// Stores `entry(row)` for the rows of A in a piece, and 0 in the rest of each block.
     fn fill_rows<L: Lanes>(
         &self,
-        piece: &Piece,
+        piece: &Subgraph,
         out: &mut [L::Real],
         entry: impl Fn(usize) -> f64,
     ) {
@@ -64,7 +64,7 @@ impl Layout {
     /// Stores `entry(column)` for the columns of A in a piece, and `padding` after each node.
     fn fill_nodes<L: Lanes>(
         &self,
-        piece: &Piece,
+        piece: &Subgraph,
         out: &mut [L::Vector],
         padding: f64,
         entry: impl Fn(usize) -> f64,
@@ -79,10 +79,10 @@ impl Layout {
 }
 
 /// The arrays of one piece.
-pub(super) struct Share<'a, L: Lanes> {
-    pub piece: &'a Piece,
-    /// A'z and z, by [`Iterate`].
-    pub pulls: [&'a mut [L::Vector]; 2],
+pub(super) struct SubgraphState<'a, L: Lanes> {
+    pub piece: &'a Subgraph,
+    /// A'z and z, by [`Slot`].
+    pub adjoints: [&'a mut [L::Vector]; 2],
     pub duals: [&'a mut [L::Real]; 2],
     pub x: &'a mut [L::Vector],
     pub center: &'a mut [L::Vector],
@@ -94,53 +94,54 @@ pub(super) struct Share<'a, L: Lanes> {
     pub compliance: &'a mut [L::Vector],
     pub lo: &'a mut [L::Vector],
     pub hi: &'a mut [L::Vector],
-    pub progress: &'a mut Progress,
+    pub progress: &'a mut SweepSums,
 }
 
 fn carve<'a, T, const K: usize>(rest: &mut &'a mut [T], lengths: [usize; K]) -> [&'a mut [T]; K] {
     lengths.map(|length| rest.split_off_mut(..length).expect("the buffer holds every piece"))
 }
 
-/// Where the first arrays of a piece begin in the storage, by [`Layout::place`].
+/// Where the first arrays of a piece begin in the storage, by [`GraphLayout::place`].
 struct Starts {
-    pulls: [usize; 2],
+    adjoints: [usize; 2],
     duals: [usize; 2],
 }
 
-pub(super) struct Graph<L: Lanes> {
+pub(super) struct GraphSweep<L: Lanes> {
     lanes: L,
-    layout: Layout,
-    pieces: Arc<Pieces>,
+    layout: GraphLayout,
+    pieces: Arc<Subgraphs>,
     starts: Vec<Starts>,
     storage: Buffer<L>,
     /// The compliance and the bounds, apart so that a plain problem never touches them.
     extras: Buffer<L>,
-    progress: Vec<Progress>,
+    progress: Vec<SweepSums>,
     degrees: Vec<u32>,
     /// For each node, its degree times its largest compliance.
     loads: Vec<f64>,
-    units: Units,
+    units: SweepUnits,
     threads: Threads,
 }
 
-impl<L: Lanes> Graph<L> {
+impl<L: Lanes> GraphSweep<L> {
     pub fn new(
         lanes: L,
         graph: &Incidence,
-        pieces: Arc<Pieces>,
+        pieces: Arc<Subgraphs>,
         coupled: bool,
         threads: &Threads,
     ) -> Result<Self> {
         let width = graph.width();
         let (vectors, block_length) = (width.div_ceil(L::COUNT), BLOCK * width + L::COUNT);
-        let layout = Layout { coupled, plain: true, width, vectors, block_length, flipped: false };
+        let layout =
+            GraphLayout { coupled, plain: true, width, vectors, block_length, flipped: false };
         let (mut starts, mut total, mut nodes) = (memory::reserved(pieces.pieces.len())?, 0, 0);
         for piece in &pieces.pieces {
-            let [pull, other_pull, z, other_z, ..] = layout.lengths::<L>(piece).map(|length| {
+            let [atz, other_atz, z, other_z, ..] = layout.lengths::<L>(piece).map(|length| {
                 total += length;
                 total - length
             });
-            starts.push(Starts { pulls: [pull, other_pull], duals: [z, other_z] });
+            starts.push(Starts { adjoints: [atz, other_atz], duals: [z, other_z] });
             nodes += piece.nodes.len();
         }
         Ok(Self {
@@ -149,27 +150,27 @@ impl<L: Lanes> Graph<L> {
             starts,
             storage: Buffer::new(total)?,
             extras: Buffer::new(3 * nodes * vectors)?,
-            progress: memory::filled(pieces.pieces.len(), Progress::default())?,
+            progress: memory::filled(pieces.pieces.len(), SweepSums::default())?,
             degrees: memory::copy(graph.degrees())?,
             loads: memory::zeros(graph.degrees().len())?,
-            units: Units::default(),
+            units: SweepUnits::default(),
             threads: threads.for_pieces(pieces.threads).clone(),
             pieces,
         })
     }
 
-    fn each_share(&mut self, job: impl Fn(Share<L>, &Layout) + Sync) -> Result<()> {
+    fn each_share(&mut self, job: impl Fn(SubgraphState<L>, &GraphLayout) + Sync) -> Result<()> {
         let (layout, mut storage, mut extras) =
             (&self.layout, &mut *self.storage, &mut *self.extras);
         let shares = self.pieces.pieces.iter().zip(&mut self.progress).map(|(piece, progress)| {
-            let [pull, other_pull, z, other_z, x, center, step, radius, staged] =
+            let [atz, other_atz, z, other_z, x, center, step, radius, staged] =
                 carve(&mut storage, layout.lengths::<L>(piece));
             let [compliance, lo, hi] = carve(&mut extras, [x.len(); 3]);
-            let (pulls, duals) = ([pull, other_pull], [z, other_z].map(cast_slice_mut));
+            let (adjoints, duals) = ([atz, other_atz], [z, other_z].map(cast_slice_mut));
             let [step, radius] = [step, radius].map(cast_slice_mut);
-            let mut share = Share {
+            let mut share = SubgraphState {
                 piece,
-                pulls,
+                adjoints,
                 duals,
                 x,
                 center,
@@ -193,11 +194,11 @@ impl<L: Lanes> Graph<L> {
     }
 
     /// Completes the A'z of an iterate at the nodes that several pieces touch.
-    fn exchange(&mut self, iterate: Iterate) {
+    fn exchange(&mut self, iterate: Slot) {
         let (s, storage, links) = (self.lanes, &mut *self.storage, &self.pieces.links);
-        let (vectors, pull) = (self.layout.vectors, self.layout.place(iterate));
+        let (vectors, atz) = (self.layout.vectors, self.layout.place(iterate));
         let start = |[piece, node]: [u32; 2]| {
-            self.starts[piece as usize].pulls[pull] + node as usize * vectors
+            self.starts[piece as usize].adjoints[atz] + node as usize * vectors
         };
         s.vectorized(
             #[inline(always)]
@@ -219,7 +220,7 @@ impl<L: Lanes> Graph<L> {
     }
 }
 
-impl<L: Lanes> Sweep for Graph<L> {
+impl<L: Lanes> FusedSweep for GraphSweep<L> {
     /// Measuring costs about an iteration, and restarts wait for it.
     fn depth(&self) -> usize {
         12
@@ -234,7 +235,6 @@ impl<L: Lanes> Sweep for Graph<L> {
             *load =
                 f64::from(degree.max(1)) * columns.map(|i| data.compliance(i)).fold(0.0, f64::max);
         }
-        self.threads.touch([&self.storage]);
         let outcome = self.each_share(|share, layout| {
             let piece = share.piece;
             layout.fill_nodes::<L>(piece, share.center, 0.0, |i| data.center(i));
@@ -258,21 +258,21 @@ impl<L: Lanes> Sweep for Graph<L> {
         outcome
     }
 
-    fn set(&mut self, iterate: Iterate, z: Option<&[f64]>) -> Result<()> {
+    fn set(&mut self, iterate: Slot, z: Option<&[f64]>) -> Result<()> {
         let (s, factor) = (self.lanes, self.units.force.recip());
         self.each_share(|mut share, layout| {
-            bytemuck::fill_zeroes(share.pulls[iterate as usize]);
+            bytemuck::fill_zeroes(share.adjoints[iterate as usize]);
             let dual = &mut *share.duals[iterate as usize];
             let Some(z) = z else { return bytemuck::fill_zeroes(dual) };
             layout.fill_rows::<L>(share.piece, dual, |row| factor * z[row]);
-            share.add_pull(s, layout, iterate);
+            share.add_adjoint(s, layout, iterate);
         })?;
         self.exchange(iterate);
         Ok(())
     }
 
-    fn get(&self, iterate: Iterate, z: &mut [f64]) -> Result<()> {
-        let (Layout { width, block_length, .. }, force) = (self.layout, self.units.force);
+    fn get(&self, iterate: Slot, z: &mut [f64]) -> Result<()> {
+        let (GraphLayout { width, block_length, .. }, force) = (self.layout, self.units.force);
         let (numbers, place) = (self.storage.numbers(), self.layout.place(iterate));
         self.threads.for_each_piece(z, width, |start, z| {
             let places = &self.pieces.places[start / width..];
@@ -293,7 +293,7 @@ impl<L: Lanes> Sweep for Graph<L> {
         Ok(())
     }
 
-    fn advance(&mut self, momenta: &[f64], probe: Probe) -> Result<Progress> {
+    fn advance(&mut self, momenta: &[f64], probe: ResidualScale) -> Result<SweepSums> {
         let (s, probe, linked) =
             (self.lanes, self.units.convert(probe), !self.pieces.links.is_empty());
         let rounds = momenta.iter().zip((0..momenta.len()).rev()).map(|(&beta, to_come)| Round {
@@ -305,7 +305,7 @@ impl<L: Lanes> Sweep for Graph<L> {
             for round in rounds {
                 self.each_share(|mut share, layout| share.iterate(s, layout, round))?;
                 self.layout.flipped ^= true;
-                self.exchange(Iterate::Current);
+                self.exchange(Slot::Current);
             }
             self.each_share(|mut share, layout| share.measure(s, layout, probe))?;
         } else {
@@ -317,6 +317,6 @@ impl<L: Lanes> Sweep for Graph<L> {
         }
         Ok(self
             .units
-            .restore(self.progress.iter().copied().fold(Progress::default(), Progress::plus)))
+            .restore(self.progress.iter().copied().fold(SweepSums::default(), SweepSums::plus)))
     }
 }

@@ -3,10 +3,10 @@
 //! An edge's last vector reaches into the next edge. Reads mask those lanes, and writes go in
 //! ascending order after the whole block has been read, so the next edge overwrites them.
 
-use super::graph::{Layout, Share};
+use super::graph::{GraphLayout, SubgraphState};
 use super::graph_pieces::BLOCK;
 use super::lanes::Lanes;
-use super::{Iterate, Probe, Progress};
+use super::{ResidualScale, Slot, SweepSums};
 
 /// What differs from one pass over the edges to the next.
 #[derive(Clone, Copy)]
@@ -23,9 +23,9 @@ const RUN: usize = 32;
 
 /// Adds the multiplier `z` of the edge (i, j) to vector `k` of both ends of A'z.
 #[inline(always)]
-fn spread<L: Lanes>(s: L, pull: &mut [L::Vector], [i, j]: [usize; 2], k: usize, z: L::Vector) {
-    pull[i + k] = s.add(pull[i + k], z);
-    pull[j + k] = s.sub(pull[j + k], z);
+fn scatter<L: Lanes>(s: L, atz: &mut [L::Vector], [i, j]: [usize; 2], k: usize, z: L::Vector) {
+    atz[i + k] = s.add(atz[i + k], z);
+    atz[j + k] = s.sub(atz[j + k], z);
 }
 
 /// 1 in the lanes of an edge's last vector that belong to it, and otherwise 0.
@@ -58,27 +58,27 @@ macro_rules! specialized {
     };
 }
 
-impl<L: Lanes> Share<'_, L> {
+impl<L: Lanes> SubgraphState<'_, L> {
     /// Lets the two iterates change places.
     pub fn flip(&mut self) {
-        self.pulls.swap(0, 1);
+        self.adjoints.swap(0, 1);
         self.duals.swap(0, 1);
     }
 
-    /// Adds this piece's part of A'z to the pull of an iterate.
-    pub fn add_pull(&mut self, s: L, layout: &Layout, iterate: Iterate) {
-        let Layout { width, vectors, block_length, .. } = *layout;
+    /// Adds this piece's part of A'z to that of an iterate.
+    pub fn add_adjoint(&mut self, s: L, layout: &GraphLayout, iterate: Slot) {
+        let GraphLayout { width, vectors, block_length, .. } = *layout;
         s.vectorized(
             #[inline(always)]
             || {
-                let (pull, own_lanes) = (&mut *self.pulls[iterate as usize], own_lanes(s, width));
+                let (atz, own_lanes) = (&mut *self.adjoints[iterate as usize], own_lanes(s, width));
                 let blocks = self.duals[iterate as usize].chunks_exact(block_length);
                 for (z, ends) in blocks.zip(self.piece.ends.as_chunks::<BLOCK>().0) {
                     for e in 0..BLOCK {
                         for k in 0..vectors {
                             let z = s.read(z, e * width + k * L::COUNT);
                             let z = if k + 1 == vectors { s.mul(own_lanes, z) } else { z };
-                            spread(s, pull, places(ends[e], vectors), k, z);
+                            scatter(s, atz, places(ends[e], vectors), k, z);
                         }
                     }
                 }
@@ -87,36 +87,34 @@ impl<L: Lanes> Share<'_, L> {
     }
 
     /// Writes z⁺ and this piece's part of A'z⁺ over the previous iterate, and makes them current.
-    pub fn iterate(&mut self, s: L, layout: &Layout, round: Round) {
+    pub fn iterate(&mut self, s: L, layout: &GraphLayout, round: Round) {
         self.minimize(s, layout, round.beta);
-        bytemuck::fill_zeroes(self.pulls[1]);
+        bytemuck::fill_zeroes(self.adjoints[1]);
         specialized!(s, layout, self.iterate_with(s, layout, round));
         self.flip();
     }
 
     /// Writes all of the progress but the opposition.
-    pub fn measure(&mut self, s: L, layout: &Layout, probe: Probe) {
+    pub fn measure(&mut self, s: L, layout: &GraphLayout, probe: ResidualScale) {
         self.minimize(s, layout, 0.0);
         specialized!(s, layout, self.measure_with(s, layout, probe));
     }
 
-    /// x = clamp(a − A'w/p), where A'w follows from the two pulls by linearity.
-    fn minimize(&mut self, s: L, &Layout { plain, .. }: &Layout, beta: f64) {
+    /// x = clamp(a − A'w/p), where A'w follows from the two iterates by linearity.
+    fn minimize(&mut self, s: L, &GraphLayout { plain, .. }: &GraphLayout, beta: f64) {
         s.vectorized(
             #[inline(always)]
             move || {
                 let (x, beta) = (&mut *self.x, s.splat(beta));
                 let n = x.len();
-                let (now, previous) = (&self.pulls[0][..n], &self.pulls[1][..n]);
+                let (now, previous) = (&self.adjoints[0][..n], &self.adjoints[1][..n]);
                 let (center, compliance) = (&self.center[..n], &self.compliance[..n]);
                 let (lo, hi) = (&self.lo[..n], &self.hi[..n]);
                 for i in 0..n {
-                    let pull = s.extrapolate(beta, now[i], previous[i]);
+                    let atz = s.extrapolate(beta, now[i], previous[i]);
                     x[i] = match plain {
-                        true => s.sub(center[i], pull),
-                        false => {
-                            s.clamp(s.sub(center[i], s.mul(compliance[i], pull)), lo[i], hi[i])
-                        }
+                        true => s.sub(center[i], atz),
+                        false => s.clamp(s.sub(center[i], s.mul(compliance[i], atz)), lo[i], hi[i]),
                     };
                 }
             },
@@ -125,7 +123,7 @@ impl<L: Lanes> Share<'_, L> {
 
     /// Σ ½p(x − a)² over the nodes that are not borrowed.
     #[inline(always)]
-    fn fit(&self, s: L, layout: &Layout) -> f64 {
+    fn fit(&self, s: L, layout: &GraphLayout) -> f64 {
         let mut sum = s.splat(0.0);
         for i in self.piece.borrowed * layout.vectors..self.x.len() {
             let moved = s.sub(self.x[i], self.center[i]);
@@ -139,12 +137,12 @@ impl<L: Lanes> Share<'_, L> {
     fn iterate_with<const COUPLED: bool>(
         &mut self,
         s: L,
-        &Layout { width, block_length, .. }: &Layout,
+        &GraphLayout { width, block_length, .. }: &GraphLayout,
         Round { beta, watch, backwards }: Round,
         vectors: usize,
     ) {
         let ([now, previous], x) = (self.duals.each_mut().map(|z| &mut **z), &*self.x);
-        let (pull, own_lanes) = (&mut self.pulls[1][..x.len()], own_lanes(s, width));
+        let (atz, own_lanes) = (&mut self.adjoints[1][..x.len()], own_lanes(s, width));
         let staged = &mut self.staged.as_chunks_mut::<2>().0[..BLOCK * vectors];
         let (steps, radii) = (self.step.as_chunks::<BLOCK>().0, &*self.radius);
         let (beta, mut opposition) = (s.splat(beta), s.splat(0.0));
@@ -190,7 +188,7 @@ impl<L: Lanes> Share<'_, L> {
                         s.clamp(v, s.neg(radius), radius)
                     };
                     s.write(next, at, projected);
-                    spread(s, pull, places(ends[e], vectors), k, projected);
+                    scatter(s, atz, places(ends[e], vectors), k, projected);
                     if watch {
                         let (back, on) = (s.sub(w, projected), s.sub(projected, s.read(z, at)));
                         opposition = s.mul_add(back, on, opposition);
@@ -205,11 +203,12 @@ impl<L: Lanes> Share<'_, L> {
     fn measure_with<const COUPLED: bool>(
         &mut self,
         s: L,
-        layout: &Layout,
-        probe: Probe,
+        layout: &GraphLayout,
+        probe: ResidualScale,
         vectors: usize,
     ) {
-        let (Layout { width, block_length, .. }, x, fit) = (*layout, &*self.x, self.fit(s, layout));
+        let (GraphLayout { width, block_length, .. }, x, fit) =
+            (*layout, &*self.x, self.fit(s, layout));
         let (now, radii, own_lanes) = (&*self.duals[0], &*self.radius, own_lanes(s, width));
         let staged = &mut self.staged.as_chunks_mut::<2>().0[..BLOCK * vectors];
         let (step, unit) = (s.splat(probe.step), s.splat(probe.unit));
@@ -264,6 +263,6 @@ impl<L: Lanes> Share<'_, L> {
             residual += s.total(misses).into();
         }
         *self.progress =
-            Progress { fit, penalty, gap, residual: residual / probe.step, ..*self.progress };
+            SweepSums { fit, penalty, gap, residual: residual / probe.step, ..*self.progress };
     }
 }

@@ -15,7 +15,7 @@ const CACHED_ROWS: usize = 1 << 16;
 const FEWEST_ROWS: usize = 1 << 15;
 const NONE: u32 = u32::MAX;
 
-pub(super) struct Piece {
+pub(super) struct Subgraph {
     /// The user's number of each node. The first `borrowed` belong to earlier pieces.
     pub nodes: Vec<u32>,
     pub borrowed: usize,
@@ -25,8 +25,8 @@ pub(super) struct Piece {
     pub ends: Vec<[u32; 2]>,
 }
 
-pub(super) struct Pieces {
-    pub pieces: Vec<Piece>,
+pub(super) struct Subgraphs {
+    pub pieces: Vec<Subgraph>,
     /// The \[piece, node\] of each borrowed node, and of its original.
     pub links: Vec<[[u32; 2]; 2]>,
     /// The piece of each edge, and its place there.
@@ -95,7 +95,7 @@ fn cuts(components: &[usize], total: usize, width: usize, threads: usize) -> Res
     Ok(cuts)
 }
 
-impl Pieces {
+impl Subgraphs {
     /// The graph has at least one edge.
     pub fn new(graph: &Incidence, threads: usize) -> Result<Self> {
         let (all_ends, nodes, width) = (graph.edges(), graph.degrees().len(), graph.width());
@@ -141,7 +141,7 @@ impl Pieces {
                 .iter()
                 .for_each(|&node| homes[node as usize] = latest[node as usize]);
             let (nodes, edges) = (memory::copy(&members)?, memory::copy(edges)?);
-            pieces.push(Piece { nodes, borrowed, edges, ends });
+            pieces.push(Subgraph { nodes, borrowed, edges, ends });
         }
         let mut links = memory::reserved(pieces.iter().map(|piece| piece.borrowed).sum())?;
         for (index, piece) in (0..).zip(&pieces) {

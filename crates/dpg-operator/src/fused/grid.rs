@@ -6,9 +6,9 @@
 //! of as many slabs on either side as can affect it within one sweep.
 
 use super::buffer::Buffer;
-use super::data::Units;
+use super::data::SweepUnits;
 use super::lanes::Lanes;
-use super::{Denoising, Iterate, MAX_DEPTH, Probe, Progress, Sweep};
+use super::{Denoising, FusedSweep, MAX_DEPTH, ResidualScale, Slot, SweepSums};
 use dpg_linalg::{Result, Threads, memory};
 use std::ops::Range;
 
@@ -16,7 +16,7 @@ use std::ops::Range;
 const FEWEST_POINTS: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(super) struct GridLayout {
     pub axes: usize,
     /// Whether the components at a point share one norm.
     pub coupled: bool,
@@ -29,7 +29,7 @@ pub(super) struct Layout {
     slabs: usize,
 }
 
-impl Layout {
+impl GridLayout {
     /// The norms at a point.
     pub fn groups(&self) -> usize {
         if self.coupled { 1 } else { self.axes }
@@ -59,7 +59,7 @@ pub(super) struct Field<L: Lanes> {
 impl<L: Lanes> Field<L> {
     /// Fields over so many `lines`, with so many numbers at each point, one after another.
     fn together<const N: usize>(
-        layout: &Layout,
+        layout: &GridLayout,
         lines: usize,
         components: [usize; N],
     ) -> Result<[Self; N]> {
@@ -89,12 +89,12 @@ impl<L: Lanes> Field<L> {
     /// Stores `entry(components·point + component)`, and `padding` past the end of each line.
     fn fill(
         &mut self,
-        (layout, first_slab): (&Layout, usize),
+        (layout, first_slab): (&GridLayout, usize),
         uniform: bool,
         padding: f64,
         entry: impl Fn(usize) -> f64,
     ) {
-        let Layout { lines, vectors, width, .. } = *layout;
+        let GridLayout { lines, vectors, width, .. } = *layout;
         let components = self.components;
         if uniform != self.is_uniform() {
             std::mem::swap(&mut self.values, &mut self.idle);
@@ -114,7 +114,7 @@ impl<L: Lanes> Field<L> {
     }
 
     /// Writes `factor` times the lines from `first` on to `out`, in the user's order.
-    fn copy_out(&self, layout: &Layout, first: usize, factor: f64, out: &mut [f64]) {
+    fn copy_out(&self, layout: &GridLayout, first: usize, factor: f64, out: &mut [f64]) {
         let stored = self.values.numbers().chunks_exact(self.length * L::COUNT).skip(first);
         for (out, line) in out.chunks_exact_mut(layout.width * self.components).zip(stored) {
             for (lane, run) in out.chunks_mut(self.length).enumerate() {
@@ -147,15 +147,15 @@ pub(super) struct Band<L: Lanes> {
     pub stored: Range<usize>,
     pub owned: Range<usize>,
     pub coefficients: Coefficients<L>,
-    /// By [`Iterate`].
+    /// By [`Slot`].
     pub duals: [Field<L>; 2],
     /// Two slabs of x for each stage of the wavefront, with one more vector after each line.
     pub primal: Buffer<L>,
-    pub progress: Progress,
+    pub progress: SweepSums,
 }
 
 impl<L: Lanes> Band<L> {
-    fn new(layout: &Layout, owned: Range<usize>, depth: usize) -> Result<Self> {
+    fn new(layout: &GridLayout, owned: Range<usize>, depth: usize) -> Result<Self> {
         let stored = owned.start.saturating_sub(depth + 1)..layout.slabs.min(owned.end + depth + 1);
         let (axes, lines) = (layout.axes, stored.len() * layout.lines);
         // Those that every problem writes come first.
@@ -178,15 +178,15 @@ impl<L: Lanes> Band<L> {
             },
             duals: [z, previous],
             primal: Buffer::new(layout.stages() * 2 * layout.lines * (layout.vectors + 1))?,
-            progress: Progress::default(),
+            progress: SweepSums::default(),
             stored,
             owned,
         })
     }
 
     /// Zeroes the multipliers of the rows that cross the border, as the kernels assume.
-    fn close_borders(&mut self, s: L, layout: &Layout, iterate: Iterate) {
-        let Layout { axes, lines, vectors, .. } = *layout;
+    fn close_borders(&mut self, s: L, layout: &GridLayout, iterate: Slot) {
+        let GridLayout { axes, lines, vectors, .. } = *layout;
         let open = self.coefficients.open.line(0);
         let z = self.duals[iterate as usize].all().chunks_exact_mut(vectors * axes);
         for (line, z) in (self.stored.start * lines..).zip(z) {
@@ -199,16 +199,16 @@ impl<L: Lanes> Band<L> {
     }
 }
 
-pub(super) struct Grid<L: Lanes> {
+pub(super) struct GridSweep<L: Lanes> {
     lanes: L,
-    layout: Layout,
+    layout: GridLayout,
     depth: usize,
     bands: Vec<Band<L>>,
-    units: Units,
+    units: SweepUnits,
     threads: Threads,
 }
 
-impl<L: Lanes> Grid<L> {
+impl<L: Lanes> GridSweep<L> {
     pub fn new(lanes: L, shape: &[usize], coupled: bool, threads: &Threads) -> Result<Self> {
         let (axes, width) = (shape.len(), shape[shape.len() - 1]);
         let slabs = if axes > 1 { shape[0] } else { 1 };
@@ -216,7 +216,7 @@ impl<L: Lanes> Grid<L> {
         let vectors = width.div_ceil(L::COUNT);
         let count =
             threads.count().min(slabs * lines * width / FEWEST_POINTS).min(slabs / 8).max(1);
-        let layout = Layout { axes, coupled, lines, vectors, width, slabs };
+        let layout = GridLayout { axes, coupled, lines, vectors, width, slabs };
         let depth = if count > 1 { (slabs / count / 8).clamp(3, MAX_DEPTH) } else { MAX_DEPTH };
         let mut bands = memory::reserved(count)?;
         for band in 0..count {
@@ -227,10 +227,10 @@ impl<L: Lanes> Grid<L> {
             )?);
         }
         let threads = threads.for_pieces(count).clone();
-        Ok(Self { lanes, layout, depth, bands, units: Units::default(), threads })
+        Ok(Self { lanes, layout, depth, bands, units: SweepUnits::default(), threads })
     }
 
-    fn each_band(&mut self, job: impl Fn(&mut Band<L>, &Layout) + Sync) -> Result<()> {
+    fn each_band(&mut self, job: impl Fn(&mut Band<L>, &GridLayout) + Sync) -> Result<()> {
         self.threads.for_each_mut(&mut self.bands, |_, band| job(band, &self.layout));
         Ok(())
     }
@@ -262,7 +262,7 @@ impl<L: Lanes> Grid<L> {
     }
 }
 
-impl<L: Lanes> Sweep for Grid<L> {
+impl<L: Lanes> FusedSweep for GridSweep<L> {
     fn depth(&self) -> usize {
         self.depth
     }
@@ -272,9 +272,6 @@ impl<L: Lanes> Sweep for Grid<L> {
         self.units = data.units;
         let (one_curvature, one_interval) = (data.has_one_curvature(), data.has_one_interval());
         let one_radius = data.has_one_radius();
-        for Band { coefficients, duals: [z, previous], .. } in &self.bands {
-            self.threads.touch([&coefficients.center, z, previous].map(|field| &*field.values));
-        }
         self.each_band(|Band { stored, coefficients: c, .. }, layout| {
             let place = (layout, stored.start);
             c.plain = data.is_plain();
@@ -287,7 +284,7 @@ impl<L: Lanes> Sweep for Grid<L> {
         })
     }
 
-    fn set(&mut self, iterate: Iterate, z: Option<&[f64]>) -> Result<()> {
+    fn set(&mut self, iterate: Slot, z: Option<&[f64]>) -> Result<()> {
         let (s, factor) = (self.lanes, self.units.force.recip());
         self.each_band(|band, layout| {
             let dual = &mut band.duals[iterate as usize];
@@ -297,9 +294,8 @@ impl<L: Lanes> Sweep for Grid<L> {
         })
     }
 
-    fn get(&self, iterate: Iterate, mut z: &mut [f64]) -> Result<()> {
-        let Layout { axes, lines, width, .. } = self.layout;
-        self.threads.touch([z]);
+    fn get(&self, iterate: Slot, mut z: &mut [f64]) -> Result<()> {
+        let GridLayout { axes, lines, width, .. } = self.layout;
         let pieces = self.bands.iter().map(|band| {
             (band, z.split_off_mut(..band.owned.len() * lines * width * axes).unwrap_or_default())
         });
@@ -310,12 +306,12 @@ impl<L: Lanes> Sweep for Grid<L> {
         })
     }
 
-    fn advance(&mut self, momenta: &[f64], probe: Probe) -> Result<Progress> {
+    fn advance(&mut self, momenta: &[f64], probe: ResidualScale) -> Result<SweepSums> {
         let (s, probe) = (self.lanes, self.units.convert(probe));
         self.each_band(|band, layout| band.advance(s, layout, momenta, probe))?;
         self.exchange()?;
         let sums =
-            self.bands.iter().fold(Progress::default(), |sums, band| sums.plus(band.progress));
+            self.bands.iter().fold(SweepSums::default(), |sums, band| sums.plus(band.progress));
         Ok(self.units.restore(sums))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::grid::Coefficients;
 use super::lanes::Lanes;
-use super::{Probe, Progress};
+use super::{ResidualScale, SweepSums};
 use dpg_linalg::simd::prefetch;
 use std::ops::Range;
 
@@ -15,13 +15,13 @@ pub(super) struct Kernels<'a, L: Lanes, const D: usize, const G: usize> {
 }
 
 /// The x of one line, and of the next point along each axis. At a border that is the point itself.
-struct Stencil<'a, L: Lanes, const D: usize> {
+struct Neighbors<'a, L: Lanes, const D: usize> {
     here: &'a [L::Vector],
     next: [&'a [L::Vector]; D],
     open: &'a [L::Vector],
 }
 
-impl<L: Lanes, const D: usize> Stencil<'_, L, D> {
+impl<L: Lanes, const D: usize> Neighbors<'_, L, D> {
     /// Ax at vector `j`.
     #[inline(always)]
     fn differences(&self, s: L, j: usize) -> [L::Vector; D] {
@@ -244,14 +244,14 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
 
     /// `x` is the slab of the line and the next slab.
     #[inline(always)]
-    fn stencil<'a>(&'a self, row: usize, x: [&'a [L::Vector]; 2]) -> Stencil<'a, L, D> {
+    fn stencil<'a>(&'a self, row: usize, x: [&'a [L::Vector]; 2]) -> Neighbors<'a, L, D> {
         let (n, start) = (self.vectors, row * (self.vectors + 1));
         let mut next = [&x[1][start..][..n]; D];
         if D == 3 {
             next[1] = &x[0][(row + 1).min(self.lines - 1) * (n + 1)..][..n];
         }
         next[D - 1] = &x[0][start + 1..][..n];
-        Stencil { here: &x[0][start..][..n], next, open: &self.c.open.line(0)[..n] }
+        Neighbors { here: &x[0][start..][..n], next, open: &self.c.open.line(0)[..n] }
     }
 
     /// Writes z⁺ over `w`. Returns the opposition if it is to `WATCH` for it.
@@ -291,8 +291,8 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
         slab: usize,
         x: [&[L::Vector]; 2],
         now: &[[L::Vector; D]],
-        probe: Probe,
-    ) -> Progress {
+        probe: ResidualScale,
+    ) -> SweepSums {
         let (s, c, n) = (self.s, self.c, self.vectors);
         let [mut fit, mut penalty, mut gap, mut misses] = [s.splat(0.0); 4];
         let (step, unit) = (s.splat(probe.step), s.splat(probe.unit));
@@ -325,6 +325,6 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
         let (fit, penalty, gap) =
             (s.total(fit).into(), s.total(penalty).into(), s.total(gap).into());
         let residual = s.total(misses).into() / probe.step;
-        Progress { fit: 0.5 * fit, penalty, gap, residual, opposition: 0.0 }
+        SweepSums { fit: 0.5 * fit, penalty, gap, residual, opposition: 0.0 }
     }
 }

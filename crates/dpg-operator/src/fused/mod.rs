@@ -32,25 +32,25 @@ use crate::gradient::Gradient;
 use crate::incidence::Incidence;
 use dpg_linalg::simd::Arch;
 use dpg_linalg::{Result, Threads};
-use graph_pieces::Pieces;
+use graph_pieces::Subgraphs;
 use lanes::{Double, Lanes, Roots, Single};
 use std::sync::Arc;
 
-/// The most iterations of one [`Sweep::advance`].
+/// The most iterations of one [`FusedSweep::advance`].
 pub const MAX_DEPTH: usize = 24;
 
 /// One of the two dual points that a sweep keeps.
 #[derive(Debug, Clone, Copy)]
-pub enum Iterate {
+pub enum Slot {
     /// z.
     Current,
     /// z₋.
     Previous,
 }
 
-/// How [`Progress::residual`] is measured: y is the prox of g/step at Ax + z/step.
+/// How [`SweepSums::residual`] is measured: y is the prox of g/step at Ax + z/step.
 #[derive(Debug, Clone, Copy)]
-pub struct Probe {
+pub struct ResidualScale {
     /// The t of that prox.
     pub step: f64,
     /// Below this size a row counts by its absolute error.
@@ -59,20 +59,20 @@ pub struct Probe {
 
 /// Sums at the current z and its x.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Progress {
+pub struct SweepSums {
     /// Σᵢ ½pᵢ(xᵢ − aᵢ)².
     pub fit: f64,
     /// Σₖ rₖ‖(Ax)ₖ‖.
     pub penalty: f64,
     /// The duality gap: the penalty less z'Ax.
     pub gap: f64,
-    /// Σᵢ |Ax − y|ᵢ/(unit + |Ax|ᵢ) over the rows, for the y and the unit of the [`Probe`].
+    /// Σᵢ |Ax − y|ᵢ/(unit + |Ax|ᵢ) over the rows, for the y and the unit of the [`ResidualScale`].
     pub residual: f64,
     /// (w − z⁺)'(z⁺ − z) in the last iteration: positive if the step opposed the momentum.
     pub opposition: f64,
 }
 
-impl Progress {
+impl SweepSums {
     fn plus(self, other: Self) -> Self {
         Self {
             fit: self.fit + other.fit,
@@ -85,8 +85,8 @@ impl Progress {
 }
 
 /// The iterates of one problem, in a layout of their own. Nothing allocates on one thread.
-pub trait Sweep: Send {
-    /// How many iterations one [`Sweep::advance`] may take; fewer cost more each.
+pub trait FusedSweep: Send {
+    /// How many iterations one [`FusedSweep::advance`] may take; fewer cost more each.
     fn depth(&self) -> usize;
 
     /// Reads the data, and makes the steps `stretch` times the safe ones. Both iterates must be
@@ -94,18 +94,18 @@ pub trait Sweep: Send {
     fn load(&mut self, data: &Denoising, stretch: f64) -> Result<()>;
 
     /// Sets an iterate to `z`, or to 0.
-    fn set(&mut self, iterate: Iterate, z: Option<&[f64]>) -> Result<()>;
+    fn set(&mut self, iterate: Slot, z: Option<&[f64]>) -> Result<()>;
 
     /// Writes an iterate to `z`.
-    fn get(&self, iterate: Iterate, z: &mut [f64]) -> Result<()>;
+    fn get(&self, iterate: Slot, z: &mut [f64]) -> Result<()>;
 
     /// Takes one iteration for each β.
-    fn advance(&mut self, momenta: &[f64], probe: Probe) -> Result<Progress>;
+    fn advance(&mut self, momenta: &[f64], probe: ResidualScale) -> Result<SweepSums>;
 }
 
 /// What a sweep is made for.
 #[derive(Clone, Copy)]
-pub struct Plan<'a> {
+pub struct SweepPlan<'a> {
     /// A.
     pub operator: &'a Operator,
     /// The number of rows in each norm.
@@ -118,14 +118,14 @@ pub struct Plan<'a> {
 
 /// The sweeps for a plan, in single and in double precision. There are none unless A is a gradient
 /// or an incidence matrix with some rows, and a group is one row or all those of a point or an edge.
-pub fn sweeps(plan: Plan) -> Result<Option<[Box<dyn Sweep>; 2]>> {
-    let Plan { operator, group_size, threads, .. } = plan;
+pub fn sweeps(plan: SweepPlan) -> Result<Option<[Box<dyn FusedSweep>; 2]>> {
+    let SweepPlan { operator, group_size, threads, .. } = plan;
     let suits = |components| operator.rows() > 0 && [1, components].contains(&group_size);
     let structure =
         match (operator.downcast_ref::<Gradient>(), operator.downcast_ref::<Incidence>()) {
-            (Some(grid), _) if suits(grid.shape().len()) => Structure::Grid(grid.shape()),
+            (Some(grid), _) if suits(grid.shape().len()) => Structure::GridSweep(grid.shape()),
             (_, Some(graph)) if suits(graph.width()) => {
-                Structure::Graph(graph, Arc::new(Pieces::new(graph, threads.count())?))
+                Structure::GraphSweep(graph, Arc::new(Subgraphs::new(graph, threads.count())?))
             }
             _ => return Ok(None),
         };
@@ -146,8 +146,8 @@ pub fn sweeps(plan: Plan) -> Result<Option<[Box<dyn Sweep>; 2]>> {
 }
 
 enum Structure<'a> {
-    Grid(&'a [usize]),
-    Graph(&'a Incidence, Arc<Pieces>),
+    GridSweep(&'a [usize]),
+    GraphSweep(&'a Incidence, Arc<Subgraphs>),
 }
 
 impl Structure<'_> {
@@ -155,8 +155,8 @@ impl Structure<'_> {
     fn offer(
         &self,
         simd: impl Roots,
-        plan: Plan,
-        [single, double]: &mut [Option<Box<dyn Sweep>>; 2],
+        plan: SweepPlan,
+        [single, double]: &mut [Option<Box<dyn FusedSweep>>; 2],
     ) -> Result<()> {
         if single.is_none() {
             *single = self.sweep(Single(simd), plan)?;
@@ -168,15 +168,15 @@ impl Structure<'_> {
     }
 
     /// `None` if half of the lanes would idle.
-    fn sweep<L: Lanes>(&self, lanes: L, plan: Plan) -> Result<Option<Box<dyn Sweep>>> {
+    fn sweep<L: Lanes>(&self, lanes: L, plan: SweepPlan) -> Result<Option<Box<dyn FusedSweep>>> {
         let (coupled, threads) = (plan.group_size > 1, plan.threads);
         Ok(match self {
-            Self::Grid(shape) if L::COUNT < 2 * shape[shape.len() - 1] => {
-                Some(Box::new(grid::Grid::new(lanes, shape, coupled, threads)?))
+            Self::GridSweep(shape) if L::COUNT < 2 * shape[shape.len() - 1] => {
+                Some(Box::new(grid::GridSweep::new(lanes, shape, coupled, threads)?))
             }
-            Self::Graph(graph, pieces) if L::COUNT < 2 * graph.width() => {
-                Some(Box::new(graph::Graph::new(lanes, graph, pieces.clone(), coupled, threads)?))
-            }
+            Self::GraphSweep(graph, pieces) if L::COUNT < 2 * graph.width() => Some(Box::new(
+                graph::GraphSweep::new(lanes, graph, pieces.clone(), coupled, threads)?,
+            )),
             _ => None,
         })
     }

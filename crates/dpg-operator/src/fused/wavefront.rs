@@ -3,12 +3,12 @@
 //! An iteration at a slab needs the previous iteration only at the slabs beside it. So the
 //! iterations move through the band together, each one slab behind the one before, and a slab
 //! stays in cache for all of them. In the last pass of a sweep, one more stage follows and adds up
-//! the [`Progress`].
+//! the [`SweepSums`].
 
-use super::grid::{Band, Layout};
+use super::grid::{Band, GridLayout};
 use super::grid_kernels::Kernels;
 use super::lanes::Lanes;
-use super::{Probe, Progress};
+use super::{ResidualScale, SweepSums};
 use std::ops::Range;
 
 /// The most iterations of a pass. So many hide the trip to memory, and more only crowd the cache.
@@ -20,7 +20,7 @@ const WIDE: usize = 12 << 10;
 /// It takes them in parts with so many bytes of x, and each finds the one before in the fastest cache.
 const PART_BYTES: usize = 3 << 10;
 
-impl Layout {
+impl GridLayout {
     /// How many stages are under way at once.
     pub fn stages(&self) -> usize {
         if self.axes == 1 { 1 } else { PASS_DEPTH + 1 }
@@ -28,19 +28,19 @@ impl Layout {
 }
 
 /// One trip through a band.
-struct Pass<'a> {
+struct Trip<'a> {
     momenta: &'a [f64],
     /// The iterations of the sweep that are left after it.
     to_come: usize,
-    probe: Probe,
+    probe: ResidualScale,
 }
 
 impl<L: Lanes> Band<L> {
-    pub fn advance(&mut self, s: L, layout: &Layout, momenta: &[f64], probe: Probe) {
+    pub fn advance(&mut self, s: L, layout: &GridLayout, momenta: &[f64], probe: ResidualScale) {
         let (passes, mut to_come) = (momenta.len().div_ceil(PASS_DEPTH), momenta.len());
         for momenta in momenta.chunks(momenta.len().div_ceil(passes)) {
             to_come -= momenta.len();
-            let pass = Pass { momenta, to_come, probe };
+            let pass = Trip { momenta, to_come, probe };
             match (layout.axes, layout.coupled) {
                 (1, _) => self.wavefront::<1, 1>(s, layout, pass),
                 (2, true) => self.wavefront::<2, 1>(s, layout, pass),
@@ -55,8 +55,8 @@ impl<L: Lanes> Band<L> {
         }
     }
 
-    fn wavefront<const D: usize, const G: usize>(&mut self, s: L, layout: &Layout, pass: Pass) {
-        let Pass { momenta, to_come, probe } = pass;
+    fn wavefront<const D: usize, const G: usize>(&mut self, s: L, layout: &GridLayout, pass: Trip) {
+        let Trip { momenta, to_come, probe } = pass;
         let (slabs, depth) = (self.stored.len(), momenta.len());
         let owned = self.owned.start - self.stored.start..self.owned.end - self.stored.start;
         let (lines, vectors) = (if D == 3 { layout.lines } else { 1 }, layout.vectors);
@@ -64,7 +64,7 @@ impl<L: Lanes> Band<L> {
         let (primal, slab_length) = (&mut *self.primal, lines * (vectors + 1));
         let kernels = Kernels::<L, D, G> { s, c: &self.coefficients, lines, vectors };
         let turn = if lines * vectors * size_of::<L::Vector>() > WIDE { TURN / 2 } else { TURN };
-        let mut sums = Progress::default();
+        let mut sums = SweepSums::default();
         let duals = [&even, &odd].map(|z| z.as_flattened().as_ptr());
         let center = self.coefficients.center.line(0).as_ptr();
         s.vectorized(

@@ -3,11 +3,11 @@
 use crate::table::{image, products, random_edges};
 use dpg_linalg::simd::{self, Arch};
 use dpg_linalg::{Random, Result, Threads, vector};
-use dpg_operator::fused::{Denoising, Iterate, Plan, Probe, Progress, sweeps};
+use dpg_operator::fused::{Denoising, ResidualScale, Slot, SweepPlan, SweepSums, sweeps};
 use dpg_operator::*;
 
 const STRETCH: f64 = 1.2;
-const PROBE: Probe = Probe { step: 0.2, unit: 0.7 };
+const PROBE: ResidualScale = ResidualScale { step: 0.2, unit: 0.7 };
 
 struct Example {
     a: Operator,
@@ -63,8 +63,9 @@ impl Example {
     }
 
     /// The last iterate, from z = z₋ = `start`, and the sums there.
-    fn iterate(&self, start: &[f64], momenta: &[f64]) -> Result<(Vec<f64>, Progress)> {
-        let (mut z, mut previous, mut sums) = (start.to_vec(), start.to_vec(), Progress::default());
+    fn iterate(&self, start: &[f64], momenta: &[f64]) -> Result<(Vec<f64>, SweepSums)> {
+        let (mut z, mut previous, mut sums) =
+            (start.to_vec(), start.to_vec(), SweepSums::default());
         for beta in momenta {
             let w: Vec<f64> =
                 z.iter().zip(&previous).map(|(z, old)| z + beta * (z - old)).collect();
@@ -102,17 +103,18 @@ impl Example {
         let momenta = [0.0, 0.3, 0.5, 0.6, 0.7, 0.9, 0.8, 0.95];
         let (expected, sums) = self.iterate(&start, &momenta)?;
         let (operator, group_size, threads) = (&self.a, self.group_size, &Threads::new(threads)?);
-        let sweeps = sweeps(Plan { operator, group_size, instruction_sets, threads })?.unwrap();
+        let sweeps =
+            sweeps(SweepPlan { operator, group_size, instruction_sets, threads })?.unwrap();
         for (mut sweep, tol) in sweeps.into_iter().zip([2e-5, 1e-12]) {
             sweep.load(&self.data(), STRETCH)?;
-            sweep.set(Iterate::Current, Some(&start))?;
-            sweep.set(Iterate::Previous, Some(&start))?;
-            let mut found = Progress::default();
+            sweep.set(Slot::Current, Some(&start))?;
+            sweep.set(Slot::Previous, Some(&start))?;
+            let mut found = SweepSums::default();
             for batch in momenta.chunks(sweep.depth().min(self.batch)) {
                 found = sweep.advance(batch, PROBE)?;
             }
             let mut z = vec![f64::NAN; start.len()];
-            sweep.get(Iterate::Current, &mut z)?;
+            sweep.get(Slot::Current, &mut z)?;
             let (name, rows) = (operator.name(), z.len());
             let label = format!("{name} {rows}/{group_size} {tol} {}", instruction_sets.len());
             assert!(vector::largest([&z, &expected], |[a, b]| a - b) <= tol, "{label}");
@@ -206,7 +208,7 @@ fn other_structures_get_no_sweep() -> Result<()> {
     let (instruction_sets, threads) = (&simd::available(), &Threads::default());
     let others = [(gradient(&[4, 4])?, 4), (gradient(&[0, 4])?, 2), (differences(9, 1)?, 1)];
     for (operator, group_size) in &others {
-        let plan = Plan { operator, group_size: *group_size, instruction_sets, threads };
+        let plan = SweepPlan { operator, group_size: *group_size, instruction_sets, threads };
         assert!(sweeps(plan)?.is_none());
     }
     Ok(())

@@ -1,14 +1,14 @@
 //! Wide sparse matrices, which are multiplied in strips, against sums over their entries.
 
 use crate::table::products;
-use dpg_linalg::{Random, Response, Result, SparseBuilder, Threads, vector};
+use dpg_linalg::{Random, Result, SeparableArgmin, SparseBuilder, Threads, vector};
 use dpg_operator::{Power, sparse};
 
 /// xⱼ = sin(cⱼ + j), and the sum of x.
 struct Wave;
 
-impl Response for Wave {
-    fn respond(&self, start: usize, entries: &mut [f64]) -> f64 {
+impl SeparableArgmin for Wave {
+    fn argmin_in_place(&self, start: usize, entries: &mut [f64]) -> f64 {
         entries.iter_mut().zip(start..).for_each(|(c, j)| *c = (*c + j as f64).sin());
         entries.iter().sum()
     }
@@ -62,8 +62,8 @@ fn strips_give_the_products_of_the_entries() -> Result<()> {
                 assert_close(&c, &of_columns);
             }
 
-            let total = a.round_trip(&z, &Wave, &mut y, work).expect("the matrix has strips");
-            assert!((total - Wave.respond(0, &mut atz)).abs() < 1e-8);
+            let total = a.fused_product(&z, &Wave, &mut y, work).expect("the matrix has strips");
+            assert!((total - Wave.argmin_in_place(0, &mut atz)).abs() < 1e-8);
             assert_close(&y, &sums(|a| a, &atz, &z)[0]);
         }
     }

@@ -9,7 +9,7 @@ use crate::convex::missing;
 use crate::parameters::Parameters;
 use crate::{Abilities, Convex, Function, Penalty, Steps, SumOfNorms, Update, hessian};
 use dpg_linalg::simd::{vectorized, vectorized_into};
-use dpg_linalg::{Response, Result, Symmetric, Tangent, Workspace, spread, vector};
+use dpg_linalg::{Result, SeparableArgmin, Symmetric, Tangent, Workspace, parallel, vector};
 use std::ops::Range;
 
 /// Σᵢ formula(xᵢ) over `n` entries, with a copy of `parameters`: valid arrays of that length.
@@ -24,7 +24,7 @@ pub fn entrywise<F: Formula<K>, const K: usize>(
 }
 
 fn find_constant<const K: usize>(parameters: &[Vec<f64>; K]) -> [bool; K] {
-    parameters.each_ref().map(|array| spread::is_long(array.len()) && vector::is_constant(array))
+    parameters.each_ref().map(|array| parallel::is_long(array.len()) && vector::is_constant(array))
 }
 
 struct Entrywise<F, const K: usize> {
@@ -61,8 +61,8 @@ impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
     #[inline(always)]
     fn map(&self, input: &[f64], out: &mut [f64], entry: impl Fn([f64; K], f64) -> f64 + Sync) {
         let entry = &entry;
-        if spread::is_long(out.len()) {
-            return spread::each([out], &move |start, [out]| {
+        if parallel::is_long(out.len()) {
+            return parallel::each([out], &move |start, [out]| {
                 self.map_from(start, &input[start..], out, entry)
             });
         }
@@ -75,7 +75,7 @@ impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
             let p = self.reader(start, out.len());
             out.iter_mut().enumerate().for_each(|(i, out)| *out = entry(p(i)));
         };
-        if spread::is_long(out.len()) { spread::each([out], &job) } else { job(0, [out]) }
+        if parallel::is_long(out.len()) { parallel::each([out], &job) } else { job(0, [out]) }
     }
 
     /// [`Self::map`] on the entries from `start` on.
@@ -103,10 +103,10 @@ impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
     #[inline(always)]
     fn sum(&self, input: &[f64], entry: impl Fn([f64; K], f64) -> f64 + Sync) -> f64 {
         let entry = &entry;
-        if spread::is_long(input.len()) {
+        if parallel::is_long(input.len()) {
             let part =
                 move |range: Range<usize>| [self.sum_from(range.start, &input[range], entry)];
-            return spread::sums(input.len(), &part)[0];
+            return parallel::sums(input.len(), &part)[0];
         }
         self.sum_from(0, input, entry)
     }
@@ -132,11 +132,14 @@ impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
         steps: impl Fn(Range<usize>) -> S + Sync,
         [y, z]: [&mut [f64]; 2],
     ) {
-        if spread::is_long(v.len()) {
-            return spread::each([&mut y[..v.len()], &mut z[..v.len()]], &move |first, [y, z]| {
-                let range = first..first + y.len();
-                self.decompose_with(start + first, &v[range.clone()], steps(range), y, z)
-            });
+        if parallel::is_long(v.len()) {
+            return parallel::each(
+                [&mut y[..v.len()], &mut z[..v.len()]],
+                &move |first, [y, z]| {
+                    let range = first..first + y.len();
+                    self.decompose_with(start + first, &v[range.clone()], steps(range), y, z)
+                },
+            );
         }
         self.decompose_with(start, v, steps(0..v.len()), y, z)
     }
@@ -170,8 +173,8 @@ impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
     }
 }
 
-impl<F: Formula<K>, const K: usize> Response for Entrywise<F, K> {
-    fn respond(&self, start: usize, entries: &mut [f64]) -> f64 {
+impl<F: Formula<K>, const K: usize> SeparableArgmin for Entrywise<F, K> {
+    fn argmin_in_place(&self, start: usize, entries: &mut [f64]) -> f64 {
         vectorized_into(
             entries,
             #[inline(always)]
@@ -269,7 +272,7 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
         Ok(())
     }
 
-    fn as_response(&self) -> Option<&dyn Response> {
+    fn as_response(&self) -> Option<&dyn SeparableArgmin> {
         self.formula.abilities().contains(Abilities::ARGMIN).then_some(self)
     }
 

@@ -72,7 +72,6 @@ impl GroupL2Norm {
         threads: &Threads,
     ) -> Result<()> {
         let pieces = self.groups.pieces(start, v.len(), threads);
-        threads.for_pieces(pieces.len()).touch([y, z]);
         let outputs = split(pieces.clone(), y).zip(split(pieces.clone(), z));
         threads.for_pieces(pieces.len()).for_each(pieces.zip(outputs), |(piece, (y, z))| {
             let (first, v, step) =

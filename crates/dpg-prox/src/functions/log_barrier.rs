@@ -8,13 +8,13 @@ use dpg_linalg::{Result, check};
 /// −Σ weightsᵢ·ln xᵢ on x > 0, for weights > 0. Accepts [`Update::Weights`].
 pub fn log_barrier(weights: &[f64]) -> Result<Function> {
     check::positive("weights", weights)?;
-    entrywise(Barrier, weights.len(), [weights])
+    entrywise(LogBarrier, weights.len(), [weights])
 }
 
 #[derive(Clone)]
-struct Barrier;
+struct LogBarrier;
 
-impl Formula<1> for Barrier {
+impl Formula<1> for LogBarrier {
     const NAME: &'static str = "log_barrier";
     const UPDATABLE: bool = true;
 

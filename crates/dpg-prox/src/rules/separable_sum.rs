@@ -2,8 +2,8 @@
 
 use crate::{Abilities, Convex, Function, Penalty, Steps, SumOfNorms, Update};
 use dpg_linalg::{
-    Partition, Response, Result, Schedule, SparseBuilder, Symmetric, Tangent, Threads, Workspace,
-    fail, memory,
+    Partition, Result, Schedule, SeparableArgmin, SparseBuilder, Symmetric, Tangent, Threads,
+    Workspace, fail, memory,
 };
 use std::ops::Range;
 
@@ -46,7 +46,6 @@ impl SeparableSum {
         operation: impl Fn(&Function, &[f64], &mut [f64], &mut Workspace) -> Result<()> + Sync,
     ) -> Result<()> {
         let Scratch { works, schedule, .. } = work.get();
-        schedule.touch([out]);
         schedule.passes().try_for_each(|pass| {
             let blocks = self.parts.iter().zip(self.blocks.ranges()).zip(&mut *works);
             pass.for_each(blocks.zip(self.blocks.split_mut(out)), |(((part, range), work), out)| {
@@ -68,7 +67,6 @@ impl SeparableSum {
         + Sync,
     ) -> Result<()> {
         let Scratch { works, schedule, .. } = work.get();
-        schedule.touch([y, z]);
         schedule.passes().try_for_each(|pass| {
             let blocks = self.parts.iter().zip(self.blocks.ranges()).zip(&mut *works);
             let outputs = self.blocks.split_mut(y).zip(self.blocks.split_mut(z));
@@ -111,11 +109,11 @@ impl SeparableSum {
     }
 }
 
-impl Response for SeparableSum {
-    fn respond(&self, start: usize, entries: &mut [f64]) -> f64 {
+impl SeparableArgmin for SeparableSum {
+    fn argmin_in_place(&self, start: usize, entries: &mut [f64]) -> f64 {
         let blocks = self.overlaps(start, entries.len()).map(|(block, first, range)| {
             let part = self.parts[block].as_response().expect("every part responds");
-            part.respond(first, &mut entries[range])
+            part.argmin_in_place(first, &mut entries[range])
         });
         blocks.sum()
     }
@@ -216,7 +214,7 @@ impl Convex for SeparableSum {
         self.map((c, x, work), |part, c, x, work| part.argmin(c, x, work))
     }
 
-    fn as_response(&self) -> Option<&dyn Response> {
+    fn as_response(&self) -> Option<&dyn SeparableArgmin> {
         self.parts.iter().all(|part| part.as_response().is_some()).then_some(self)
     }
 

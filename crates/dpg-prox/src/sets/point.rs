@@ -8,13 +8,13 @@ use dpg_linalg::{Result, check};
 /// [`Update::Center`], which both replace b.
 pub fn point(b: &[f64]) -> Result<Function> {
     check::finite("b", b)?;
-    intervals(Point, b.len(), [b])
+    intervals(Singleton, b.len(), [b])
 }
 
 #[derive(Clone)]
-struct Point;
+struct Singleton;
 
-impl Interval<1> for Point {
+impl Interval<1> for Singleton {
     const NAME: &'static str = "point";
 
     #[inline(always)]

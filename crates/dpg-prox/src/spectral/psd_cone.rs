@@ -2,7 +2,7 @@
 
 use super::square;
 use crate::{Abilities, Convex, Function, Steps};
-use dpg_linalg::{Level, Result, SpectralSplit, Tangent, Threads, Workspace, check, fail};
+use dpg_linalg::{Level, PsdProjection, Result, Tangent, Threads, Workspace, check, fail};
 
 /// The symmetric matrices of this order whose eigenvalues are at least `floor`, as vectors of all
 /// order² entries. A floor of 0 gives the positive semidefinite cone.
@@ -21,7 +21,7 @@ pub fn spectraplex(order: usize, floor: f64, trace: f64) -> Result<Function> {
         let bound = if order == 0 { "exactly" } else { "at least" };
         fail!(InvalidArgument, "trace is {trace:?}; expected {bound} order * floor = {least:?}");
     }
-    Function::new(PsdCone { n: order, floor, level: Level::Leaving(total) })
+    Function::new(PsdCone { n: order, floor, level: Level::Trace(total) })
 }
 
 /// The projection is floor·I plus the part of the matrix above `level`.
@@ -35,7 +35,7 @@ impl Convex for PsdCone {
     fn name(&self) -> &'static str {
         match self.level {
             Level::At(_) => "psd_cone",
-            Level::Leaving(_) => "spectraplex",
+            Level::Trace(_) => "spectraplex",
         }
     }
 
@@ -53,24 +53,24 @@ impl Convex for PsdCone {
     }
 
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
-        SpectralSplit::new(self.n).map(Workspace::new)
+        PsdProjection::new(self.n).map(Workspace::new)
     }
 
     fn contains(&self, x: &[f64], work: &mut Workspace) -> Result<bool> {
         let (n, slack) = (self.n, square::slack(x));
-        if let Level::Leaving(total) = self.level
+        if let Level::Trace(total) = self.level
             && !((square::trace(x, n) - n as f64 * self.floor - total).abs() <= slack * n as f64)
         {
             return Ok(false);
         }
         Ok(square::is_symmetric(x, n, slack)
-            && work.get::<SpectralSplit>().extreme_eigenvalues(x)?[0] >= self.floor - slack)
+            && work.get::<PsdProjection>().extreme_eigenvalues(x)?[0] >= self.floor - slack)
     }
 
     fn conjugate_value(&self, z: &[f64], work: &mut Workspace) -> Result<f64> {
         let spread = match self.level {
-            Level::Leaving(total) if total > 0.0 => {
-                total * work.get::<SpectralSplit>().extreme_eigenvalues(z)?[1]
+            Level::Trace(total) if total > 0.0 => {
+                total * work.get::<PsdProjection>().extreme_eigenvalues(z)?[1]
             }
             _ => 0.0,
         };
@@ -78,17 +78,17 @@ impl Convex for PsdCone {
     }
 
     fn conjugate_contains(&self, z: &[f64], work: &mut Workspace) -> Result<bool> {
-        Ok(matches!(self.level, Level::Leaving(_))
-            || work.get::<SpectralSplit>().extreme_eigenvalues(z)?[1] <= square::slack(z))
+        Ok(matches!(self.level, Level::Trace(_))
+            || work.get::<PsdProjection>().extreme_eigenvalues(z)?[1] <= square::slack(z))
     }
 
     fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
-        let bounded = matches!(self.level, Level::Leaving(_));
+        let bounded = matches!(self.level, Level::Trace(_));
         bounded.then(|| self.conjugate_value(direction, work)).transpose()
     }
 
     fn prox(&self, v: &[f64], _: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
-        work.get::<SpectralSplit>().upper_part(v, self.level, self.floor, y)
+        work.get::<PsdProjection>().upper_part(v, self.level, self.floor, y)
     }
 
     fn decompose(
@@ -100,7 +100,7 @@ impl Convex for PsdCone {
         work: &mut Workspace,
     ) -> Result<()> {
         self.prox(v, step, y, work)?;
-        work.get::<SpectralSplit>().remainder([v, y], self.floor, step, z);
+        work.get::<PsdProjection>().remainder([v, y], self.floor, step, z);
         Ok(())
     }
 
@@ -112,7 +112,7 @@ impl Convex for PsdCone {
         out: &mut [f64],
         work: &mut Workspace,
     ) -> Result<()> {
-        work.get::<SpectralSplit>().derivative(tangent, out);
+        work.get::<PsdProjection>().derivative(tangent, out);
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! What holds for the points of ∂f of every convex function.
 
-use super::point::{Point, Probe, Shape, Source, moved};
+use super::point::{Claim, InputKind, Probe, Source, moved};
 use super::{TOLERANCE, check_written, distance, require};
 use crate::Abilities;
 use dpg_linalg::Result;
@@ -17,7 +17,7 @@ struct Secant {
 }
 
 impl Secant {
-    fn new(a: &Point, b: &Point) -> Self {
+    fn new(a: &Claim, b: &Claim) -> Self {
         let (run, rise) = (distance(&a.x, &b.x), distance(&a.z, &b.z));
         let (x_error, z_error) = (a.x_error + b.x_error, a.z_error + b.z_error);
         let product = vector::sum([&a.x, &b.x, &a.z, &b.z], |[x, u, z, w]| (x - u) * (z - w));
@@ -36,7 +36,7 @@ impl Probe {
             let input = self.input(shape)?;
             let point = self.point(source, &input)?;
             // A change of every sign crosses the kinks at 0; a small change stays on one piece.
-            let noise = self.input(Shape::Normal(0.1))?;
+            let noise = self.input(InputKind::Normal(0.1))?;
             for other in [moved(&noise, -1.0, &input)?, moved(&input, 1.0, &noise)?] {
                 let other = self.point(source, &other)?;
                 self.check_monotone(&point, &other)?;
@@ -50,7 +50,7 @@ impl Probe {
     }
 
     /// Δx'Δz ≥ 0. For a prox this is firm nonexpansiveness.
-    fn check_monotone(&self, a: &Point, b: &Point) -> Result<()> {
+    fn check_monotone(&self, a: &Claim, b: &Claim) -> Result<()> {
         let (source, product) = (a.source, Secant::new(a, b).product);
         let fault = match source {
             Source::Prox(_) => "is not firmly nonexpansive",
@@ -67,7 +67,7 @@ impl Probe {
     }
 
     /// `prox` and `decompose` give the same y, and v = y + step·z.
-    fn check_decomposition(&mut self, v: &[f64], step: f64, point: &Point) -> Result<()> {
+    fn check_decomposition(&mut self, v: &[f64], step: f64, point: &Claim) -> Result<()> {
         let (source, mut y) = (point.source, self.output()?);
         self.f.prox(v, step, &mut y)?;
         check_written(self.name(), source, &y)?;
@@ -89,13 +89,13 @@ impl Probe {
     }
 
     /// Whether the prox with `step` takes x + weight·z back to x, as it must if weight = step.
-    fn returns(&mut self, point: &Point, weight: f64, step: f64) -> Result<bool> {
+    fn returns(&mut self, point: &Claim, weight: f64, step: f64) -> Result<bool> {
         let back = self.point(Source::Prox(step), &moved(&point.x, weight, &point.z)?)?;
         Ok(distance(&back.x, &point.x) <= back.x_error + point.x_error + weight * point.z_error)
     }
 
     /// The resolvent identity, which ties the prox at one step to the prox at another.
-    fn check_step(&mut self, v: &[f64], step: f64, point: &Point) -> Result<()> {
+    fn check_step(&mut self, v: &[f64], step: f64, point: &Claim) -> Result<()> {
         let other = step / 3.0;
         if self.returns(point, other, other)? {
             return Ok(());
@@ -125,8 +125,9 @@ impl Probe {
             "the stated strong convexity is {mu:?} and smoothness {smoothness:?}; expected both >= 0"
         );
         for (flattest, stated) in [(true, mu > 0.0), (false, smoothness.is_finite())] {
-            let input = self.input(Shape::Normal(0.5))?;
-            let (a, mut direction) = (self.point(source, &input)?, self.input(Shape::Normal(1.0))?);
+            let input = self.input(InputKind::Normal(0.5))?;
+            let (a, mut direction) =
+                (self.point(source, &input)?, self.input(InputKind::Normal(1.0))?);
             for _ in 0..if stated { 25 } else { 0 } {
                 let length = norm(&direction);
                 if length < TOLERANCE {
@@ -151,7 +152,7 @@ impl Probe {
                 direction = match (flattest, source) {
                     // L·Δx − Δz, whose largest eigenvalue belongs to the least curvature.
                     (true, Source::Gradient) if smoothness.is_finite() && smoothness > 0.0 => {
-                        let shifted = |p: &Point| moved(&p.x, -smoothness.recip(), &p.z);
+                        let shifted = |p: &Claim| moved(&p.x, -smoothness.recip(), &p.z);
                         moved(&shifted(&b)?, -1.0, &shifted(&a)?)?
                     }
                     (true, _) => moved(&b.x, -1.0, &a.x)?,

@@ -17,20 +17,20 @@ pub fn verify_operator(operator: &Operator, seed: u64) -> Result<()> {
     let a = operator.applicator(&Threads::default())?;
     let mut probe = Probe { a, random: Random::new(seed) };
     for size in [1.0, 1e3, 1e-3] {
-        probe.check_linear(Side::Forward, size)?;
-        probe.check_linear(Side::Adjoint, size)?;
+        probe.check_linear(Applied::Forward, size)?;
+        probe.check_linear(Applied::Adjoint, size)?;
         probe.check_adjoint()?;
     }
     operator.norm_bound().map_or(Ok(()), |bound| probe.check_norm(bound))
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Side {
+enum Applied {
     Forward,
     Adjoint,
 }
 
-impl Side {
+impl Applied {
     fn name(self) -> &'static str {
         if self == Self::Forward { "apply" } else { "the adjoint" }
     }
@@ -47,27 +47,27 @@ impl Probe {
     }
 
     /// The lengths of the input and of the output.
-    fn lengths(&self, side: Side) -> (usize, usize) {
+    fn lengths(&self, side: Applied) -> (usize, usize) {
         let (rows, cols) = (self.a.operator().rows(), self.a.operator().cols());
-        if side == Side::Forward { (cols, rows) } else { (rows, cols) }
+        if side == Applied::Forward { (cols, rows) } else { (rows, cols) }
     }
 
-    fn input(&mut self, side: Side, size: f64) -> Result<Vec<f64>> {
+    fn input(&mut self, side: Applied, size: f64) -> Result<Vec<f64>> {
         memory::collect((0..self.lengths(side).0).map(|_| size * self.random.normal()))
     }
 
-    fn product(&mut self, side: Side, input: &[f64]) -> Result<Vec<f64>> {
+    fn product(&mut self, side: Applied, input: &[f64]) -> Result<Vec<f64>> {
         let mut out = memory::filled(self.lengths(side).1, f64::NAN)?;
         match side {
-            Side::Forward => self.a.apply(input, &mut out)?,
-            Side::Adjoint => self.a.apply_adjoint(input, &mut out)?,
+            Applied::Forward => self.a.apply(input, &mut out)?,
+            Applied::Adjoint => self.a.apply_adjoint(input, &mut out)?,
         }
         check_written(self.name(), side.name(), &out)?;
         Ok(out)
     }
 
     /// A(u + weight·v) = Au + weight·Av.
-    fn check_linear(&mut self, side: Side, size: f64) -> Result<()> {
+    fn check_linear(&mut self, side: Applied, size: f64) -> Result<()> {
         const WEIGHT: f64 = -1.7;
         let (u, v) = (self.input(side, size)?, self.input(side, size)?);
         let (of_u, of_v) = (self.product(side, &u)?, self.product(side, &v)?);
@@ -85,8 +85,8 @@ impl Probe {
 
     /// z'(Ax) = (A'z)'x.
     fn check_adjoint(&mut self) -> Result<()> {
-        let (x, z) = (self.input(Side::Forward, 1.0)?, self.input(Side::Adjoint, 1.0)?);
-        let (ax, atz) = (self.product(Side::Forward, &x)?, self.product(Side::Adjoint, &z)?);
+        let (x, z) = (self.input(Applied::Forward, 1.0)?, self.input(Applied::Adjoint, 1.0)?);
+        let (ax, atz) = (self.product(Applied::Forward, &x)?, self.product(Applied::Adjoint, &z)?);
         let (forward, adjoint) = (vector::dot(&z, &ax), vector::dot(&atz, &x));
         // With unit normal x and z, these norms are the typical sizes of the two products.
         let error = TOLERANCE * (norm(&ax) + norm(&atz));
@@ -105,8 +105,8 @@ impl Probe {
 
     /// Power iteration gives lower bounds on ‖A‖, which must stay under the stated one.
     fn check_norm(&mut self, bound: f64) -> Result<()> {
-        let mut x = self.input(Side::Forward, 1.0)?;
-        for side in [Side::Forward, Side::Adjoint].into_iter().cycle().take(80) {
+        let mut x = self.input(Applied::Forward, 1.0)?;
+        for side in [Applied::Forward, Applied::Adjoint].into_iter().cycle().take(80) {
             let length = norm(&x);
             if length == 0.0 {
                 break;

@@ -36,7 +36,7 @@ impl fmt::Display for Source {
 }
 
 /// A claim that z ∈ ∂f(x), up to the errors allowed in the norm of each.
-pub struct Point {
+pub struct Claim {
     pub source: Source,
     pub x: Vec<f64>,
     pub z: Vec<f64>,
@@ -46,7 +46,7 @@ pub struct Point {
 
 /// The kinds of input.
 #[derive(Clone, Copy)]
-pub enum Shape {
+pub enum InputKind {
     /// Normal entries of this size.
     Normal(f64),
     Positive,
@@ -74,8 +74,8 @@ impl Probe {
     }
 
     /// The inputs to try. An argmin may grow exponentially, so it gets no large one.
-    pub fn shapes(source: Source) -> [Shape; 8] {
-        use Shape::{Constant, Normal, Positive, Ties, Zero};
+    pub fn shapes(source: Source) -> [InputKind; 8] {
+        use InputKind::{Constant, Normal, Positive, Ties, Zero};
         let (small, large) = match source {
             Source::Prox(step) => (step.min(0.01), 1e3),
             _ => (0.01, 2.0),
@@ -83,14 +83,14 @@ impl Probe {
         [Normal(1.0), Normal(3.0), Positive, Ties, Constant, Zero, Normal(small), Normal(large)]
     }
 
-    pub fn input(&mut self, shape: Shape) -> Result<Vec<f64>> {
+    pub fn input(&mut self, shape: InputKind) -> Result<Vec<f64>> {
         let constant = self.random.normal();
         memory::collect((0..self.function.dimension()).map(|_| match shape {
-            Shape::Normal(size) => size * self.random.normal(),
-            Shape::Positive => self.random.uniform(0.0, 1.0),
-            Shape::Ties => 0.5 * self.random.below(5) as f64 - 1.0,
-            Shape::Constant => constant,
-            Shape::Zero => 0.0,
+            InputKind::Normal(size) => size * self.random.normal(),
+            InputKind::Positive => self.random.uniform(0.0, 1.0),
+            InputKind::Ties => 0.5 * self.random.below(5) as f64 - 1.0,
+            InputKind::Constant => constant,
+            InputKind::Zero => 0.0,
         }))
     }
 
@@ -100,7 +100,7 @@ impl Probe {
     }
 
     /// The point that `source` makes of `input`.
-    pub fn point(&mut self, source: Source, input: &[f64]) -> Result<Point> {
+    pub fn point(&mut self, source: Source, input: &[f64]) -> Result<Claim> {
         let (mut x, mut z) = (self.output()?, self.output()?);
         match source {
             Source::Prox(step) => self.f.decompose(input, step, &mut x, &mut z)?,
@@ -124,17 +124,17 @@ impl Probe {
             }
             _ => (TOLERANCE * x_size, TOLERANCE * z_size),
         };
-        Ok(Point { source, x, z, x_error, z_error })
+        Ok(Claim { source, x, z, x_error, z_error })
     }
 
     /// The point made of a random input.
-    pub fn sample(&mut self, source: Source, shape: Shape) -> Result<Point> {
+    pub fn sample(&mut self, source: Source, shape: InputKind) -> Result<Claim> {
         let input = self.input(shape)?;
         self.point(source, &input)
     }
 
     /// A point of the domain, if one can be found.
-    pub fn inside(&mut self, shape: Shape) -> Result<Option<Vec<f64>>> {
+    pub fn inside(&mut self, shape: InputKind) -> Result<Option<Vec<f64>>> {
         let input = self.input(shape)?;
         if self.f.contains(&input)? {
             return Ok(Some(input));

@@ -1,6 +1,6 @@
 //! That the structure a function states, its groups and its pieces, is true.
 
-use super::point::{Probe, Shape, Source};
+use super::point::{InputKind, Probe, Source};
 use super::{TOLERANCE, check_written, distance, require};
 use crate::{Abilities, Penalty, tolerance};
 use dpg_linalg::{Result, memory, vector};
@@ -10,7 +10,7 @@ impl Probe {
     /// groups at once, and on each alone.
     pub fn check_groups(&mut self) -> Result<()> {
         const STEPS: [f64; 2] = [0.3, 2.0];
-        let v = self.input(Shape::Normal(2.0))?;
+        let v = self.input(InputKind::Normal(2.0))?;
         let whole =
             [self.point(Source::Prox(STEPS[0]), &v)?, self.point(Source::Prox(STEPS[1]), &v)?];
         let [mut steps, mut y, mut z] = memory::vectors(v.len())?;

@@ -1,6 +1,6 @@
 //! That the values of f and f* fit the points of ∂f.
 
-use super::point::{Point, Probe, Shape, Source, between, moved};
+use super::point::{Claim, InputKind, Probe, Source, between, moved};
 use super::{TOLERANCE, distance, require};
 use crate::Abilities;
 use dpg_linalg::Result;
@@ -19,8 +19,8 @@ impl Probe {
     }
 
     /// f(w) ≥ f(x) + z'(w − x) for sampled w, far and near. For a prox this is its inequality.
-    pub fn check_minimum(&mut self, point: &Point) -> Result<()> {
-        let Point { source, x, z, x_error, z_error } = point;
+    pub fn check_minimum(&mut self, point: &Claim) -> Result<()> {
+        let Claim { source, x, z, x_error, z_error } = point;
         require!(
             self,
             self.f.contains(x)?,
@@ -28,7 +28,7 @@ impl Probe {
              rounding, or describes another set"
         );
         let value = self.value(x)?;
-        for shape in [Shape::Normal(1.0), Shape::Positive] {
+        for shape in [InputKind::Normal(1.0), InputKind::Positive] {
             let Some(far) = self.inside(shape)? else { continue };
             for share in [1.0, 1e-3] {
                 let w = between(x, share, &far)?;
@@ -54,8 +54,8 @@ impl Probe {
     }
 
     /// z is in the domain of f*, and f(x) + f*(z) = x'z: the equality of Fenchel and Young.
-    pub fn check_conjugate(&mut self, point: &Point) -> Result<()> {
-        let Point { source, x, z, x_error, z_error } = point;
+    pub fn check_conjugate(&mut self, point: &Claim) -> Result<()> {
+        let Claim { source, x, z, x_error, z_error } = point;
         if !self.f.conjugate_contains(z)? {
             // (v − y)/step may have lost the digits that membership needs.
             require!(
@@ -73,7 +73,7 @@ impl Probe {
             let value = self.value(x)?;
             (value + conjugate - vector::dot(x, z)).abs() - TOLERANCE * value.abs() - x_error
         } else {
-            let other = self.sample(*source, Shape::Normal(1.0))?;
+            let other = self.sample(*source, InputKind::Normal(1.0))?;
             if !self.f.conjugate_contains(&other.z)? {
                 return Ok(());
             }
@@ -100,7 +100,7 @@ impl Probe {
         const STEP: f64 = 1e3;
         for shape in Self::shapes(Source::Gradient) {
             let slope = self.sample(Source::Prox(0.3), shape)?.z;
-            let noise = self.input(Shape::Normal(1.0))?;
+            let noise = self.input(InputKind::Normal(1.0))?;
             for (weight, change) in [(0.02, &slope), (-0.02, &slope), (0.02, &noise), (0.5, &noise)]
             {
                 let z = moved(&slope, weight, change)?;
@@ -130,7 +130,7 @@ impl Probe {
                 !self.function.has(Abilities::FINITE) || self.f.contains(&anywhere)?,
                 "the function is stated to be finite, but a point is outside its domain"
             );
-            let ends = (self.inside(shape)?, self.inside(Shape::Normal(1.0))?);
+            let ends = (self.inside(shape)?, self.inside(InputKind::Normal(1.0))?);
             let (Some(a), Some(b)) = ends else { continue };
             let middle = between(&a, 0.5, &b)?;
             if !self.f.contains(&middle)? {

@@ -12,7 +12,7 @@ use super::{Counts, Goal, Iteration, Step};
 use crate::Method;
 use crate::point::{Point, Start};
 use crate::terms::Terms;
-use dpg_linalg::memory::{self, Block, Part};
+use dpg_linalg::memory::{self, Arena, Part};
 use dpg_linalg::simd::vectorized;
 use dpg_linalg::{Result, vector};
 use primal::Primal;
@@ -53,17 +53,17 @@ impl ActiveSet {
     pub fn new(terms: &Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
         let ([for_x, for_ax], k) = (Primal::vectors(n, m), n.min(m));
-        let block = &mut Block::new(&[for_x, for_ax, (3, m), (1, n), (3, k), (1, 2 * k)])?;
+        let arena = &mut Arena::new(&[for_x, for_ax, (3, m), (1, n), (3, k), (1, 2 * k)])?;
         Ok(Self {
-            primal: Primal::new(terms, block)?,
-            set: WorkingSet::new(k, n, block.take(2 * k))?,
-            lo: block.take(m),
-            hi: block.take(m),
-            z: block.take(m),
-            remainder: block.take(n),
-            solved: block.take(k),
-            rates: block.take(k),
-            misses: block.take(k),
+            primal: Primal::new(terms, arena)?,
+            set: WorkingSet::new(k, n, arena.take(2 * k))?,
+            lo: arena.take(m),
+            hi: arena.take(m),
+            z: arena.take(m),
+            remainder: arena.take(n),
+            solved: arena.take(k),
+            rates: arena.take(k),
+            misses: arena.take(k),
             order: memory::reserved(m)?,
             ray: None,
             iterations: 0,

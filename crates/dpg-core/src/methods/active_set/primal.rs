@@ -6,7 +6,7 @@
 
 use super::whitening::Whitening;
 use crate::terms::Terms;
-use dpg_linalg::memory::{Block, Deferred, Part};
+use dpg_linalg::memory::{Arena, Deferred, Part};
 use dpg_linalg::row_kernels::WIDEST;
 use dpg_linalg::small_matrix::combine;
 use dpg_linalg::{Dense, Result, vector};
@@ -40,12 +40,12 @@ pub(super) struct Primal {
 }
 
 impl Primal {
-    /// The counts and lengths of the vectors that [`Primal::new`] takes from its block.
+    /// The counts and lengths of the vectors that [`Primal::new`] takes from its arena.
     pub fn vectors(n: usize, m: usize) -> [(usize, usize); 2] {
         [(2, n), (1, m.next_multiple_of(WIDEST))]
     }
 
-    pub fn new(terms: &Terms, block: &mut Block) -> Result<Self> {
+    pub fn new(terms: &Terms, arena: &mut Arena) -> Result<Self> {
         let (n, width) = (terms.n(), terms.m().next_multiple_of(WIDEST));
         let entries = n.saturating_mul(width);
         Ok(Self {
@@ -55,10 +55,10 @@ impl Primal {
             },
             whitening: Whitening::new(terms)?,
             whitened: (entries <= SMALL).then(|| Deferred::new(entries)).transpose()?,
-            x: block.take(n),
+            x: arena.take(n),
             x_size: 0.0,
-            ax: block.take(width),
-            owed: block.take(n),
+            ax: arena.take(width),
+            owed: arena.take(n),
             state: State::Moved,
         })
     }

@@ -32,7 +32,7 @@ impl WorkingSet {
         Ok(Self {
             members: memory::reserved(capacity)?,
             n,
-            rows: memory::concealed((capacity + 1).saturating_mul(n))?,
+            rows: memory::lazy_zeros((capacity + 1).saturating_mul(n))?,
             free: memory::collect((0..capacity + 1).rev())?,
             gram: Cholesky::new(capacity)?,
             rotations,
@@ -66,7 +66,7 @@ impl WorkingSet {
 
     pub fn newcomer_mut(&mut self) -> &mut [f64] {
         let start = self.next_slot() * self.n;
-        memory::reveal(&mut self.rows, start + self.n);
+        memory::grow_zeros(&mut self.rows, start + self.n);
         &mut self.rows[start..][..self.n]
     }
 

@@ -1,16 +1,16 @@
 //! The step t of a gradient method, found without function values, and its momentum.
 //!
-//! F is the smooth term, which in a dual method is f*(−A'z). The load of a step d is
-//! t·(∇F(z + d) − ∇F(z))'d/‖d‖². A step is safe if its load is at most ½, or at most 1 where F is
+//! F is the smooth term, which in a dual method is f*(−A'z). The relative step of a step d is
+//! t·(∇F(z + d) − ∇F(z))'d/‖d‖². A step is safe if its relative step is at most ½, or at most 1 where F is
 //! quadratic or t ≤ 1/L is known.
 
-use crate::ranks::Side::{Columns, Rows};
+use crate::ranks::Axis::{Columns, Rows};
 use crate::terms::Terms;
 use crate::{Settings, StepRule};
 use dpg_linalg::{Random, Result, Workspace, memory, vector};
 use dpg_prox::Abilities;
 
-/// The adaptive rule lengthens the step by `GROWTH` after `CALM` steps with load to spare.
+/// The adaptive rule lengthens the step by `GROWTH` after `CALM` steps that could have been twice as long.
 const GROWTH: f64 = 1.15;
 const CALM: usize = 10;
 /// A flat dual, as of an infeasible problem, would let the step grow without end.
@@ -27,7 +27,7 @@ pub(crate) fn momentum(theta: f64, accelerated: bool) -> (f64, f64) {
 
 pub(crate) struct StepSize {
     first: f64,
-    /// The largest safe load; infinite for a fixed step.
+    /// The largest safe relative step; infinite for a fixed step.
     limit: f64,
     adaptive: bool,
     /// Whether the first step is a guess that may be far too short.
@@ -54,7 +54,7 @@ impl StepSize {
         ))
     }
 
-    /// A step that is cut only if its load passes `limit`.
+    /// A step that is cut only if its relative step passes `limit`.
     pub fn known(first: f64, limit: f64) -> Self {
         Self { first, limit, adaptive: false, guessed: false, searching: false, calm: 0 }
     }
@@ -80,18 +80,18 @@ impl StepSize {
         self.first
     }
 
-    /// A shorter step, if the step `t` with this load is not safe.
-    pub fn rejection(&mut self, t: f64, load: f64) -> Option<f64> {
-        if !(load > self.limit) {
+    /// A shorter step, if the step `t` with this relative step is not safe.
+    pub fn rejection(&mut self, t: f64, relative_step: f64) -> Option<f64> {
+        if !(relative_step > self.limit) {
             return None;
         }
         (self.searching, self.calm) = (false, 0);
-        Some(t * (0.9 * self.limit / load).clamp(1e-6, 0.8))
+        Some(t * (0.9 * self.limit / relative_step).clamp(1e-6, 0.8))
     }
 
     /// The step to try after an accepted one.
-    pub fn next(&mut self, t: f64, load: f64) -> f64 {
-        let room = self.limit / load.max(0.0);
+    pub fn next(&mut self, t: f64, relative_step: f64) -> f64 {
+        let room = self.limit / relative_step.max(0.0);
         self.searching &= room > 4.0 && t < MOST_GROWTH;
         if self.searching {
             return t * (0.5 * room).min(100.0);

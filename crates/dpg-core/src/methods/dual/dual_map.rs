@@ -1,6 +1,5 @@
 //! The proximal gradient map of the dual, which all dual methods share.
 
-use super::dense::dense_pass::DensePass;
 use crate::Settings;
 use crate::scaling::metric;
 use crate::terms::Terms;
@@ -17,14 +16,6 @@ pub(crate) struct DualMap {
     /// Ax + σw of the latest call.
     pub shifted: Vec<f64>,
     t: f64,
-    pass: Option<DensePass>,
-}
-
-/// Where [`DualMap::apply_with_adjoint`] writes.
-pub(crate) struct Image<'a> {
-    pub y: &'a mut [f64],
-    pub z: &'a mut [f64],
-    pub atz: &'a mut [f64],
 }
 
 impl DualMap {
@@ -35,7 +26,7 @@ impl DualMap {
             memory::filled(terms.m(), 1.0)?
         };
         let [prox_steps, shifted] = memory::vectors(terms.m())?;
-        Ok(Self { diagonal, prox_steps, shifted, t: f64::NAN, pass: DensePass::new(terms)? })
+        Ok(Self { diagonal, prox_steps, shifted, t: f64::NAN })
     }
 
     /// The step t.
@@ -49,26 +40,6 @@ impl DualMap {
             vector::map(&mut self.prox_steps, [&self.diagonal], |_, [diagonal]| diagonal * inverse);
             self.t = t;
         }
-    }
-
-    /// See [`DensePass::allow_rough_passes`].
-    pub fn allow_rough_passes(&mut self, terms: &Terms) {
-        self.pass.iter_mut().for_each(|pass| pass.allow_rough_passes(terms));
-    }
-
-    /// Forgets which rows were set aside, and all earlier passes.
-    pub fn wake_all(&mut self) {
-        self.pass.iter_mut().for_each(DensePass::wake_all);
-    }
-
-    /// See [`DensePass::has_jumped`].
-    pub fn has_jumped(&self) -> bool {
-        self.pass.as_ref().is_some_and(DensePass::has_jumped)
-    }
-
-    /// Whether a call that is not `complete` would skip rows.
-    pub fn can_skip_rows(&self) -> bool {
-        self.pass.as_ref().is_some_and(DensePass::has_sleepers)
     }
 
     pub fn apply(
@@ -98,45 +69,6 @@ impl DualMap {
             return Ok(());
         }
         terms.g.decompose_groups(0, &self.shifted, &self.prox_steps, (y, z))
-    }
-
-    /// [`DualMap::apply`] and A'z. Unless `complete`, rows whose multiplier has long been 0 may be
-    /// skipped, and their y is then stale. A'z is the share of this rank's rows.
-    pub fn apply_with_adjoint(
-        &mut self,
-        terms: &mut Terms,
-        x: &[f64],
-        w: &[f64],
-        image: Image,
-        complete: bool,
-    ) -> Result<()> {
-        if let Some(pass) = &mut self.pass {
-            return pass.run(
-                &mut terms.g,
-                (x, w),
-                &self.prox_steps,
-                &mut self.shifted,
-                image,
-                complete,
-            );
-        }
-        terms.apply(x, &mut self.shifted)?;
-        self.apply_to_image_with_adjoint(terms, w, image)
-    }
-
-    /// [`DualMap::apply_with_adjoint`] when `shifted` holds Ax.
-    pub fn apply_to_image_with_adjoint(
-        &mut self,
-        terms: &mut Terms,
-        w: &[f64],
-        image: Image,
-    ) -> Result<()> {
-        self.apply_to_image(terms, w, image.y, image.z)?;
-        if !vector::max_abs(image.z).is_finite() {
-            image.atz.fill(f64::NAN);
-            return Ok(());
-        }
-        terms.a.apply_adjoint(image.z, image.atz)
     }
 
     /// Ax − y = σ(z − w), measured as the certificate does for an x of size 1.

@@ -4,8 +4,8 @@
 //! accepts the step. The next w does not depend on that curvature if the step is accepted, so its
 //! Ax is formed early and travels with it.
 
-use super::dual_gradient::Iterate;
-use crate::ranks::Side;
+use super::dual_point::DualPoint;
+use crate::ranks::Axis;
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory};
 
@@ -13,30 +13,27 @@ pub(crate) struct Lookahead {
     /// Ax at the w of the current iteration.
     pub ax: Vec<f64>,
     /// The next w and its Ax, if the next momentum is `beta`; NaN if there is none.
-    w: Iterate,
+    w: DualPoint,
     next_ax: Vec<f64>,
     beta: f64,
 }
 
 impl Lookahead {
-    pub fn new(terms: &Terms) -> Result<Option<Self>> {
-        if !terms.ranks.split(Side::Columns) {
-            return Ok(None);
-        }
+    pub fn new(terms: &Terms) -> Result<Self> {
         let [ax, next_ax] = memory::vectors(terms.m())?;
-        Ok(Some(Self { ax, w: Iterate::new(terms)?, next_ax, beta: f64::NAN }))
+        Ok(Self { ax, w: DualPoint::new(terms)?, next_ax, beta: f64::NAN })
     }
 
     pub fn forget(&mut self) {
         self.beta = f64::NAN;
     }
 
-    /// Does what [`Iterate::extrapolate`] does to `previous` if `beta` > 0, and sets `ax`.
+    /// Does what [`DualPoint::extrapolate`] does to `previous` if `beta` > 0, and sets `ax`.
     pub fn arrive(
         &mut self,
         terms: &mut Terms,
-        previous: &mut Iterate,
-        now: &Iterate,
+        previous: &mut DualPoint,
+        now: &DualPoint,
         beta: f64,
     ) -> Result<()> {
         if beta != self.beta {
@@ -54,17 +51,17 @@ impl Lookahead {
     pub fn prepare(
         &mut self,
         terms: &mut Terms,
-        now: &Iterate,
-        next: &Iterate,
+        now: &DualPoint,
+        next: &DualPoint,
         beta: f64,
         curvature: f64,
     ) -> Result<f64> {
         if beta > 0.0 {
-            self.w.extrapolate_from(now, next, beta, terms)?;
+            self.w.extrapolate(terms, Some(now), next, beta)?;
         }
         terms.a.apply(if beta > 0.0 { &self.w.x } else { &next.x }, &mut self.next_ax)?;
         let mut curvature = [curvature];
-        terms.ranks.add(Side::Columns, [&mut self.next_ax, &mut curvature])?;
+        terms.ranks.add(Axis::Columns, [&mut self.next_ax, &mut curvature])?;
         self.beta = beta;
         Ok(curvature[0])
     }

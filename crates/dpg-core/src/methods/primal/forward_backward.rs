@@ -133,13 +133,14 @@ impl Descent {
                 },
             );
             // A step at the level of rounding says nothing about the curvature.
-            let load = if length > 1e-27 * size { scale * curvature / length } else { 0.4 };
-            if let Some(shorter) = self.step_size.rejection(self.step, load) {
+            let relative_step =
+                if length > 1e-27 * size { scale * curvature / length } else { 0.4 };
+            if let Some(shorter) = self.step_size.rejection(self.step, relative_step) {
                 self.step = shorter;
                 self.counts.backtracks += 1;
                 continue;
             }
-            self.step = self.step_size.next(self.step, load).min(self.longest);
+            self.step = self.step_size.next(self.step, relative_step).min(self.longest);
             let searching = self.step_size.is_searching() && self.step < self.longest;
             let restart = self.restart && beta > 0.0 && against > 0.0;
             self.counts.restarts += usize::from(restart);
@@ -173,7 +174,7 @@ impl Descent {
 }
 
 /// A smooth function of Ax.
-pub(crate) trait Coupling {
+pub(crate) trait SmoothTerm {
     /// Writes its gradient z at `ax`.
     fn gradient(&mut self, terms: &mut Terms, ax: &[f64], z: &mut [f64]) -> Outcome<()>;
 }
@@ -186,7 +187,7 @@ pub(crate) struct ProximalTerm<'a> {
 }
 
 /// f(x) + h(x) + coupling(Ax) + a proximal term. `ax` and `z` keep the latest evaluation.
-pub(crate) struct Primal<'a, C> {
+pub(crate) struct PrimalObjective<'a, C> {
     pub terms: &'a mut Terms,
     pub coupling: C,
     pub proximal_term: Option<ProximalTerm<'a>>,
@@ -201,7 +202,7 @@ pub(crate) fn takes_gradient_of_f(terms: &Terms) -> bool {
     terms.f_has(Abilities::GRADIENT) && !terms.f_has(Abilities::PROX | Abilities::ENTRYWISE)
 }
 
-/// Writes the subgradient of f that goes with the x of a descent on a [`Primal`].
+/// Writes the subgradient of f that goes with the x of a descent on a [`PrimalObjective`].
 pub(crate) fn write_subgradient(terms: &mut Terms, descent: &Descent, u: &mut [f64]) -> Result<()> {
     if takes_gradient_of_f(terms) {
         return terms.f.gradient(&descent.x, u);
@@ -210,7 +211,7 @@ pub(crate) fn write_subgradient(terms: &mut Terms, descent: &Descent, u: &mut [f
     Ok(())
 }
 
-impl<C: Coupling> Composite for Primal<'_, C> {
+impl<C: SmoothTerm> Composite for PrimalObjective<'_, C> {
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Outcome<()> {
         self.terms.a.apply(x, self.ax)?;
         self.coupling.gradient(self.terms, finite(self.ax)?, self.z)?;

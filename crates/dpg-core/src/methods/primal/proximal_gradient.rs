@@ -6,7 +6,7 @@
 //! ```
 
 use super::forward_backward::{
-    Composite, Coupling, Descent, Primal, takes_gradient_of_f, write_subgradient,
+    Composite, Descent, PrimalObjective, SmoothTerm, takes_gradient_of_f, write_subgradient,
 };
 use crate::methods::common::divergence::{Outcome, unless_diverged};
 use crate::methods::common::step_size::StepSize;
@@ -56,7 +56,7 @@ impl Composite for ProxOfG<'_> {
 
 struct SmoothG;
 
-impl Coupling for SmoothG {
+impl SmoothTerm for SmoothG {
     fn gradient(&mut self, terms: &mut Terms, ax: &[f64], z: &mut [f64]) -> Outcome<()> {
         Ok(terms.g.gradient(ax, z)?)
     }
@@ -153,7 +153,7 @@ impl ProximalGradient {
             advance(
                 descent,
                 begun,
-                Primal { terms, coupling: SmoothG, proximal_term: None, ax, z, spare },
+                PrimalObjective { terms, coupling: SmoothG, proximal_term: None, ax, z, spare },
             )
         };
         let residual = unless_diverged(outcome)?;

@@ -8,8 +8,8 @@
 //!
 //! The state is w = Ax⁺ + z/t, so a sweep finds y⁺ and z⁺ and then the next x.
 
-use super::block_step::{Block, is_factored, is_prox};
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
+use super::block_step::{Subproblem, is_factored, is_prox};
+use super::fixed_point::{Application, FixedPoint, Sweep, SweepConstants, SweepSettings};
 use crate::methods::Counts;
 use crate::methods::common::divergence::Outcome;
 use crate::point::Point;
@@ -20,8 +20,8 @@ use crate::{Method, Problem, Settings, Term};
 use dpg_linalg::{Result, memory, vector};
 use dpg_prox::Update;
 
-fn shape(terms: &Terms, settings: &Settings) -> Shape {
-    Shape {
+fn shape(terms: &Terms, settings: &Settings) -> SweepConstants {
+    SweepConstants {
         method: Method::Admm,
         length: terms.m(),
         relaxation: Some(2.0),
@@ -32,9 +32,9 @@ fn shape(terms: &Terms, settings: &Settings) -> Shape {
 
 /// Minimizes over x, given the image y that Ax is to meet, and writes the next state.
 fn first_block(
-    block: &mut Block,
+    block: &mut Subproblem,
     terms: &mut Terms,
-    frame: &Frame,
+    frame: &SweepSettings,
     (y, z): (&[f64], &[f64]),
     state: &mut [f64],
 ) -> Outcome<()> {
@@ -45,13 +45,13 @@ fn first_block(
     Ok(())
 }
 
-pub(crate) fn weighted_shift(frame: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
+pub(crate) fn weighted_shift(frame: &SweepSettings, shift: &[f64], out: &mut [f64]) -> bool {
     vector::map(out, [shift, &frame.weights.rows], |_, [shift, weight]| weight * shift);
     true
 }
 
 pub(crate) struct Admm {
-    block: Block,
+    block: Subproblem,
     steps: Vec<f64>,
 }
 
@@ -62,7 +62,7 @@ impl Admm {
             weights.stress_equations(terms)?;
         }
         let sweep = Self {
-            block: Block::new(terms, &weights.rows, None)?,
+            block: Subproblem::new(terms, &weights.rows, None)?,
             steps: memory::zeros(terms.m())?,
         };
         FixedPoint::new(sweep, shape(terms, settings), weights, terms, settings)
@@ -77,7 +77,7 @@ impl Sweep for Admm {
     fn load(
         &mut self,
         terms: &mut Terms,
-        frame: &Frame,
+        frame: &SweepSettings,
         point: &Point,
         state: &mut [f64],
     ) -> Outcome<()> {
@@ -85,8 +85,13 @@ impl Sweep for Admm {
         first_block(&mut self.block, terms, frame, (&point.y, &point.z), state)
     }
 
-    fn apply(&mut self, terms: &mut Terms, frame: &Frame, pass: Pass) -> Outcome<f64> {
-        let Pass { state, image, point } = pass;
+    fn apply(
+        &mut self,
+        terms: &mut Terms,
+        frame: &SweepSettings,
+        pass: Application,
+    ) -> Outcome<f64> {
+        let Application { state, image, point } = pass;
         terms.g.decompose_groups(0, state, &self.steps, (&mut point.y, &mut point.z))?;
         first_block(&mut self.block, terms, frame, (&point.y, &point.z), image)?;
         point.x.copy_from_slice(&self.block.x);
@@ -94,7 +99,7 @@ impl Sweep for Admm {
         Ok(frame.t * squared_distance(image, state, &frame.weights.rows) + self.block.moved)
     }
 
-    fn dual_ray(&self, frame: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
+    fn dual_ray(&self, frame: &SweepSettings, shift: &[f64], out: &mut [f64]) -> bool {
         weighted_shift(frame, shift, out)
     }
 
@@ -111,7 +116,7 @@ impl Sweep for Admm {
 pub(crate) struct TwoBlock {
     /// (f, A) and (g, B).
     terms: [Terms; 2],
-    blocks: [Block; 2],
+    blocks: [Subproblem; 2],
 
     c: Vec<f64>,
     /// c − By.
@@ -135,13 +140,13 @@ impl TwoBlock {
 
         let one_step = halves.iter().any(|half| half.step.is_some()) || terms.iter().any(is_prox);
         let weights = if one_step { Weights::unit(whole)? } else { Weights::new(whole, settings)? };
-        let block = |i: usize| Block::new(&terms[i], &weights.rows, halves[i].step.clone());
+        let block = |i: usize| Subproblem::new(&terms[i], &weights.rows, halves[i].step.clone());
         let (blocks, [c, rest]) = ([block(0)?, block(1)?], memory::vectors(whole.m())?);
         let sweep = Self { terms, blocks, c, rest };
         FixedPoint::new(sweep, shape(whole, settings), weights, whole, settings)
     }
 
-    fn first_block(&mut self, frame: &Frame, z: &[f64], state: &mut [f64]) -> Outcome<()> {
+    fn first_block(&mut self, frame: &SweepSettings, z: &[f64], state: &mut [f64]) -> Outcome<()> {
         vector::map(&mut self.rest, [&self.c, &self.blocks[1].ax], |_, [c, by]| c - by);
         first_block(&mut self.blocks[0], &mut self.terms[0], frame, (&self.rest, z), state)
     }
@@ -159,15 +164,15 @@ impl Sweep for TwoBlock {
     fn load(
         &mut self,
         _: &mut Terms,
-        frame: &Frame,
+        frame: &SweepSettings,
         point: &Point,
         state: &mut [f64],
     ) -> Outcome<()> {
         self.first_block(frame, &point.z, state)
     }
 
-    fn apply(&mut self, _: &mut Terms, frame: &Frame, pass: Pass) -> Outcome<f64> {
-        let (Pass { state, image, point }, Frame { t, weights, .. }) = (pass, frame);
+    fn apply(&mut self, _: &mut Terms, frame: &SweepSettings, pass: Application) -> Outcome<f64> {
+        let (Application { state, image, point }, SweepSettings { t, weights, .. }) = (pass, frame);
         vector::map(&mut self.rest, [&self.c, state], |_, [c, w]| c - w);
         self.blocks[1].minimize(&mut self.terms[1], frame, &self.rest)?;
         vector::map(
@@ -186,12 +191,12 @@ impl Sweep for TwoBlock {
             + self.blocks[1].moved)
     }
 
-    fn dual_ray(&self, frame: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
+    fn dual_ray(&self, frame: &SweepSettings, shift: &[f64], out: &mut [f64]) -> bool {
         weighted_shift(frame, shift, out)
     }
 
     fn is_costly(&self) -> bool {
-        self.blocks.iter().any(Block::iterates)
+        self.blocks.iter().any(Subproblem::iterates)
     }
 
     fn counts(&self) -> Counts {

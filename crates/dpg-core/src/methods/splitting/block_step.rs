@@ -1,13 +1,13 @@
 //! One block of an augmented Lagrangian: x = argmin f(x) + h(x) + (t/2)‖Ax − v‖², in the norm of W.
 //! However roughly it is solved, u ∈ ∂f(x) holds exactly, so the error shows in the dual residual.
 
-use super::fixed_point::Frame;
+use super::fixed_point::SweepSettings;
 use super::normal_system::NormalSystem;
 use crate::BlockStep;
 use crate::methods::Counts;
 use crate::methods::common::divergence::{Halt, Outcome, finite};
 use crate::methods::primal::forward_backward::{
-    Coupling, Descent, Primal, ProximalTerm, write_subgradient,
+    Descent, PrimalObjective, ProximalTerm, SmoothTerm, write_subgradient,
 };
 use crate::scaling::weights::{column_squares, squared_distance};
 use crate::terms::Terms;
@@ -30,7 +30,7 @@ pub(crate) struct Effort {
 }
 
 impl Effort {
-    pub fn of(frame: &Frame) -> Self {
+    pub fn of(frame: &SweepSettings) -> Self {
         if frame.exact {
             Self { share: 1e-12, most_steps: 2000, proximal_term: 0.0 }
         } else {
@@ -47,7 +47,7 @@ enum Kind {
     Inner(Box<Descent>),
 }
 
-pub(crate) struct Block {
+pub(crate) struct Subproblem {
     pub x: Vec<f64>,
     pub u: Vec<f64>,
     pub ax: Vec<f64>,
@@ -74,18 +74,18 @@ pub(crate) fn is_factored(terms: &Terms) -> bool {
 
 struct Augmentation<'a> {
     v: &'a [f64],
-    frame: &'a Frame,
+    frame: &'a SweepSettings,
 }
 
-impl Coupling for Augmentation<'_> {
+impl SmoothTerm for Augmentation<'_> {
     fn gradient(&mut self, _: &mut Terms, ax: &[f64], z: &mut [f64]) -> Outcome<()> {
-        let Frame { t, weights, .. } = self.frame;
+        let SweepSettings { t, weights, .. } = self.frame;
         vector::map(z, [ax, self.v, &weights.rows], |_, [ax, v, weight]| t * weight * (ax - v));
         Ok(())
     }
 }
 
-impl Block {
+impl Subproblem {
     pub fn new(terms: &Terms, rows: &[f64], given: Option<Arc<dyn BlockStep>>) -> Result<Self> {
         let squares = column_squares(terms, rows)?;
         let kind = if let Some(step) = given {
@@ -118,7 +118,7 @@ impl Block {
         terms.a.apply(x, &mut self.ax)
     }
 
-    pub fn minimize(&mut self, terms: &mut Terms, frame: &Frame, v: &[f64]) -> Outcome<()> {
+    pub fn minimize(&mut self, terms: &mut Terms, frame: &SweepSettings, v: &[f64]) -> Outcome<()> {
         let Self { x, u, ax, z, spare, squares, .. } = self;
         let (t, mut coupling) = (frame.t, Augmentation { v: finite(v)?, frame });
         match &mut self.kind {
@@ -158,7 +158,7 @@ impl Block {
                 let Effort { share, most_steps, proximal_term: weight } = Effort::of(frame);
                 descent.unit = t.recip();
                 let proximal_term = Some(ProximalTerm { center: x, metric: squares, weight });
-                let problem = &mut Primal { terms, coupling, proximal_term, ax, z, spare };
+                let problem = &mut PrimalObjective { terms, coupling, proximal_term, ax, z, spare };
                 descent.minimize(problem, most_steps, |_, first| share * first)?;
                 self.moved = weight * squared_distance(&descent.x, x, squares);
                 write_subgradient(terms, descent, u)?;

@@ -7,7 +7,7 @@
 //!
 //! The state is (x, z, Ax). A fixed step sets s = t.
 
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
+use super::fixed_point::{Application, FixedPoint, Sweep, SweepConstants, SweepSettings};
 use crate::methods::Counts;
 use crate::methods::common::divergence::{Outcome, finite};
 use crate::point::Point;
@@ -57,11 +57,12 @@ impl ChambollePock {
         let sweep =
             Self { first_norm: norm, norm, f_steps, g_steps, spare_n, spare_m, backtracks: 0 };
         let (method, fixed) = (Method::ChambollePock, settings.step.map(f64::recip));
-        let shape = Shape { method, length: n + 2 * m, relaxation: Some(2.0), bias: 1.0, fixed };
+        let shape =
+            SweepConstants { method, length: n + 2 * m, relaxation: Some(2.0), bias: 1.0, fixed };
         FixedPoint::new(sweep, shape, weights, terms, settings)
     }
 
-    fn set_steps(&mut self, frame: &Frame) {
+    fn set_steps(&mut self, frame: &SweepSettings) {
         let t = if frame.exact { 1.0 } else { frame.t };
         write_steps(t * self.norm, &frame.weights.columns, &mut self.f_steps);
         write_steps(t / self.norm, &frame.weights.rows, &mut self.g_steps);
@@ -77,7 +78,7 @@ impl Sweep for ChambollePock {
     fn load(
         &mut self,
         terms: &mut Terms,
-        frame: &Frame,
+        frame: &SweepSettings,
         point: &Point,
         state: &mut [f64],
     ) -> Outcome<()> {
@@ -89,8 +90,13 @@ impl Sweep for ChambollePock {
         Ok(terms.a.apply(x, ax)?)
     }
 
-    fn apply(&mut self, terms: &mut Terms, frame: &Frame, pass: Pass) -> Outcome<f64> {
-        let (Pass { state, image, point }, n, m) = (pass, terms.n(), terms.m());
+    fn apply(
+        &mut self,
+        terms: &mut Terms,
+        frame: &SweepSettings,
+        pass: Application,
+    ) -> Outcome<f64> {
+        let (Application { state, image, point }, n, m) = (pass, terms.n(), terms.m());
         let (x, z, ax) = (&state[..n], &state[n..n + m], &state[n + m..]);
         let (next, next_ax) = image.split_at_mut(n + m);
         let Self { f_steps, g_steps, spare_n, spare_m, .. } = self;
@@ -113,16 +119,16 @@ impl Sweep for ChambollePock {
                 [(next - z) * (next - z) * step, z * z * step, (next - z) * (next_ax - ax)]
             });
         // The method's own norm is definite unless the steps are too long.
-        let load = 2.0 * cross.abs() / (primal + dual);
-        if !frame.exact && load > 1.0 && primal + dual > 1e-20 * (x_size + z_size) {
-            self.norm *= 1.05 * load;
+        let relative_step = 2.0 * cross.abs() / (primal + dual);
+        if !frame.exact && relative_step > 1.0 && primal + dual > 1e-20 * (x_size + z_size) {
+            self.norm *= 1.05 * relative_step;
             self.backtracks += 1;
             self.set_steps(frame);
         }
         Ok((primal + dual - 2.0 * cross).abs())
     }
 
-    fn dual_ray(&self, _: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
+    fn dual_ray(&self, _: &SweepSettings, shift: &[f64], out: &mut [f64]) -> bool {
         out.copy_from_slice(&shift[self.f_steps.len()..][..out.len()]);
         true
     }

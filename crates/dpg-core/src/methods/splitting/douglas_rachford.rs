@@ -9,7 +9,7 @@
 //! Without g they are the proximal point and Cayley iterations. Davis–Yin has ρ = 1 and the term
 //! in h, and takes g before f.
 
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
+use super::fixed_point::{Application, FixedPoint, Sweep, SweepConstants, SweepSettings};
 use crate::methods::common::divergence::{Outcome, finite};
 use crate::point::Point;
 use crate::scaling::weights::Weights;
@@ -69,8 +69,13 @@ impl DouglasRachford {
             },
         );
         let sweep = Self { method, rho, reflected: memory::zeros(n)?, smooth };
-        let shape =
-            Shape { method, length: n, relaxation, bias, fixed: settings.step.map(f64::recip) };
+        let shape = SweepConstants {
+            method,
+            length: n,
+            relaxation,
+            bias,
+            fixed: settings.step.map(f64::recip),
+        };
         FixedPoint::new(sweep, shape, Weights::unit(terms)?, terms, settings)
     }
 }
@@ -84,7 +89,7 @@ impl Sweep for DouglasRachford {
     fn load(
         &mut self,
         _: &mut Terms,
-        frame: &Frame,
+        frame: &SweepSettings,
         point: &Point,
         state: &mut [f64],
     ) -> Outcome<()> {
@@ -95,8 +100,13 @@ impl Sweep for DouglasRachford {
         Ok(())
     }
 
-    fn apply(&mut self, terms: &mut Terms, frame: &Frame, pass: Pass) -> Outcome<f64> {
-        let (Pass { state: w, image, point }, step, rho) = (pass, frame.t.recip(), self.rho);
+    fn apply(
+        &mut self,
+        terms: &mut Terms,
+        frame: &SweepSettings,
+        pass: Application,
+    ) -> Outcome<f64> {
+        let (Application { state: w, image, point }, step, rho) = (pass, frame.t.recip(), self.rho);
         let alone = terms.m() == 0;
         let mut sides = [
             (&mut terms.f, &mut point.x, &mut point.u),
@@ -125,7 +135,7 @@ impl Sweep for DouglasRachford {
         self.smooth.as_ref().and_then(|smooth| smooth.beta).unwrap_or(0.0)
     }
 
-    fn dual_ray(&self, _: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
+    fn dual_ray(&self, _: &SweepSettings, shift: &[f64], out: &mut [f64]) -> bool {
         let sign = if self.method == Method::DavisYin { 1.0 } else { -1.0 };
         out.iter_mut().zip(shift).for_each(|(out, shift)| *out = sign * shift);
         !out.is_empty()

@@ -25,7 +25,7 @@ const LEAST_CHANGE: f64 = 1.5;
 const SHORTEST_EPOCH: usize = 8;
 
 /// What a sweep works under.
-pub(crate) struct Frame {
+pub(crate) struct SweepSettings {
     /// The penalty: row i has tWᵢ, and entry j of x takes the step 1/(tCⱼ).
     pub t: f64,
     pub weights: Weights,
@@ -36,7 +36,7 @@ pub(crate) struct Frame {
 }
 
 /// The constants of a sweep.
-pub(crate) struct Shape {
+pub(crate) struct SweepConstants {
     pub method: Method,
     /// The length of the state.
     pub length: usize,
@@ -49,7 +49,7 @@ pub(crate) struct Shape {
 }
 
 /// One application of T: the state it reads, and where it writes T(w) and the pairs it meets.
-pub(crate) struct Pass<'a> {
+pub(crate) struct Application<'a> {
     pub state: &'a [f64],
     pub image: &'a mut [f64],
     pub point: &'a mut Point,
@@ -67,13 +67,18 @@ pub(crate) trait Sweep: Send {
     fn load(
         &mut self,
         terms: &mut Terms,
-        frame: &Frame,
+        frame: &SweepSettings,
         point: &Point,
         state: &mut [f64],
     ) -> Outcome<()>;
 
     /// Returns ‖T(w) − w‖², in the norm t‖primal‖² + ‖dual‖²/t or the method's form of it.
-    fn apply(&mut self, terms: &mut Terms, frame: &Frame, pass: Pass) -> Outcome<f64>;
+    fn apply(
+        &mut self,
+        terms: &mut Terms,
+        frame: &SweepSettings,
+        pass: Application,
+    ) -> Outcome<f64>;
 
     /// The iterations that the latest sweep counts as.
     fn iterations(&self) -> usize {
@@ -91,7 +96,7 @@ pub(crate) trait Sweep: Send {
     }
 
     /// Writes the share of z in `shift` = T(w) − w, if it shows there.
-    fn dual_ray(&self, frame: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
+    fn dual_ray(&self, frame: &SweepSettings, shift: &[f64], out: &mut [f64]) -> bool {
         false
     }
 
@@ -128,8 +133,8 @@ struct Epoch {
 
 pub(crate) struct FixedPoint<S> {
     sweep: S,
-    shape: Shape,
-    frame: Frame,
+    shape: SweepConstants,
+    frame: SweepSettings,
     scale_estimate: ScaleEstimate,
     sizes: Sizes,
     state: Vec<f64>,
@@ -138,7 +143,7 @@ pub(crate) struct FixedPoint<S> {
     anchor: Vec<f64>,
     point: Point,
     /// The point at which the epoch began.
-    landmark: Point,
+    epoch_start: Point,
     phase: Phase,
     epoch: Epoch,
     sweeps: usize,
@@ -148,7 +153,7 @@ pub(crate) struct FixedPoint<S> {
 impl<S: Sweep> FixedPoint<S> {
     pub fn new(
         sweep: S,
-        mut shape: Shape,
+        mut shape: SweepConstants,
         weights: Weights,
         terms: &Terms,
         settings: &Settings,
@@ -159,14 +164,14 @@ impl<S: Sweep> FixedPoint<S> {
         Ok(Self {
             sweep,
             shape,
-            frame: Frame { t: 1.0, weights, exact, budget: 1 },
+            frame: SweepSettings { t: 1.0, weights, exact, budget: 1 },
             scale_estimate: ScaleEstimate::new(terms)?,
             sizes: Sizes::UNIT,
             state,
             shift,
             anchor,
             point: Point::new(terms.n(), terms.m())?,
-            landmark: Point::new(terms.n(), terms.m())?,
+            epoch_start: Point::new(terms.n(), terms.m())?,
             phase: Phase::Loaded,
             epoch: Epoch::default(),
             sweeps: 0,
@@ -186,15 +191,18 @@ impl<S: Sweep> FixedPoint<S> {
         terms.a.apply(x, y)?;
         terms.a.apply_adjoint(z, u)?;
         vector::scale(-1.0, u);
-        self.landmark.copy_from(&self.point);
+        self.epoch_start.copy_from(&self.point);
         self.sweep.begin(terms, &self.point)?;
         self.sweep.load(terms, &self.frame, &self.point, &mut self.state)
     }
 
     /// Returns ‖T(w) − w‖.
     fn apply(&mut self, terms: &mut Terms) -> Outcome<f64> {
-        let pass =
-            Pass { state: finite(&self.state)?, image: &mut self.shift, point: &mut self.point };
+        let pass = Application {
+            state: finite(&self.state)?,
+            image: &mut self.shift,
+            point: &mut self.point,
+        };
         let square = self.sweep.apply(terms, &self.frame, pass)?;
         vector::map(&mut self.shift, [&self.state], |image, [w]| image - w);
         Ok(square.sqrt())
@@ -217,9 +225,9 @@ impl<S: Sweep> FixedPoint<S> {
         if !self.frame.exact && self.ends_epoch(residual) {
             self.restart(terms)?;
         } else if let Some(gamma) = self.shape.relaxation {
-            let pull = 1.0 / (self.epoch.sweeps + 1) as f64;
+            let anchor_weight = 1.0 / (self.epoch.sweeps + 1) as f64;
             vector::map(&mut self.state, [&self.shift, &self.anchor], |w, [shift, anchor]| {
-                w + ((1.0 - pull) * gamma * shift + pull * (anchor - w))
+                w + ((1.0 - anchor_weight) * gamma * shift + anchor_weight * (anchor - w))
             });
         } else {
             vector::axpy(1.0, &self.shift, &mut self.state);
@@ -247,13 +255,13 @@ impl<S: Sweep> FixedPoint<S> {
             && !self.sweeps.ilog2().is_multiple_of(3)
             && self.scale_estimate.is_near_a_ray(
                 terms,
-                &self.landmark.x,
+                &self.epoch_start.x,
                 &self.point.x,
                 self.sizes,
             )?;
         let balanced =
             if holds { self.first_penalty() } else { self.balanced_penalty() }.max(1.2 * least);
-        self.landmark.copy_from(&self.point);
+        self.epoch_start.copy_from(&self.point);
         self.restarts += usize::from(self.shape.relaxation.is_some());
         self.epoch = Epoch::default();
         if t < least || balanced.max(t) > LEAST_CHANGE * balanced.min(t) {
@@ -266,7 +274,8 @@ impl<S: Sweep> FixedPoint<S> {
 
     /// Halfway, in logarithm, to the penalty that the distances of this epoch ask for.
     fn balanced_penalty(&self) -> f64 {
-        let (now, then, Frame { t, weights, .. }) = (&self.point, &self.landmark, &self.frame);
+        let (now, then, SweepSettings { t, weights, .. }) =
+            (&self.point, &self.epoch_start, &self.frame);
         let squares = |[p, p0, d, d0, weight]: [f64; 5]| {
             [weight * (p - p0) * (p - p0), (d - d0) * (d - d0) / weight]
         };

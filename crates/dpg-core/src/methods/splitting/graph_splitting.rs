@@ -9,7 +9,7 @@
 //! The projection solves with C + A'WA, which is factored once, whatever the step.
 
 use super::admm::weighted_shift;
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
+use super::fixed_point::{Application, FixedPoint, Sweep, SweepConstants, SweepSettings};
 use super::normal_system::NormalSystem;
 use crate::methods::common::divergence::{Outcome, finite};
 use crate::point::Point;
@@ -39,7 +39,8 @@ impl GraphSplitting {
         let [f_steps, spare] = memory::vectors(n)?;
         let sweep = Self { system, f_steps, g_steps: memory::zeros(m)?, spare };
         let (method, fixed) = (Method::DouglasRachford, settings.step.map(f64::recip));
-        let shape = Shape { method, length: n + m, relaxation: Some(2.0), bias: 1.0, fixed };
+        let shape =
+            SweepConstants { method, length: n + m, relaxation: Some(2.0), bias: 1.0, fixed };
         FixedPoint::new(sweep, shape, weights, terms, settings)
     }
 }
@@ -48,7 +49,7 @@ impl Sweep for GraphSplitting {
     fn load(
         &mut self,
         terms: &mut Terms,
-        frame: &Frame,
+        frame: &SweepSettings,
         point: &Point,
         state: &mut [f64],
     ) -> Outcome<()> {
@@ -60,8 +61,14 @@ impl Sweep for GraphSplitting {
         Ok(())
     }
 
-    fn apply(&mut self, terms: &mut Terms, frame: &Frame, pass: Pass) -> Outcome<f64> {
-        let (Pass { state, image, point }, Weights { rows, columns }) = (pass, &frame.weights);
+    fn apply(
+        &mut self,
+        terms: &mut Terms,
+        frame: &SweepSettings,
+        pass: Application,
+    ) -> Outcome<f64> {
+        let (Application { state, image, point }, Weights { rows, columns }) =
+            (pass, &frame.weights);
         let ((wx, wy), (vx, vy)) = (state.split_at(terms.n()), image.split_at_mut(terms.n()));
         let Point { x, u, y, z, .. } = point;
         terms.f.decompose_groups(0, wx, &self.f_steps, (x, u))?;
@@ -82,7 +89,7 @@ impl Sweep for GraphSplitting {
         Ok(frame.t * square)
     }
 
-    fn dual_ray(&self, frame: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
+    fn dual_ray(&self, frame: &SweepSettings, shift: &[f64], out: &mut [f64]) -> bool {
         weighted_shift(frame, &shift[self.spare.len()..], out)
     }
 

@@ -8,12 +8,12 @@
 //! Minimizing over y leaves a smooth function of Ax, whose gradient is z⁺. If g pins y to one
 //! point, what remains is a block step of ADMM.
 
-use super::block_step::{Block, Effort, is_factored, is_prox};
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
+use super::block_step::{Effort, Subproblem, is_factored, is_prox};
+use super::fixed_point::{Application, FixedPoint, Sweep, SweepConstants, SweepSettings};
 use crate::methods::Counts;
 use crate::methods::common::divergence::{Outcome, finite};
 use crate::methods::primal::forward_backward::{
-    Coupling, Descent, Primal, ProximalTerm, write_subgradient,
+    Descent, PrimalObjective, ProximalTerm, SmoothTerm, write_subgradient,
 };
 use crate::point::Point;
 use crate::scaling::weights::{Weights, domain_widths, squared_distance, write_steps};
@@ -23,14 +23,14 @@ use dpg_linalg::{Result, memory, vector};
 use dpg_prox::Abilities;
 
 /// The Moreau envelope of g at Ax + z/t.
-struct Envelope<'a> {
+struct Augmented<'a> {
     z: &'a [f64],
     steps: &'a [f64],
     shifted: &'a mut [f64],
     y: &'a mut [f64],
 }
 
-impl Coupling for Envelope<'_> {
+impl SmoothTerm for Augmented<'_> {
     fn gradient(&mut self, terms: &mut Terms, ax: &[f64], out: &mut [f64]) -> Outcome<()> {
         vector::map(self.shifted, [ax, self.steps, self.z], |_, [ax, step, z]| ax + step * z);
         Ok(terms.g.decompose_groups(0, finite(self.shifted)?, self.steps, (self.y, out))?)
@@ -40,7 +40,7 @@ impl Coupling for Envelope<'_> {
 pub(crate) struct Multipliers {
     descent: Descent,
     /// A direct step for equations, and whether updates have left them equations.
-    direct: Option<Block>,
+    direct: Option<Subproblem>,
     pinned: bool,
     steps: Vec<f64>,
     spare_m: [Vec<f64>; 3],
@@ -58,7 +58,7 @@ impl Multipliers {
         let pinned = (is_prox(terms) || is_factored(terms)) && is_pinned(terms, &mut spare_m)?;
         let sweep = Self {
             descent: Descent::inner(&weights.columns)?,
-            direct: pinned.then(|| Block::new(terms, &weights.rows, None)).transpose()?,
+            direct: pinned.then(|| Subproblem::new(terms, &weights.rows, None)).transpose()?,
             pinned,
             steps: memory::zeros(terms.m())?,
             spare_m,
@@ -66,8 +66,13 @@ impl Multipliers {
         };
         // A larger penalty saves outer iterations, and costs inner ones.
         let (method, bias) = (Method::Multipliers, if pinned { 1e3 } else { 10.0 });
-        let shape =
-            Shape { method, length: terms.m(), relaxation: None, bias, fixed: settings.step };
+        let shape = SweepConstants {
+            method,
+            length: terms.m(),
+            relaxation: None,
+            bias,
+            fixed: settings.step,
+        };
         FixedPoint::new(sweep, shape, weights, terms, settings)
     }
 }
@@ -84,7 +89,7 @@ impl Sweep for Multipliers {
     fn load(
         &mut self,
         _: &mut Terms,
-        frame: &Frame,
+        frame: &SweepSettings,
         point: &Point,
         state: &mut [f64],
     ) -> Outcome<()> {
@@ -94,8 +99,13 @@ impl Sweep for Multipliers {
         Ok(())
     }
 
-    fn apply(&mut self, terms: &mut Terms, frame: &Frame, pass: Pass) -> Outcome<f64> {
-        let (Pass { state: z, image, point }, steps) = (pass, &self.steps[..]);
+    fn apply(
+        &mut self,
+        terms: &mut Terms,
+        frame: &SweepSettings,
+        pass: Application,
+    ) -> Outcome<f64> {
+        let (Application { state: z, image, point }, steps) = (pass, &self.steps[..]);
         let [shifted, ax, _] = &mut self.spare_m;
         let moved = if let Some(block) = self.direct.as_mut().filter(|_| self.pinned) {
             terms.g.project_on_domain(z, &mut point.y)?;
@@ -108,11 +118,11 @@ impl Sweep for Multipliers {
             point.u.copy_from_slice(&block.u);
             block.moved
         } else {
-            let coupling = Envelope { z, steps, shifted, y: &mut point.y };
+            let coupling = Augmented { z, steps, shifted, y: &mut point.y };
             let (Effort { share, most_steps, proximal_term: weight }, metric) =
                 (Effort::of(frame), &frame.weights.columns);
             let proximal_term = Some(ProximalTerm { center: &point.x, metric, weight });
-            let problem = &mut Primal {
+            let problem = &mut PrimalObjective {
                 terms,
                 coupling,
                 proximal_term,
@@ -135,7 +145,7 @@ impl Sweep for Multipliers {
         Ok(squared_distance(image, z, steps) + moved)
     }
 
-    fn dual_ray(&self, _: &Frame, shift: &[f64], out: &mut [f64]) -> bool {
+    fn dual_ray(&self, _: &SweepSettings, shift: &[f64], out: &mut [f64]) -> bool {
         out.copy_from_slice(shift);
         true
     }
@@ -145,6 +155,6 @@ impl Sweep for Multipliers {
     }
 
     fn counts(&self) -> Counts {
-        self.direct.as_ref().map_or(Counts::default(), Block::counts)
+        self.direct.as_ref().map_or(Counts::default(), Subproblem::counts)
     }
 }

@@ -7,7 +7,7 @@
 //! That f is strongly convex and its `argmin` is a prox, so accelerated steps on the dual apply.
 //! The prox also yields u ∈ ∂f(x), and the point is judged on the original problem.
 
-use super::fixed_point::{FixedPoint, Frame, Pass, Shape, Sweep};
+use super::fixed_point::{Application, FixedPoint, Sweep, SweepConstants, SweepSettings};
 use crate::methods::Counts;
 use crate::methods::common::divergence::{Outcome, finite};
 use crate::methods::primal::forward_backward::{Composite, Descent};
@@ -74,7 +74,8 @@ impl OuterLoop {
         descent.restart = settings.restart;
         let sweep = Self { descent, steps, spare_n, spare_m: metric, iterations: 1 };
         let (method, fixed) = (Method::ProximalOuterLoop, settings.step.map(f64::recip));
-        let shape = Shape { method, length: terms.n(), relaxation: None, bias: 0.1, fixed };
+        let shape =
+            SweepConstants { method, length: terms.n(), relaxation: None, bias: 0.1, fixed };
         FixedPoint::new(sweep, shape, weights, terms, settings)
     }
 }
@@ -89,7 +90,7 @@ impl Sweep for OuterLoop {
     fn load(
         &mut self,
         _: &mut Terms,
-        frame: &Frame,
+        frame: &SweepSettings,
         point: &Point,
         state: &mut [f64],
     ) -> Outcome<()> {
@@ -99,8 +100,13 @@ impl Sweep for OuterLoop {
         Ok(())
     }
 
-    fn apply(&mut self, terms: &mut Terms, frame: &Frame, pass: Pass) -> Outcome<f64> {
-        let Pass { state: center, image, point } = pass;
+    fn apply(
+        &mut self,
+        terms: &mut Terms,
+        frame: &SweepSettings,
+        pass: Application,
+    ) -> Outcome<f64> {
+        let Application { state: center, image, point } = pass;
         let Self { descent, steps, spare_n, spare_m, .. } = self;
         let dual = &mut Dual { terms, center, steps, x: image, u: &mut point.u, spare_n, spare_m };
         let moved = |x: &[f64]| squared_distance(x, center, &frame.weights.columns);
@@ -118,7 +124,7 @@ impl Sweep for OuterLoop {
         self.iterations
     }
 
-    fn dual_ray(&self, _: &Frame, _: &[f64], out: &mut [f64]) -> bool {
+    fn dual_ray(&self, _: &SweepSettings, _: &[f64], out: &mut [f64]) -> bool {
         self.descent.write_last_move(out);
         true
     }

@@ -17,7 +17,7 @@ use crate::{Result, memory};
 use pattern::{NONE, Panel};
 use std::ops::Range;
 use std::sync::Arc;
-use update::Update;
+use update::Downdate;
 
 /// The columns of a panel that are eliminated one by one.
 const NARROW: usize = 4;
@@ -92,11 +92,6 @@ impl SparseLdl {
     /// b = M⁻¹b, for a factor that several solvers share.
     pub(crate) fn solve_shared(&self, b: &mut [f64], scratch: &mut [f64]) {
         solve_in(&self.pattern, &self.values, [b, &mut []], scratch);
-    }
-
-    /// Gives up the pages that the next factorization or solve writes anew.
-    pub fn release_scratch(&mut self) {
-        memory::release(&mut self.scratch);
     }
 }
 
@@ -198,7 +193,7 @@ impl<'a> Elimination<'a> {
             }
         } else {
             self.rows.iter_mut().zip(rows).for_each(|(out, &row)| *out = places[row as usize]);
-            let update = Update {
+            let update = Downdate {
                 lower,
                 pivots: source.start,
                 stride: source.height(),
@@ -257,7 +252,7 @@ impl<'a> Elimination<'a> {
         let rows = &mut self.rows[..height - middle];
         rows.iter_mut().zip(middle as u32..).for_each(|(out, row)| *out = row);
         let left = panel.start + start * height;
-        let update = Update {
+        let update = Downdate {
             lower: left + middle,
             pivots: left + start,
             stride: height,

@@ -20,7 +20,7 @@ pub struct SparsePattern {
     /// The unknown that each step eliminates.
     pub(super) unknowns: Vec<u32>,
     /// One for each panel, and one for the end of the last.
-    starts: Vec<Start>,
+    starts: Vec<Offsets>,
     rows: Vec<u32>,
     /// The place among the factor's values of each entry left of the matrix's diagonal.
     pub(super) places: Vec<u32>,
@@ -30,7 +30,7 @@ pub struct SparsePattern {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Start {
+struct Offsets {
     column: u32,
     row: u32,
     value: u32,
@@ -57,12 +57,12 @@ impl Panel<'_> {
 }
 
 /// The columns left of the diagonal in each row.
-struct Triangle {
+struct StrictLower {
     starts: Vec<u32>,
     columns: Vec<u32>,
 }
 
-impl Triangle {
+impl StrictLower {
     fn of<'a>(rows: impl Iterator<Item = &'a [u32]> + Clone) -> Result<Self> {
         let (n, count) = rows.clone().fold((0, 0), |(n, count), row| (n + 1, count + row.len()));
         // The search for an order counts its work space in signed integers.
@@ -145,7 +145,7 @@ impl Triangle {
 
 /// Cuts the columns into panels: chains of the tree in which the counts nearly agree. Returns
 /// their starts, and the panel of each column.
-fn cut(parents: &[u32], counts: &[u32]) -> Result<(Vec<Start>, Vec<u32>)> {
+fn cut(parents: &[u32], counts: &[u32]) -> Result<(Vec<Offsets>, Vec<u32>)> {
     let n = parents.len();
     let (mut owners, mut panels) = (memory::reserved(n)?, 0);
     let (mut width, mut nonzeros) = (0, 0);
@@ -159,7 +159,7 @@ fn cut(parents: &[u32], counts: &[u32]) -> Result<(Vec<Start>, Vec<u32>)> {
         }
         owners.push(panels - 1);
     }
-    let (mut starts, mut next) = (memory::reserved(panels as usize + 1)?, Start::default());
+    let (mut starts, mut next) = (memory::reserved(panels as usize + 1)?, Offsets::default());
     starts.push(next);
     for panel in owners.chunk_by(|a, b| a == b) {
         let column = next.column + panel.len() as u32;
@@ -168,16 +168,16 @@ fn cut(parents: &[u32], counts: &[u32]) -> Result<(Vec<Start>, Vec<u32>)> {
         let Ok(value) = u32::try_from(end) else {
             fail!(TooLarge, "the sparse factor of order {n} has more than 2^32 entries");
         };
-        next = Start { column, row: next.row + below, value };
+        next = Offsets { column, row: next.row + below, value };
         starts.push(next);
     }
     Ok((starts, owners))
 }
 
-/// The rows below each panel, by the paths of [`Triangle::tree`] taken a panel at a time.
+/// The rows below each panel, by the paths of [`StrictLower::tree`] taken a panel at a time.
 fn rows_below(
-    matrix: &Triangle,
-    starts: &[Start],
+    matrix: &StrictLower,
+    starts: &[Offsets],
     owners: &[u32],
     parents: &[u32],
 ) -> Result<Vec<u32>> {
@@ -200,7 +200,7 @@ fn rows_below(
 impl SparsePattern {
     /// Analyses the pattern whose `rows` have these ascending columns left of the diagonal.
     pub fn new<'a>(rows: impl Iterator<Item = &'a [u32]> + Clone) -> Result<Arc<Self>> {
-        let given = Triangle::of(rows)?;
+        let given = StrictLower::of(rows)?;
         let [unknowns, steps] = given.minimum_degree()?;
         let ordered = given.renumbered(&steps)?;
         let [parents, counts] = ordered.tree()?;
@@ -247,7 +247,7 @@ impl SparsePattern {
     }
 
     #[inline(always)]
-    fn between(&self, start: Start, end: Start) -> Panel<'_> {
+    fn between(&self, start: Offsets, end: Offsets) -> Panel<'_> {
         Panel {
             columns: start.column as usize..end.column as usize,
             below: &self.rows[start.row as usize..end.row as usize],

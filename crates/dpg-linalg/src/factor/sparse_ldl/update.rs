@@ -17,7 +17,7 @@ const CHUNK: usize = 384;
 
 /// The operands, as places among the values of the factor. L lies before the target.
 #[derive(Clone, Copy)]
-pub(super) struct Update<'a> {
+pub(super) struct Downdate<'a> {
     /// The first entries of L and of D, the distance between the columns of L, and their number.
     pub lower: usize,
     pub pivots: usize,
@@ -41,7 +41,7 @@ pub(super) fn work_length(width: usize, height: usize) -> usize {
     width * if is_large(width, height) { width + CHUNK.min(height) } else { COLUMNS }
 }
 
-impl Update<'_> {
+impl Downdate<'_> {
     /// Entries above the target's diagonal may change too.
     pub fn subtract(self, values: &mut [f64], work: &mut [f64]) {
         let products = (self.depth * self.columns).saturating_mul(self.rows.len());
@@ -141,7 +141,7 @@ impl Update<'_> {
 }
 
 /// An update by a few columns at a time, with the values and the work space.
-struct InRegisters<'a>(Update<'a>, &'a mut [f64], &'a mut [f64]);
+struct InRegisters<'a>(Downdate<'a>, &'a mut [f64], &'a mut [f64]);
 
 impl WithSimd for InRegisters<'_> {
     type Output = ();

@@ -20,14 +20,14 @@ pub(crate) fn lead(start: *const f64) -> usize {
 }
 
 /// A vector of fixed length that begins on a cache line. Its memory lives as long as any part of
-/// the same [`Block`] does.
+/// the same [`Arena`] does.
 pub struct Part {
     entries: NonNull<[f64]>,
     head: NonNull<Head>,
 }
 
 /// Zeros that are yet to be handed out as parts.
-pub struct Block {
+pub struct Arena {
     head: NonNull<Head>,
     next: NonNull<f64>,
     numbers_left: usize,
@@ -57,7 +57,7 @@ fn span(length: usize) -> usize {
     }
 }
 
-impl Block {
+impl Arena {
     /// Room for so many vectors of each length: `(count, length)`.
     pub fn new(vectors: &[(usize, usize)]) -> Result<Self> {
         const HEAD: usize = size_of::<Head>().div_ceil(size_of::<f64>());
@@ -91,8 +91,8 @@ impl Block {
 
 /// Vectors of zeros with these lengths.
 pub fn parts<const N: usize>(lengths: [usize; N]) -> Result<[Part; N]> {
-    let mut block = Block::new(&lengths.map(|length| (1, length)))?;
-    Ok(lengths.map(|length| block.take(length)))
+    let mut arena = Arena::new(&lengths.map(|length| (1, length)))?;
+    Ok(lengths.map(|length| arena.take(length)))
 }
 
 /// Gives up `count` > 0 parts, and frees the memory with the last.
@@ -108,7 +108,7 @@ unsafe fn release(head: NonNull<Head>, count: usize) {
     }
 }
 
-impl Drop for Block {
+impl Drop for Arena {
     #[inline]
     fn drop(&mut self) {
         if self.parts_left > 0 {
@@ -173,7 +173,7 @@ mod tests {
 
     #[test]
     fn a_part_outlives_a_block_that_was_not_used_up() {
-        let mut part = Block::new(&[(2, 5), (1, 300)]).unwrap().take(300);
+        let mut part = Arena::new(&[(2, 5), (1, 300)]).unwrap().take(300);
         part[299] += 1.0;
         assert_eq!(part.iter().sum::<f64>(), 1.0);
     }
@@ -181,6 +181,6 @@ mod tests {
     #[test]
     #[should_panic]
     fn a_block_gives_no_more_than_it_has() {
-        Block::new(&[(2, 8)]).unwrap().take(17);
+        Arena::new(&[(2, 8)]).unwrap().take(17);
     }
 }

@@ -2,38 +2,21 @@
 //! OpenBLAS retries for ever or exits, and `faer` aborts. So set-up tests for room, and then makes
 //! them take it.
 
-use crate::kernels::lapack::option;
 use crate::{Error, Result, memory};
 use faer::{Accum, MatMut, MatRef, Par};
 use std::cell::Cell;
 use std::hint::black_box;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// OpenBLAS's buffer on x86-64. That of `faer` is twice a core's share of the last cache.
 const MEBIBYTES: usize = 128;
 
-fn require_room(owner: &str) -> Result<()> {
+pub fn require_room(owner: &str) -> Result<()> {
     match black_box(memory::reserved::<u8>((MEBIBYTES + 1) << 20)) {
         Ok(_) => Ok(()),
         Err(_) => Err(Error::OutOfMemory(format!(
             "cannot reserve {MEBIBYTES} MiB of address space for the buffer of {owner}"
         ))),
     }
-}
-
-/// Makes OpenBLAS take the buffer for one call at a time.
-#[inline]
-pub fn claim_for_openblas() -> Result<()> {
-    static CLAIMED: AtomicBool = AtomicBool::new(false);
-    #[cold]
-    fn claim() -> Result<()> {
-        require_room("OpenBLAS")?;
-        // SAFETY: the matrix is 1 × 1.
-        unsafe { lapack_sys::dpotrf_(&option(b'L'), &1, &mut 1.0, &1, &mut 0) };
-        CLAIMED.store(true, Ordering::Relaxed);
-        Ok(())
-    }
-    if CLAIMED.load(Ordering::Relaxed) { Ok(()) } else { claim() }
 }
 
 /// Makes `faer` take this thread's buffer for dense products.

@@ -3,12 +3,11 @@
 
 mod arena;
 pub(crate) mod buffers;
-pub(crate) mod first_touch;
 #[cfg(target_os = "linux")]
 pub(crate) mod large_pages;
 
-pub use super::memory::arena::{Block, Part, parts};
-use crate::{Error, Result, spread};
+use crate::{Error, Result, parallel};
+pub use arena::{Arena, Part, parts};
 use bytemuck::Zeroable;
 use std::alloc::Layout;
 
@@ -19,23 +18,18 @@ fn out_of_memory<T>(count: usize) -> Error {
 
 /// `count` zeros. Pages that are never written cost nothing.
 pub fn zeros<T: Zeroable>(count: usize) -> Result<Vec<T>> {
-    sparsely_used(count).map(with_huge_pages)
-}
-
-/// [`zeros`] of which often only a few are written, so that a large page would be wasted.
-pub fn sparsely_used<T: Zeroable>(count: usize) -> Result<Vec<T>> {
     bytemuck::try_zeroed_vec(count).map_err(|()| out_of_memory::<T>(count))
 }
 
-/// Room for `count` zeros, of which [`reveal`] makes the first usable. Clearing a small array that
+/// Room for `count` zeros, of which [`grow_zeros`] makes the first usable. Clearing a small array that
 /// stays unused is a large share of a tiny solve, while a large one comes cleared.
-pub fn concealed(count: usize) -> Result<Vec<f64>> {
+pub fn lazy_zeros(count: usize) -> Result<Vec<f64>> {
     if count < 1 << 17 { reserved(count) } else { zeros(count) }
 }
 
-/// Makes at least `count` entries of a [`concealed`] vector usable, without allocating.
+/// Makes at least `count` entries of a [`lazy_zeros`] vector usable, without allocating.
 #[inline]
-pub fn reveal(values: &mut Vec<f64>, count: usize) {
+pub fn grow_zeros(values: &mut Vec<f64>, count: usize) {
     if values.len() < count {
         values.resize(count, 0.0);
     }
@@ -89,35 +83,28 @@ pub fn reserved<T>(count: usize) -> Result<Vec<T>> {
         if block.is_null() {
             return Err(out_of_memory::<T>(count));
         }
-        Ok(with_huge_pages(Vec::from_raw_parts(block.cast(), 0, count)))
+        Ok(Vec::from_raw_parts(block.cast(), 0, count))
     }
-}
-
-/// [`reserved`] for items that are all written at once.
-fn to_fill<T>(count: usize) -> Result<Vec<T>> {
-    let mut items = reserved(count)?;
-    first_touch::touch_small_pages(items.spare_capacity_mut());
-    Ok(items)
 }
 
 /// `count` copies of `value`.
 pub fn filled<T: Clone + Send + Sync>(count: usize, value: T) -> Result<Vec<T>> {
-    if spread::is_long(count) {
+    if parallel::is_long(count) {
         return from_pieces(count, |_, length| std::iter::repeat_n(value.clone(), length));
     }
-    let mut items = to_fill(count)?;
+    let mut items = reserved(count)?;
     items.resize(count, value);
     Ok(items)
 }
 
 /// A copy of `source`.
 pub fn copy<T: Clone + Send + Sync>(source: &[T]) -> Result<Vec<T>> {
-    if spread::is_long(source.len()) {
+    if parallel::is_long(source.len()) {
         return from_pieces(source.len(), |start, length| {
             source[start..][..length].iter().cloned()
         });
     }
-    let mut items = to_fill(source.len())?;
+    let mut items = reserved(source.len())?;
     items.extend_from_slice(source);
     Ok(items)
 }
@@ -127,8 +114,8 @@ fn from_pieces<T: Send, I: Iterator<Item = T>>(
     count: usize,
     piece: impl Fn(usize, usize) -> I + Sync,
 ) -> Result<Vec<T>> {
-    let mut items = to_fill(count)?;
-    spread::each([&mut items.spare_capacity_mut()[..count]], &|start, [out]| {
+    let mut items = reserved(count)?;
+    parallel::each([&mut items.spare_capacity_mut()[..count]], &|start, [out]| {
         let length = out.len();
         let slots = out.iter_mut().zip(piece(start, length));
         let written = slots.fold(0, |written, (slot, item)| {
@@ -145,8 +132,7 @@ fn from_pieces<T: Send, I: Iterator<Item = T>>(
 /// The items of an iterator that knows an upper bound on its length.
 pub fn collect<T>(source: impl Iterator<Item = T>) -> Result<Vec<T>> {
     let (lower, upper) = source.size_hint();
-    let mut items =
-        if upper == Some(lower) { to_fill(lower) } else { reserved(upper.unwrap_or(lower)) }?;
+    let mut items = reserved(upper.unwrap_or(lower))?;
     items.extend(source);
     Ok(items)
 }
@@ -168,40 +154,4 @@ pub fn map_parts<P, T>(
         items.push(make(part)?);
     }
     Ok(items)
-}
-
-/// Hands the pages of a large array back to the system, which supplies them again when they are
-/// written. Its contents are then unspecified. So arrays that are in use at different times share
-/// memory, with no allocation.
-#[allow(unused_variables)]
-pub fn release(values: &mut [f64]) {
-    #[cfg(target_os = "linux")]
-    if size_of_val(values) >= 1 << 19 {
-        /// A multiple of every small page size.
-        const GRAIN: usize = 64 << 10;
-        let all = values.as_mut_ptr_range();
-        let (start, end) =
-            (all.start.addr().next_multiple_of(GRAIN), all.end.addr() / GRAIN * GRAIN);
-        // SAFETY: the range lies inside the array, and zeros or its old contents are valid there.
-        unsafe {
-            libc::madvise(all.start.with_addr(start).cast(), end - start, libc::MADV_DONTNEED)
-        };
-    }
-}
-
-/// Asks Linux for 2 MiB pages under a large array: faulting it in 4 KiB at a time costs as much
-/// as several iterations.
-fn with_huge_pages<T>(items: Vec<T>) -> Vec<T> {
-    #[cfg(target_os = "linux")]
-    {
-        const HUGE_PAGE: usize = 2 << 20;
-        let first = items.as_ptr() as usize;
-        let start = first.next_multiple_of(HUGE_PAGE);
-        let end = (first + items.capacity() * size_of::<T>()) / HUGE_PAGE * HUGE_PAGE;
-        if start < end {
-            // SAFETY: the range lies inside the allocation, and this advice changes no contents.
-            unsafe { libc::madvise(start as *mut libc::c_void, end - start, libc::MADV_HUGEPAGE) };
-        }
-    }
-    items
 }

@@ -1,58 +1,45 @@
 //! A solver's own threads. There is no global pool: one would hang after `fork`.
 
+pub mod context;
+pub mod parallel;
+mod pool;
 pub mod schedule;
-pub mod spread;
+mod sync;
 mod team;
+#[cfg(test)]
+mod tests;
 
-use super::memory::first_touch;
 use crate::{Deadline, Error, Result};
-use std::cell::Cell;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use team::Team;
+use pool::Pool;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::Duration;
 
 /// The calling thread and, optionally, others. The default is the caller alone.
 #[derive(Clone, Default)]
 pub struct Threads(Option<Arc<Pool>>);
 
-#[derive(Default)]
-struct Pool {
-    count: usize,
-    team: OnceLock<Team>,
-    /// The entries of the loops that the caller took alone because the team had not started.
-    forgone: AtomicUsize,
-    /// The pages of [`Threads::touch_soon`] that are left.
-    untouched: Mutex<Vec<usize>>,
-}
+/// Holds the pool that was installed before, and puts it back even after a panic.
+struct Installed(Weak<Pool>);
 
-impl Pool {
-    fn untouched(&self) -> MutexGuard<'_, Vec<usize>> {
-        self.untouched.lock().unwrap_or_else(PoisonError::into_inner)
+impl Installed {
+    fn swap(&mut self) {
+        context::with(|context| std::mem::swap(&mut context.pool, &mut self.0));
     }
 }
 
-thread_local! {
-    /// The threads of the innermost [`Threads::lend`] on this thread; null outside any.
-    static LENT: Cell<*const Threads> = const { Cell::new(std::ptr::null()) };
-}
-
-/// One [`Threads::lend`], with the threads that were lent before it.
-struct Loan<'a>(&'a Threads, *const Threads);
-
-impl<'a> Loan<'a> {
-    fn begin(threads: &'a Threads) -> Self {
-        Self(threads, LENT.replace(threads))
-    }
-}
-
-impl Drop for Loan<'_> {
-    /// A callback may switch to another coroutine, so loans can end out of order. That cancels all
-    /// on this thread, since a later one would otherwise restore threads that are gone.
+impl Drop for Installed {
     fn drop(&mut self) {
-        LENT.set(if std::ptr::eq(LENT.get(), self.0) { self.1 } else { std::ptr::null() });
-        self.0.0.iter().for_each(|pool| pool.untouched().clear());
+        self.swap();
     }
 }
+
+/// Several pieces for each thread let a quick one make up for a slow one.
+fn piece_length(length: usize) -> usize {
+    let pieces = (4 * (length / Threads::SHORTEST_PIECE)).clamp(1, MOST_PIECES);
+    length.div_ceil(pieces).next_multiple_of(128)
+}
+
+const MOST_PIECES: usize = 64;
 
 /// The start of an array, of which each thread takes other entries.
 struct Divided<T>(*mut T);
@@ -68,9 +55,19 @@ impl Threads {
     /// Fewer entries than this, at a few operations each, do not repay a thread.
     pub(crate) const SHORTEST_PIECE: usize = 1 << 14;
 
+    /// How long an idle thread polls by default: longer than the serial stretches of a solve.
+    #[doc(hidden)]
+    pub const SPIN_TIME: Duration = Duration::from_millis(2);
+
     /// `count` threads in all, the caller included. They start when some work first repays them.
     pub fn new(count: usize) -> Result<Self> {
-        Ok(Self((count > 1).then(|| Arc::new(Pool { count, ..Pool::default() }))))
+        Ok(Self::with_spin_time(count, Self::SPIN_TIME))
+    }
+
+    /// [`Threads::new`] for threads that poll so long for the next job before they sleep.
+    #[doc(hidden)]
+    pub fn with_spin_time(count: usize, spin_time: Duration) -> Self {
+        Self((count > 1).then(|| Arc::new(Pool::new(count, spin_time))))
     }
 
     /// The number of threads, the caller included.
@@ -78,17 +75,17 @@ impl Threads {
         self.0.as_ref().map_or(1, |pool| pool.count)
     }
 
-    /// Runs `body`, during which the long loops of [`super::threads::spread`] use these threads.
+    /// Runs `body`, during which the long loops of [`parallel`] use these threads.
     #[doc(hidden)]
-    pub fn lend<R>(&self, body: impl FnOnce() -> R) -> R {
-        let _loan = Loan::begin(self);
+    pub fn install<R>(&self, body: impl FnOnce() -> R) -> R {
+        let mut installed = Installed(self.0.as_ref().map_or(Weak::new(), Arc::downgrade));
+        installed.swap();
         body()
     }
 
-    /// Runs `body` with the threads that are lent, or else with the caller alone.
-    pub(crate) fn with_lent<R>(body: impl FnOnce(&Self) -> R) -> R {
-        // SAFETY: `lend` borrows the threads for as long as it leaves this pointer to them.
-        body(unsafe { LENT.get().as_ref() }.unwrap_or(&Self(None)))
+    /// Runs `body` with the threads that are installed, or else with the caller alone.
+    fn with_installed<R>(body: impl FnOnce(&Self) -> R) -> R {
+        body(&Self(context::with(|context| context.pool.upgrade())))
     }
 
     /// How many threads, at least 1, are repaid by work like a few operations on each of `entries`.
@@ -106,37 +103,14 @@ impl Threads {
     /// These threads for a loop over `entries`, or the caller alone until such loops have cost more
     /// than starting a thread does.
     pub(crate) fn for_loop(&self, entries: usize) -> &Self {
-        const START: usize = 1 << 19;
-        let repaid = |pool: &Arc<Pool>| {
-            pool.team.get().is_some()
-                || pool.forgone.fetch_add(entries, Ordering::Relaxed)
-                    >= START.saturating_sub(entries)
-        };
-        if self.0.as_ref().is_some_and(repaid) { self } else { &Self(None) }
-    }
-
-    /// Faults in the huge pages of arrays that these threads are about to write.
-    #[doc(hidden)]
-    pub fn touch<T, const K: usize>(&self, arrays: [&[T]; K]) {
-        if self.0.is_some() {
-            arrays.into_iter().flat_map(first_touch::pages).for_each(first_touch::touch);
-        }
-    }
-
-    /// [`Threads::touch`] for arrays that will be written later within this [`Threads::lend`]. The
-    /// caller does it during the next job, which the others begin without it.
-    #[doc(hidden)]
-    pub fn touch_soon<T, const K: usize>(&self, arrays: [&[T]; K]) {
-        let Some(pool) = &self.0 else { return };
-        pool.untouched().extend(arrays.into_iter().flat_map(first_touch::pages));
+        if self.0.as_ref().is_some_and(|pool| pool.is_repaid(entries)) { self } else { &Self(None) }
     }
 
     fn run(&self, count: usize, job: &(dyn Fn(usize) + Sync)) {
-        let Some(pool) = self.0.as_ref().filter(|_| count > 1) else {
-            return (0..count).for_each(job);
-        };
-        let chore = || pool.untouched().drain(..).for_each(first_touch::touch);
-        pool.team.get_or_init(|| Team::start(pool.count)).run(count, job, &chore)
+        match &self.0 {
+            Some(pool) if count > 1 => pool.team().run(count, job),
+            _ => (0..count).for_each(job),
+        }
     }
 
     /// Runs `job(start, chunks)` on the chunks of this `length` of arrays that are equally long.
@@ -148,7 +122,6 @@ impl Threads {
     ) {
         let total = arrays[0].len();
         assert!(arrays.iter().all(|array| array.len() == total));
-        self.for_pieces(total.div_ceil(length)).touch(arrays.each_ref().map(|array| &**array));
         let arrays = arrays.map(|array| Divided(array.as_mut_ptr()));
         self.run(total.div_ceil(length), &|index| {
             let start = index * length;
@@ -170,7 +143,7 @@ impl Threads {
         job: impl Fn(usize, &mut [T]) + Sync,
     ) {
         if self.pieces(out.len()) > 1 && self.for_loop(out.len()).count() > 1 {
-            let length = super::threads::spread::piece_length(out.len()).next_multiple_of(unit);
+            let length = piece_length(out.len()).next_multiple_of(unit);
             self.for_each_chunk([out], length, &|start, [piece]| job(start, piece));
         } else if !out.is_empty() {
             job(0, out);
@@ -214,21 +187,5 @@ impl Threads {
         Deadline::share(|deadline| self.run(self.count(), &|_| deadline.hold(work)));
         let failure = lock().1.take();
         failure.map_or(Ok(()), |(_, error)| Err(error))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn loans_that_end_out_of_order_leave_nothing_lent() {
-        let lent = || Threads::with_lent(Threads::count);
-        let [two, three] = [2, 3].map(|count| Threads::new(count).unwrap());
-        assert_eq!(two.lend(|| (three.lend(lent), lent())), (3, 2));
-        let (first, second) = (Loan::begin(&two), Loan::begin(&three));
-        drop(first);
-        drop(second);
-        assert_eq!(lent(), 1);
     }
 }

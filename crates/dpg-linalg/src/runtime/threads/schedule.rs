@@ -20,7 +20,7 @@ pub struct Schedule {
 #[derive(Clone, Copy)]
 pub struct Pass<'a> {
     schedule: &'a Schedule,
-    spread: bool,
+    parallel: bool,
 }
 
 impl Schedule {
@@ -52,23 +52,19 @@ impl Schedule {
     }
 
     /// Whether parts run side by side.
-    pub fn is_spread(&self) -> bool {
+    pub fn is_parallel(&self) -> bool {
         !self.costs.is_empty()
-    }
-
-    /// [`Threads::touch`], if parts run side by side.
-    pub fn touch<const K: usize>(&self, outputs: [&[f64]; K]) {
-        self.threads.touch(outputs);
     }
 
     /// The threads that a part may use within itself, of all `threads`.
     pub fn within_part<'a>(&self, threads: &'a Threads) -> &'a Threads {
-        threads.for_pieces(if self.is_spread() { 1 } else { threads.count() })
+        threads.for_pieces(if self.is_parallel() { 1 } else { threads.count() })
     }
 
     /// The pass on the calling thread, and then the one on all threads, if there is one.
     pub fn passes(&self) -> impl Iterator<Item = Pass<'_>> {
-        (0..=usize::from(self.is_spread())).map(|pass| Pass { schedule: self, spread: pass == 1 })
+        (0..=usize::from(self.is_parallel()))
+            .map(|pass| Pass { schedule: self, parallel: pass == 1 })
     }
 }
 
@@ -83,7 +79,7 @@ impl Pass<'_> {
         if costs.is_empty() {
             return items.try_for_each(job);
         }
-        if !self.spread {
+        if !self.parallel {
             return items
                 .zip(costs)
                 .filter(|part| part.1.is_none())

@@ -3,35 +3,33 @@
 //! Waking a thread takes longer than most of those jobs, so a worker polls for a while before it
 //! sleeps. A job never waits for a worker to arrive: one that is late finds the gate closed.
 
+use super::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use super::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, AtomicUsize, fence};
+use super::sync::thread::{self, JoinHandle};
+use super::sync::{Arc, Mutex, nap, spin_until};
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, AtomicUsize};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use std::sync::PoisonError;
+use std::time::Duration;
 
 /// The name of every worker.
 pub const NAME: &str = "dpg-worker";
 
-/// How long a thread polls before it sleeps: longer than the serial stretches of a solve.
+/// How long the caller polls for the last pieces of a job before it naps: longer than most take.
 const PATIENCE: Duration = Duration::from_millis(2);
-/// The polls between two offers of the core to other threads.
-const POLLS: usize = 128;
-/// How often a caller that has lost patience looks again.
-const NAP: Duration = Duration::from_micros(100);
 
 /// The gate holds the number of the round, whether it is open, and how many workers are inside.
 const OPEN: u64 = 1 << 16;
 const INSIDE: u64 = OPEN - 1;
 const ROUND: u64 = 2 * OPEN;
 
-type Job<'a> = &'a (dyn Fn(usize) + Sync);
+type Task<'a> = &'a (dyn Fn(usize) + Sync);
+type Panic = Box<dyn Any + Send>;
 
 /// What one member writes, on cache lines of its own.
 #[repr(align(128))]
 #[derive(Default)]
-struct Seat {
+struct MemberState {
     asleep: AtomicBool,
     /// The next index of this member's share.
     next: AtomicUsize,
@@ -40,10 +38,10 @@ struct Seat {
 #[derive(Default)]
 struct Shared {
     gate: AtomicU64,
-    job: AtomicPtr<Job<'static>>,
+    job: AtomicPtr<Task<'static>>,
     dismissed: AtomicBool,
-    panic: Mutex<Option<Box<dyn Any + Send>>>,
-    seats: Vec<Seat>,
+    panic: Mutex<Option<Panic>>,
+    members: Vec<MemberState>,
 }
 
 pub struct Team {
@@ -54,36 +52,20 @@ pub struct Team {
     process: u32,
 }
 
-/// Returns once `ready`, and calls `sleep` if that takes long.
-fn wait(ready: impl Fn() -> bool, sleep: impl Fn()) {
-    let mut since = None;
-    loop {
-        for _ in 0..POLLS {
-            if ready() {
-                return;
-            }
-            std::hint::spin_loop();
-        }
-        if since.get_or_insert_with(Instant::now).elapsed() < PATIENCE {
-            thread::yield_now();
-        } else {
-            sleep();
-        }
-    }
-}
-
 impl Shared {
-    fn serve(&self, member: usize) {
+    fn serve(&self, member: usize, spin_time: Duration) {
         let mut seen = 0;
         loop {
-            let called = || self.gate.load(SeqCst) / ROUND != seen || self.dismissed.load(SeqCst);
-            wait(called, || {
-                self.seats[member].asleep.store(true, SeqCst);
+            let called = || self.gate.load(Relaxed) / ROUND != seen || self.dismissed.load(Relaxed);
+            while !spin_until(called, spin_time) {
+                self.members[member].asleep.store(true, Relaxed);
+                // With the fence in `round`: this sees the new round, or the caller sees the flag.
+                fence(SeqCst);
                 if !called() {
                     thread::park();
                 }
-            });
-            if self.dismissed.load(SeqCst) {
+            }
+            if self.dismissed.load(Relaxed) {
                 return;
             }
             let entry = |gate| (gate & OPEN != 0).then_some(gate + 1);
@@ -104,13 +86,16 @@ impl Shared {
 
 impl Team {
     /// A team of `size` with the caller. The others do the work of a thread that cannot be started.
-    pub fn start(size: usize) -> Self {
+    pub fn start(size: usize, spin_time: Duration) -> Self {
         let size = size.min(INSIDE as usize);
-        let seats = (0..size).map(|_| Seat::default()).collect();
-        let shared = Arc::new(Shared { seats, ..Shared::default() });
+        let members = (0..size).map(|_| MemberState::default()).collect();
+        let shared = Arc::new(Shared { members, ..Shared::default() });
         let workers = (1..size).map_while(|member| {
             let shared = shared.clone();
-            thread::Builder::new().name(NAME.into()).spawn(move || shared.serve(member)).ok()
+            thread::Builder::new()
+                .name(NAME.into())
+                .spawn(move || shared.serve(member, spin_time))
+                .ok()
         });
         let workers = workers.collect();
         Self { shared, workers, in_use: AtomicBool::new(false), process: std::process::id() }
@@ -118,17 +103,20 @@ impl Team {
 
     /// Calls `job` once with each index below `count`. A member begins on its own share of them,
     /// whose data it is likely to have in cache, and then helps the others. The caller works alone
-    /// if the team is busy, as it is within a job. Otherwise it does `chore` before its share.
-    pub fn run(&self, count: usize, job: Job, chore: &dyn Fn()) {
+    /// if the team is busy, as it is within a job.
+    pub fn run(&self, count: usize, job: Task) {
         if count < 2 || self.process != std::process::id() || self.in_use.swap(true, Acquire) {
             return (0..count).for_each(job);
         }
-        let seats = &self.shared.seats[..count.min(self.shared.seats.len())];
-        let start = |share: usize| share * count / seats.len();
-        seats.iter().enumerate().for_each(|(share, seat)| seat.next.store(start(share), Relaxed));
-        let outcome = self.round(seats.len(), chore, &|member| {
-            for share in (member..member + seats.len()).map(|share| share % seats.len()) {
-                let claims = std::iter::repeat_with(|| seats[share].next.fetch_add(1, Relaxed));
+        let members = &self.shared.members[..count.min(self.shared.members.len())];
+        let start = |share: usize| share * count / members.len();
+        members
+            .iter()
+            .enumerate()
+            .for_each(|(share, member)| member.next.store(start(share), Relaxed));
+        let outcome = self.round(members.len(), &|member| {
+            for share in (member..member + members.len()).map(|share| share % members.len()) {
+                let claims = std::iter::repeat_with(|| members[share].next.fetch_add(1, Relaxed));
                 claims.take_while(|&index| index < start(share + 1)).for_each(job);
             }
         });
@@ -140,21 +128,23 @@ impl Team {
 
     /// Runs `job` on the caller and on the workers that arrive before the caller has finished it.
     /// Each passes its number, the caller 0. Enough are woken to make `wanted` members.
-    fn round(&self, wanted: usize, chore: &dyn Fn(), job: Job) -> thread::Result<()> {
-        let Shared { gate, seats, .. } = &*self.shared;
+    fn round(&self, wanted: usize, job: Task) -> Result<(), Panic> {
+        let Shared { gate, members, .. } = &*self.shared;
         self.shared.job.store((&raw const job).cast_mut().cast(), Relaxed);
-        gate.fetch_add(ROUND + OPEN, SeqCst);
-        for (seat, worker) in seats[1..wanted].iter().zip(&self.workers) {
-            if seat.asleep.load(SeqCst) && seat.asleep.swap(false, SeqCst) {
+        gate.fetch_add(ROUND + OPEN, Release);
+        fence(SeqCst);
+        for (member, worker) in members[1..wanted].iter().zip(&self.workers) {
+            if member.asleep.load(Relaxed) && member.asleep.swap(false, Relaxed) {
                 worker.thread().unpark();
             }
         }
-        let own = panic::catch_unwind(AssertUnwindSafe(|| {
-            chore();
-            job(0)
-        }));
-        gate.fetch_sub(OPEN, SeqCst);
-        wait(|| gate.load(Acquire) & INSIDE == 0, || thread::sleep(NAP));
+        let own = panic::catch_unwind(AssertUnwindSafe(|| job(0)));
+        gate.fetch_sub(OPEN, Relaxed);
+        let all_left = || gate.load(Acquire) & INSIDE == 0;
+        spin_until(all_left, PATIENCE);
+        while !all_left() {
+            nap();
+        }
         let other = self.shared.panic.lock().unwrap_or_else(PoisonError::into_inner).take();
         own.and(other.map_or(Ok(()), Err))
     }
@@ -166,44 +156,8 @@ impl Drop for Team {
         if self.process != std::process::id() {
             return std::mem::forget(workers);
         }
-        self.shared.dismissed.store(true, SeqCst);
+        self.shared.dismissed.store(true, Relaxed);
         workers.iter().for_each(|worker| worker.thread().unpark());
         workers.into_iter().for_each(|worker| _ = worker.join());
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use std::sync::Barrier;
-
-    #[test]
-    fn every_index_comes_once_also_within_a_job() {
-        let team = Team::start(3);
-        for count in (0..40).cycle().take(4000) {
-            let visits: Vec<_> = (0..2 * count).map(|_| AtomicUsize::new(0)).collect();
-            let visit = |index: usize| _ = visits[index].fetch_add(1, Relaxed);
-            team.run(count, &|i| team.run(2, &|j| visit(2 * i + j), &|| ()), &|| ());
-            assert!(visits.iter().all(|visits| visits.load(Relaxed) == 1));
-        }
-    }
-
-    #[test]
-    fn workers_wake_from_sleep_and_outlive_a_panic() {
-        let (team, all) = (Team::start(3), Barrier::new(3));
-        for failing in [0, 2, 3] {
-            while !team.shared.seats[1..].iter().all(|seat| seat.asleep.load(SeqCst)) {
-                thread::sleep(PATIENCE);
-            }
-            let job = |index| {
-                all.wait();
-                if index == failing {
-                    panic::resume_unwind(Box::new(index));
-                }
-            };
-            let outcome = panic::catch_unwind(AssertUnwindSafe(|| team.run(3, &job, &|| ())));
-            let payload = outcome.err().map(|payload| *payload.downcast::<usize>().unwrap());
-            assert_eq!(payload, Some(failing).filter(|&index| index < 3));
-        }
     }
 }

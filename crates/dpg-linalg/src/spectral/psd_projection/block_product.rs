@@ -1,33 +1,33 @@
 //! The product of a symmetric matrix with a few vectors, in one pass over its lower triangle.
 
-use super::panel::Panel;
+use super::padded::Padded;
 use crate::kernels::simd::{Arch, Simd, WithSimd};
 
 /// The number of vectors. A product with this many takes about as long as reading the triangle.
 pub const WIDTH: usize = 8;
 /// One entry of each vector.
-pub type Block = [f64; WIDTH];
+pub type Interleaved = [f64; WIDTH];
 
 const ROWS: usize = 8;
 
 /// Replaces each of the [`WIDTH`] rows x of `vectors` by Sx. The buffers hold a block per entry.
-pub fn multiply(matrix: &Panel, vectors: &mut Panel, [x, y]: &mut [Vec<Block>; 2]) {
+pub fn multiply(matrix: &Padded, vectors: &mut Padded, [x, y]: &mut [Vec<Interleaved>; 2]) {
     for k in 0..WIDTH {
         x.iter_mut().zip(vectors.row(k)).for_each(|(block, &entry)| block[k] = entry);
     }
-    Arch::new().dispatch(Product { matrix, x, y });
+    Arch::new().dispatch(BlockProduct { matrix, x, y });
     for k in 0..WIDTH {
         y.iter().zip(vectors.row_mut(k)).for_each(|(block, entry)| *entry = block[k]);
     }
 }
 
-struct Product<'a> {
-    matrix: &'a Panel,
-    x: &'a [Block],
-    y: &'a mut [Block],
+struct BlockProduct<'a> {
+    matrix: &'a Padded,
+    x: &'a [Interleaved],
+    y: &'a mut [Interleaved],
 }
 
-impl WithSimd for Product<'_> {
+impl WithSimd for BlockProduct<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -39,7 +39,7 @@ impl WithSimd for Product<'_> {
             let end = n.min(top + ROWS);
             let left = if end - top == ROWS { top } else { 0 };
             if left > 0 {
-                for part in 0..size_of::<Block>() / size_of::<S::f64s>() {
+                for part in 0..size_of::<Interleaved>() / size_of::<S::f64s>() {
                     multiply_band(simd, matrix, top, part, x, y);
                 }
             }
@@ -62,11 +62,11 @@ impl WithSimd for Product<'_> {
 #[inline(always)]
 fn multiply_band<S: Simd>(
     simd: S,
-    matrix: &Panel,
+    matrix: &Padded,
     top: usize,
     part: usize,
-    x: &[Block],
-    y: &mut [Block],
+    x: &[Interleaved],
+    y: &mut [Interleaved],
 ) {
     let zero = simd.splat_f64s(0.0);
     let (mut rows, mut xi, mut sums): ([&[f64]; ROWS], _, _) =
@@ -101,12 +101,13 @@ mod tests {
     fn every_instruction_set_matches_a_plain_loop() {
         let mut random = Random::new(1);
         for n in [1, 8, 21, 32] {
-            let mut matrix = Panel::new(n, n).unwrap();
+            let mut matrix = Padded::new(n, n).unwrap();
             matrix.reshape(n, n).padded_mut().fill_with(|| random.normal());
-            let x: Vec<Block> = (0..n).map(|_| [(); WIDTH].map(|()| random.normal())).collect();
+            let x: Vec<Interleaved> =
+                (0..n).map(|_| [(); WIDTH].map(|()| random.normal())).collect();
             for arch in simd::available() {
                 let mut y = vec![[f64::NAN; WIDTH]; n];
-                arch.dispatch(Product { matrix: &matrix, x: &x, y: &mut y });
+                arch.dispatch(BlockProduct { matrix: &matrix, x: &x, y: &mut y });
                 for (i, k) in (0..n).flat_map(|i| (0..WIDTH).map(move |k| (i, k))) {
                     let plain: f64 = (0..n).map(|j| matrix.row(i.max(j))[i.min(j)] * x[j][k]).sum();
                     assert!((y[i][k] - plain).abs() < 1e-12);

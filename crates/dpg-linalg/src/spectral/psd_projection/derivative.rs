@@ -3,13 +3,13 @@
 //! Along a symmetric H the side's part Σ (λᵢ − t)qᵢqᵢ' changes by QR' + RQ', where R follows from
 //! HQ. The upper part is that, or else S − tI less that.
 
-use super::{Level, SpectralSplit};
+use super::{Level, PsdProjection};
 use crate::{Tangent, blas, vector};
 
 /// With fewer entries than one in this many, they are handled one by one.
 const SPARSE: usize = 16;
 
-impl SpectralSplit {
+impl PsdProjection {
     /// The derivative of the last [`Self::upper_part`] along `tangent`, read at its places.
     ///
     /// After a Krylov search it is the derivative at a matrix with the same lower side, whose
@@ -67,7 +67,7 @@ impl SpectralSplit {
     fn respond(&mut self, trace: f64) -> f64 {
         let (n, side, q, w) = (self.n, &self.side, &self.vectors, &mut self.tall);
         let mut shift = 0.0;
-        if let Level::Leaving(_) = self.level {
+        if let Level::Trace(_) = self.level {
             let own: f64 = (0..n).map(|i| vector::dot(q.row(i), w.row(i))).sum();
             let (change, count) =
                 if side.upper { (own, q.cols()) } else { (trace - own, n - q.cols()) };

@@ -1,9 +1,9 @@
 //! The reduction S = UTU' of a symmetric matrix to tridiagonal form.
 
-use super::panel::{LINE, Panel};
+use super::padded::{LINE, Padded};
 use crate::kernels::lapack::{self, option};
 use crate::kernels::simd::{Arch, Simd, WithSimd};
-use crate::{Result, blas, memory, row_kernels, vector};
+use crate::{Result, blas, memory, openblas, row_kernels, vector};
 use ndarray::s;
 
 /// Up to this order the triangle stays in cache, where one fused pass for each reflector beats
@@ -20,14 +20,14 @@ const ROWS: usize = 4;
 pub struct Householder {
     n: usize,
     /// The lower triangle of S, and after the reduction vₖ in row k.
-    matrix: Panel,
+    matrix: Padded,
     tau: Vec<f64>,
     /// For each block V of reflectors, the F with which their product is I − V'FV.
-    factors: Panel,
+    factors: Padded,
     /// Whether `factors` are those of the latest reduction.
     joined: bool,
-    vectors: Panel,
-    products: [Panel; 2],
+    vectors: Padded,
+    products: [Padded; 2],
 }
 
 impl Householder {
@@ -35,33 +35,33 @@ impl Householder {
         let padded = capacity.next_multiple_of(LINE);
         Ok(Self {
             n: 0,
-            matrix: Panel::new(padded, padded)?,
+            matrix: Padded::new(padded, padded)?,
             tau: memory::zeros(capacity)?,
-            factors: Panel::new(capacity, BLOCK)?,
+            factors: Padded::new(capacity, BLOCK)?,
             joined: false,
-            vectors: Panel::new(BLOCK, padded)?,
-            products: [Panel::new(BLOCK, padded.max(BLOCK))?, Panel::new(BLOCK, padded)?],
+            vectors: Padded::new(BLOCK, padded)?,
+            products: [Padded::new(BLOCK, padded.max(BLOCK))?, Padded::new(BLOCK, padded)?],
         })
     }
 
     /// Sets the order and returns S, padded to whole lines, whose lower triangle is to be filled.
-    pub fn matrix_mut(&mut self, n: usize) -> &mut Panel {
+    pub fn matrix_mut(&mut self, n: usize) -> &mut Padded {
         self.n = n;
         self.matrix.reshape(n.next_multiple_of(LINE), n.next_multiple_of(LINE))
     }
 
-    /// Writes T, whose entry `beside[k]` joins rows k − 1 and k.
-    pub fn reduce(&mut self, diagonal: &mut [f64], beside: &mut [f64]) -> Result<()> {
+    /// Writes T, whose entry `off_diagonal[k]` joins rows k − 1 and k.
+    pub fn reduce(&mut self, diagonal: &mut [f64], off_diagonal: &mut [f64]) -> Result<()> {
         if self.n <= FUSED {
-            self.reduce_fused(Arch::new(), diagonal, beside);
+            self.reduce_fused(Arch::new(), diagonal, off_diagonal);
         } else {
-            self.reduce_blocked(diagonal, beside)?;
+            self.reduce_blocked(diagonal, off_diagonal)?;
         }
-        (beside[0], self.tau[0], self.joined) = (0.0, 0.0, false);
+        (off_diagonal[0], self.tau[0], self.joined) = (0.0, 0.0, false);
         Ok(())
     }
 
-    fn reduce_fused(&mut self, arch: Arch, diagonal: &mut [f64], beside: &mut [f64]) {
+    fn reduce_fused(&mut self, arch: Arch, diagonal: &mut [f64], off_diagonal: &mut [f64]) {
         let (n, padded) = (self.n, self.matrix.rows());
         (n..padded).for_each(|i| self.matrix.row_mut(i).fill(0.0));
         for i in 0..padded {
@@ -70,30 +70,30 @@ impl Householder {
             }
         }
         self.vectors.reshape(4, padded).padded_mut().fill(0.0);
-        arch.dispatch(Fused { reduction: self, diagonal, beside });
+        arch.dispatch(OnePassReduction { reduction: self, diagonal, off_diagonal });
     }
 
-    fn reduce_blocked(&mut self, diagonal: &mut [f64], beside: &mut [f64]) -> Result<()> {
+    fn reduce_blocked(&mut self, diagonal: &mut [f64], off_diagonal: &mut [f64]) -> Result<()> {
         let n = self.n;
-        assert!(diagonal.len() == n && beside.len() == n);
+        assert!(diagonal.len() == n && off_diagonal.len() == n);
         let (stride, mut info) = (blas::int(self.matrix.stride()), 0);
         let scratch = self.vectors.reshape(BLOCK, n).padded_mut();
         // SAFETY: the matrix has n rows of `stride` entries, and the vectors n entries. To LAPACK,
         // which is column-major, the lower triangle is the upper one.
-        unsafe {
+        openblas::call(|| unsafe {
             lapack_sys::dsytrd_(
                 &option(b'U'),
                 &blas::int(n),
                 self.matrix.padded_mut().as_mut_ptr(),
                 &stride,
                 diagonal.as_mut_ptr(),
-                beside[1..].as_mut_ptr(),
+                off_diagonal[1..].as_mut_ptr(),
                 self.tau[1..].as_mut_ptr(),
                 scratch.as_mut_ptr(),
                 &blas::int(scratch.len()),
                 &mut info,
             );
-        }
+        });
         (1..n).for_each(|k| self.matrix.row_mut(k)[k - 1] = 1.0);
         lapack::succeeded("dsytrd", info)
     }
@@ -118,7 +118,7 @@ impl Householder {
     }
 
     /// X = UX, or U'X if `transposed`.
-    pub fn apply(&mut self, transposed: bool, x: &mut Panel) {
+    pub fn apply(&mut self, transposed: bool, x: &mut Padded) {
         let n = self.n;
         let turn = |k: usize, count: usize| if transposed { count - 1 - k } else { k };
         if x.cols() > FEW_COLUMNS {
@@ -141,7 +141,7 @@ impl Householder {
         x.view_mut().assign(&columns.view().t());
     }
 
-    fn apply_block(&mut self, top: usize, transposed: bool, x: &mut Panel) {
+    fn apply_block(&mut self, top: usize, transposed: bool, x: &mut Padded) {
         let end = self.n.min(top + BLOCK);
         let block = self.matrix.view().slice_move(s![top..end, ..end]);
         let factor = self.factors.view().slice_move(s![top..end, ..end - top]);
@@ -155,13 +155,13 @@ impl Householder {
 /// The reduction in which the update S −= uw' + wu' of one reflector shares its pass over the
 /// triangle with the product p = Sv of the next. Blocks on the diagonal are stored whole, and the
 /// vectors are 0 past their end, so that the pass has no ragged edge.
-struct Fused<'a> {
+struct OnePassReduction<'a> {
     reduction: &'a mut Householder,
     diagonal: &'a mut [f64],
-    beside: &'a mut [f64],
+    off_diagonal: &'a mut [f64],
 }
 
-impl WithSimd for Fused<'_> {
+impl WithSimd for OnePassReduction<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -181,7 +181,7 @@ impl WithSimd for Fused<'_> {
             }
             (u[k], w[k]) = (0.0, 0.0);
             v[k..].fill(0.0);
-            (self.beside[k], tau[k]) = make_reflector(&mut v[..k]);
+            (self.off_diagonal[k], tau[k]) = make_reflector(&mut v[..k]);
             row.copy_from_slice(v);
             p.fill(0.0);
             for top in (0..k).step_by(ROWS) {
@@ -219,7 +219,7 @@ fn make_reflector(x: &mut [f64]) -> (f64, f64) {
     (beta, (beta - last) / beta)
 }
 
-/// The share of the rows from `top` on in the pass of [`Fused`].
+/// The share of the rows from `top` on in the pass of [`OnePassReduction`].
 #[inline(always)]
 fn update_and_multiply<S: Simd>(
     simd: S,
@@ -278,17 +278,17 @@ mod tests {
                 matrix.padded_mut().fill(f64::NAN);
                 (0..n)
                     .for_each(|i| matrix.row_mut(i)[..=i].copy_from_slice(&entries[i * n..][..=i]));
-                let (mut diagonal, mut beside) = (vec![0.0; n], vec![0.0; n]);
+                let (mut diagonal, mut off_diagonal) = (vec![0.0; n], vec![0.0; n]);
                 match arch {
-                    Some(arch) => reduction.reduce_fused(arch, &mut diagonal, &mut beside),
-                    None => reduction.reduce_blocked(&mut diagonal, &mut beside).unwrap(),
+                    Some(arch) => reduction.reduce_fused(arch, &mut diagonal, &mut off_diagonal),
+                    None => reduction.reduce_blocked(&mut diagonal, &mut off_diagonal).unwrap(),
                 }
-                let mut x = Panel::new(n, n).unwrap();
+                let mut x = Padded::new(n, n).unwrap();
                 x.reshape(n, n).view_mut().diag_mut().fill(1.0);
                 reduction.apply(true, &mut x);
                 let t = ndarray::Array2::from_shape_fn((n, n), |(i, j)| match i.abs_diff(j) {
                     0 => diagonal[i],
-                    1 => beside[i.max(j)],
+                    1 => off_diagonal[i.max(j)],
                     _ => 0.0,
                 });
                 let product = t.dot(&x.view());

@@ -5,12 +5,12 @@
 //! By Weyl's inequality the proof also covers later matrices, until they have moved by its margin.
 //! The search itself always starts afresh, so that its result does not depend on earlier calls.
 
-use super::block_product::{self, Block, WIDTH};
+use super::block_product::{self, Interleaved, WIDTH};
 use super::direct::Direct;
-use super::panel::Panel;
+use super::padded::Padded;
 use super::side::{FAINT, Level, Side};
 use crate::kernels::lapack::option;
-use crate::{Random, Result, blas, memory, vector};
+use crate::{Random, Result, blas, memory, openblas, vector};
 use ndarray::s;
 
 /// Below this order the tridiagonal form is about as quick.
@@ -31,17 +31,17 @@ pub struct Krylov {
     most_vectors: usize,
     most_values: usize,
     /// B, with orthonormal rows; BS; and the lower triangle of M = BSB'.
-    basis: Panel,
-    images: Panel,
-    compressed: Panel,
+    basis: Padded,
+    images: Padded,
+    compressed: Padded,
     /// The eigenproblem of M, and the side's eigenvectors of M.
     ritz: Direct,
-    coordinates: Panel,
+    coordinates: Padded,
     /// The mean eigenvalue of S outside the basis.
     remainder: f64,
-    block: Panel,
-    overlaps: Panel,
-    interleaved: [Vec<Block>; 2],
+    block: Padded,
+    overlaps: Padded,
+    interleaved: [Vec<Interleaved>; 2],
     proof: Option<Proof>,
 }
 
@@ -53,14 +53,14 @@ impl Krylov {
             n,
             most_vectors,
             most_values,
-            basis: Panel::new(most_vectors, n)?,
-            images: Panel::new(most_vectors, n)?,
-            compressed: Panel::new(most_vectors, most_vectors)?,
+            basis: Padded::new(most_vectors, n)?,
+            images: Padded::new(most_vectors, n)?,
+            compressed: Padded::new(most_vectors, most_vectors)?,
             ritz: Direct::new(most_vectors)?,
-            coordinates: Panel::new(most_vectors, most_values)?,
+            coordinates: Padded::new(most_vectors, most_values)?,
             remainder: 0.0,
-            block: Panel::new(WIDTH.max(most_values), n)?,
-            overlaps: Panel::new(most_vectors, most_vectors)?,
+            block: Padded::new(WIDTH.max(most_values), n)?,
+            overlaps: Padded::new(most_vectors, most_vectors)?,
             interleaved: [memory::zeros(n)?, memory::zeros(n)?],
             proof: None,
         })
@@ -75,9 +75,9 @@ impl Krylov {
     /// the matrix may be overwritten. `scratch` holds n² numbers.
     pub fn solve(
         &mut self,
-        matrix: &Panel,
+        matrix: &Padded,
         level: Level,
-        (side, q): (&mut Side, &mut Panel),
+        (side, q): (&mut Side, &mut Padded),
         scratch: &mut [f64],
     ) -> Result<bool> {
         let Some(next) = self.search(matrix, level, side, q)? else {
@@ -100,10 +100,10 @@ impl Krylov {
     /// Grows the basis until the side's Ritz pairs are eigenpairs. Returns the next Ritz value.
     fn search(
         &mut self,
-        matrix: &Panel,
+        matrix: &Padded,
         level: Level,
         side: &mut Side,
-        q: &mut Panel,
+        q: &mut Padded,
     ) -> Result<Option<f64>> {
         let (n, mut random) = (self.n, Random::new(0));
         let trace: f64 = (0..n).map(|i| matrix.row(i)[i]).sum();
@@ -146,7 +146,7 @@ impl Krylov {
     }
 
     /// Appends the block to the basis, and leaves in it the new directions of its image.
-    fn extend(&mut self, matrix: &Panel, random: &mut Random) -> bool {
+    fn extend(&mut self, matrix: &Padded, random: &mut Random) -> bool {
         let (n, old) = (self.n, self.basis.rows());
         if !self.orthonormalize_block(random) {
             return false;
@@ -196,7 +196,7 @@ impl Krylov {
     }
 
     /// Writes the Ritz vectors Q, and returns ‖SQ − QΛ‖.
-    fn residual(&mut self, side: &Side, q: &mut Panel) -> f64 {
+    fn residual(&mut self, side: &Side, q: &mut Padded) -> f64 {
         let y = self.coordinates.view();
         q.set_product(self.images.view().t(), y);
         let scaled = self.overlaps.reshape(y.nrows(), y.ncols());
@@ -214,14 +214,14 @@ impl Krylov {
     /// A lower bound on the eigenvalue that the Ritz value `next` estimates. In the basis and its
     /// complement S = [M C'; C R], and the Frobenius norms of S, BS and M give those of C and of R
     /// less its mean. The bound is close if S is a multiple of I plus a matrix of low rank.
-    fn bound_by_norms(&self, matrix: &Panel, next: f64) -> f64 {
+    fn bound_by_norms(&self, matrix: &Padded, next: f64) -> f64 {
         let (n, m, t) = (self.n, self.basis.rows(), &self.ritz.tridiagonal);
         let square = |x: &[f64]| (vector::norm(x) / t.norm).powi(2);
         let row_share =
             |i: usize| 2.0 * square(&matrix.row(i)[..i]) + square(&matrix.row(i)[i..=i]);
         let whole: f64 = (0..n).map(row_share).sum();
         let images: f64 = (0..m).map(|i| square(self.images.row(i))).sum();
-        let inside = vector::sum([&t.diagonal, &t.beside], |[a, b]| a * a + 2.0 * b * b);
+        let inside = vector::sum([&t.diagonal, &t.off_diagonal], |[a, b]| a * a + 2.0 * b * b);
         let mean = self.remainder / t.norm;
         let rounding = 4.0 * n as f64 * f64::EPSILON * whole;
         let coupling = (images - inside + rounding).sqrt();
@@ -234,9 +234,9 @@ impl Krylov {
     /// k eigenvalues over the bound.
     fn is_complete(
         &mut self,
-        matrix: &Panel,
+        matrix: &Padded,
         side: &Side,
-        q: &Panel,
+        q: &Padded,
         bound: f64,
         scratch: &mut [f64],
     ) -> bool {
@@ -256,15 +256,15 @@ impl Krylov {
         }
         let (order, mut info) = (blas::int(n), 0);
         // SAFETY: the scratch holds n² numbers, as the last of them was just written.
-        unsafe {
+        openblas::call(|| unsafe {
             lapack_sys::dpotrf_(&option(b'L'), &order, scratch.as_mut_ptr(), &order, &mut info)
-        };
+        });
         // OpenBLAS does not report a NaN pivot.
         info == 0 && scratch[n * n - 1].is_finite()
     }
 
     /// [`Direct::respond`], with the spectrum outside the basis replaced by its mean.
-    pub fn respond(&mut self, side: &Side, w: &mut Panel) {
+    pub fn respond(&mut self, side: &Side, w: &mut Padded) {
         let (basis, inside) = (self.basis.view(), &mut self.overlaps);
         inside.set_product(basis, w.view());
         w.add_product(-1.0, basis.t(), inside.view());

@@ -1,6 +1,6 @@
 //! The one pass that takes the symmetric part of a square matrix.
 
-use super::panel::Panel;
+use super::padded::Padded;
 use crate::kernels::simd::vectorized;
 
 const TILE: usize = 32;
@@ -13,7 +13,7 @@ pub struct Loaded {
 }
 
 /// Writes the lower triangle of (V + V')/2, for a row-major V of order `n`.
-pub fn symmetric_part(v: &[f64], n: usize, lower: &mut Panel) -> Loaded {
+pub fn symmetric_part(v: &[f64], n: usize, lower: &mut Padded) -> Loaded {
     vectorized(
         #[inline(always)]
         || {

@@ -11,7 +11,7 @@ mod direct;
 mod householder;
 mod krylov;
 mod load;
-mod panel;
+mod padded;
 mod side;
 mod sturm;
 mod twisted;
@@ -21,7 +21,7 @@ pub use side::Level;
 use crate::{Result, blas, check, row_kernels, vector};
 use direct::Direct;
 use krylov::Krylov;
-use panel::Panel;
+use padded::Padded;
 use side::Side;
 
 /// Up to this rank, adding outer products row by row beats a product and a transposition.
@@ -29,23 +29,23 @@ const LOW_RANK: usize = 16;
 
 /// Splits the symmetric part S of square matrices of one order at a level t, as
 /// S − tI = (S − tI)₊ + (S − tI)₋. Matrices are slices of all their entries.
-pub struct SpectralSplit {
+pub struct PsdProjection {
     n: usize,
     direct: Direct,
     krylov: Option<Krylov>,
     /// What the last split found, and how.
     level: Level,
     side: Side,
-    vectors: Panel,
+    vectors: Padded,
     by_krylov: bool,
     symmetric: bool,
     /// Scratch with a column for each eigenpair, and with all columns.
-    tall: Panel,
-    square: Panel,
+    tall: Padded,
+    square: Padded,
 }
 
 /// row += the start of row i of F'F.
-fn add_outer_row(factor: &Panel, i: usize, row: &mut [f64]) {
+fn add_outer_row(factor: &Padded, i: usize, row: &mut [f64]) {
     let (mut k, rank) = (0, factor.rows());
     while k + 4 <= rank {
         let rows = [k, k + 1, k + 2, k + 3].map(|k| factor.row(k));
@@ -55,11 +55,11 @@ fn add_outer_row(factor: &Panel, i: usize, row: &mut [f64]) {
     (k..rank).for_each(|k| row_kernels::add_rows([factor.row(k)], [factor.row(k)[i]], row));
 }
 
-impl SpectralSplit {
+impl PsdProjection {
     /// Room for matrices of order `n`. Most of it is never touched.
     pub fn new(n: usize) -> Result<Self> {
         check::product("the number of entries", &[n, n])?;
-        let mut vectors = Panel::new(n, n)?;
+        let mut vectors = Padded::new(n, n)?;
         vectors.reshape(n, 0);
         Ok(Self {
             n,
@@ -70,8 +70,8 @@ impl SpectralSplit {
             vectors,
             by_krylov: false,
             symmetric: false,
-            tall: Panel::new(n, n)?,
-            square: Panel::new(n, n)?,
+            tall: Padded::new(n, n)?,
+            square: Padded::new(n, n)?,
         })
     }
 

@@ -14,7 +14,7 @@ pub enum Level {
     /// This t.
     At(f64),
     /// The t for which Σ max(λᵢ − t, 0) is this total, which is at least 0.
-    Leaving(f64),
+    Trace(f64),
 }
 
 /// The eigenvalues on one side of the level.
@@ -73,7 +73,7 @@ impl Side {
         loop {
             let t = match level {
                 Level::At(t) => t,
-                Level::Leaving(total) => (rest - total) / (n - count) as f64,
+                Level::Trace(total) => (rest - total) / (n - count) as f64,
             };
             if count + 1 == n || lowest.get(count).is_none_or(|&value| value >= t) {
                 return self.set(false, &lowest[..count], t, 0.0);
@@ -92,7 +92,7 @@ impl Side {
         t.survey();
         match level {
             Level::At(level) => self.set_smaller_at(t, level),
-            Level::Leaving(total) => self.set_smaller_leaving(t, total),
+            Level::Trace(total) => self.set_smaller_leaving(t, total),
         }
     }
 
@@ -128,7 +128,7 @@ impl Side {
             if known.is_some_and(|known| below <= known) {
                 return;
             }
-            self.set_lower(t.eigenvalues(0..below), Level::Leaving(total), n, trace);
+            self.set_lower(t.eigenvalues(0..below), Level::Trace(total), n, trace);
             (least, known) = (self.level, Some(below));
         }
     }

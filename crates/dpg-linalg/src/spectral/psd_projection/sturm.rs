@@ -9,7 +9,7 @@ use std::ops::Range;
 
 /// The shifts handled at once: enough to hide the latency of a division.
 pub const LANES: usize = 16;
-pub type Lanes = [f64; LANES];
+pub type Shifts = [f64; LANES];
 
 /// After this many sweeps only bisection is used, which always ends.
 const LAGUERRE_SWEEPS: usize = 30;
@@ -26,7 +26,7 @@ pub struct Tridiagonal {
     pub norm: f64,
     pub diagonal: Vec<f64>,
     /// Entry k joins rows k − 1 and k.
-    pub beside: Vec<f64>,
+    pub off_diagonal: Vec<f64>,
     /// Eigenvalue i lies in [lo[i], hi[i]].
     pub lo: Vec<f64>,
     pub hi: Vec<f64>,
@@ -37,21 +37,21 @@ pub struct Tridiagonal {
 }
 
 /// What the pivots of T − xI tell, for each x.
-struct Probe {
-    below: Lanes,
+struct SturmCounts {
+    below: Shifts,
     /// Σ 1/(x − λᵢ).
-    first: Lanes,
+    first: Shifts,
     /// Σ 1/(x − λᵢ)².
-    second: Lanes,
+    second: Shifts,
 }
 
 impl Tridiagonal {
     pub fn new(capacity: usize) -> Result<Self> {
-        let [diagonal, beside, lo, hi, values] = memory::vectors(capacity)?;
+        let [diagonal, off_diagonal, lo, hi, values] = memory::vectors(capacity)?;
         Ok(Self {
             norm: 0.0,
             diagonal,
-            beside,
+            off_diagonal,
             lo,
             hi,
             values,
@@ -59,16 +59,17 @@ impl Tridiagonal {
         })
     }
 
-    /// Starts over with the T of order `n` ≥ 1 that `write` puts in (diagonal, beside).
+    /// Starts over with the T of order `n` ≥ 1 that `write` puts in (diagonal, off_diagonal).
     pub fn set(
         &mut self,
         n: usize,
         write: impl FnOnce(&mut [f64], &mut [f64]) -> Result<()>,
     ) -> Result<()> {
-        let Self { diagonal, beside, lo, hi, values, .. } = self;
-        [&mut *diagonal, beside, lo, hi, values].into_iter().for_each(|v| v.resize(n, 0.0));
-        write(diagonal, beside)?;
-        let radius = |k: usize| beside[k].abs() + beside.get(k + 1).map_or(0.0, |b| b.abs());
+        let Self { diagonal, off_diagonal, lo, hi, values, .. } = self;
+        [&mut *diagonal, off_diagonal, lo, hi, values].into_iter().for_each(|v| v.resize(n, 0.0));
+        write(diagonal, off_diagonal)?;
+        let radius =
+            |k: usize| off_diagonal[k].abs() + off_diagonal.get(k + 1).map_or(0.0, |b| b.abs());
         self.norm = (0..n).map(|k| diagonal[k].abs() + radius(k)).fold(1e-290, vector::worst);
         if !(self.norm < 1e300) {
             fail!(
@@ -80,7 +81,7 @@ impl Tridiagonal {
         lo.fill((0..n).map(|k| diagonal[k] - radius(k)).fold(f64::INFINITY, f64::min) - margin);
         hi.fill((0..n).map(|k| diagonal[k] + radius(k)).fold(-f64::INFINITY, f64::max) + margin);
         values.fill(f64::NAN);
-        diagonal.iter_mut().chain(beside).for_each(|entry| *entry /= self.norm);
+        diagonal.iter_mut().chain(off_diagonal).for_each(|entry| *entry /= self.norm);
         Ok(())
     }
 
@@ -133,7 +134,7 @@ impl Tridiagonal {
     }
 
     /// The next trial for eigenvalue i; NaN if the pull at x comes from another one.
-    fn laguerre(&mut self, i: usize, x: f64, probe: &Probe, lane: usize) -> f64 {
+    fn laguerre(&mut self, i: usize, x: f64, probe: &SturmCounts, lane: usize) -> f64 {
         let (n, first, second) = (self.order() as f64, probe.first[lane], probe.second[lane]);
         if probe.below[lane] as usize != i + usize::from(first > 0.0) {
             return f64::NAN;
@@ -175,9 +176,9 @@ impl Tridiagonal {
         (1..n).rev().for_each(|i| self.hi[i - 1] = self.hi[i - 1].min(self.hi[i]));
     }
 
-    fn probe(&mut self, points: &Lanes) -> Probe {
+    fn probe(&mut self, points: &Shifts) -> SturmCounts {
         let scaled = points.map(|x| vector::clamp(x / self.norm, -2.0, 2.0));
-        let probe = eliminate(&self.diagonal, &self.beside, &scaled);
+        let probe = eliminate(&self.diagonal, &self.off_diagonal, &scaled);
         for (&x, below) in points.iter().zip(probe.below.map(|count| count as usize)) {
             if let Some(lo) = self.lo.get_mut(below) {
                 *lo = lo.max(x);
@@ -191,12 +192,12 @@ impl Tridiagonal {
 }
 
 /// The pivots dₖ = aₖ − x − bₖ²/dₖ₋₁, with g = d′/d and h = d″/d.
-fn eliminate(diagonal: &[f64], beside: &[f64], x: &Lanes) -> Probe {
+fn eliminate(diagonal: &[f64], off_diagonal: &[f64], x: &Shifts) -> SturmCounts {
     vectorized(
         #[inline(always)]
         || {
             let [mut inverse, mut g, mut h, mut below, mut first, mut second] = [[0.0; LANES]; 6];
-            for (&a, &b) in diagonal.iter().zip(beside) {
+            for (&a, &b) in diagonal.iter().zip(off_diagonal) {
                 for l in 0..LANES {
                     let fill = b * b * inverse[l];
                     let pivot = guarded(a - x[l] - fill, 1e-60);
@@ -208,7 +209,7 @@ fn eliminate(diagonal: &[f64], beside: &[f64], x: &Lanes) -> Probe {
                     second[l] += g[l] * g[l] - h[l];
                 }
             }
-            Probe { below, first, second }
+            SturmCounts { below, first, second }
         },
     )
 }

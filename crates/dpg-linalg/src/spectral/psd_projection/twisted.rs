@@ -1,7 +1,7 @@
 //! Eigenvectors and shifted solves of a symmetric tridiagonal matrix, a column in each SIMD lane.
 
-use super::panel::Panel;
-use super::sturm::{LANES, Lanes, Tridiagonal, guarded};
+use super::padded::Padded;
+use super::sturm::{LANES, Shifts, Tridiagonal, guarded};
 use crate::kernels::simd::vectorized;
 use crate::{Result, memory, vector};
 
@@ -12,12 +12,12 @@ const NUDGE: f64 = 1e-9;
 
 /// Room for the eliminations of one strip of columns.
 pub struct Twisted {
-    downward: Vec<Lanes>,
-    upward: Vec<Lanes>,
+    downward: Vec<Shifts>,
+    upward: Vec<Shifts>,
 }
 
 /// A short strip repeats its entries.
-fn lanes(values: &[f64], divisor: f64) -> Lanes {
+fn lanes(values: &[f64], divisor: f64) -> Shifts {
     std::array::from_fn(|lane| values[lane % values.len()] / divisor)
 }
 
@@ -43,7 +43,7 @@ impl Twisted {
     /// Writes a unit vector for each of `values` in the columns of `z`, by elimination from both
     /// ends to the row where the vector is largest (Fernando; Parlett and Dhillon). Returns whether
     /// all residuals are at rounding level. Vectors of close eigenvalues need not be orthogonal.
-    pub fn eigenvectors(&mut self, t: &Tridiagonal, values: &[f64], z: &mut Panel) -> bool {
+    pub fn eigenvectors(&mut self, t: &Tridiagonal, values: &[f64], z: &mut Padded) -> bool {
         let n = t.order();
         z.reshape(n, values.len());
         let tolerance = 16.0 * f64::EPSILON * (n as f64).sqrt();
@@ -56,8 +56,8 @@ impl Twisted {
                     let scales = self.substitute(n, &twist).map(|squares| squares.sqrt().recip());
                     let (vectors, mut residuals) = (&self.downward[..n], [0.0; LANES]);
                     for k in 0..n {
-                        let (a, b) = (t.diagonal[k], t.beside[k]);
-                        let c = t.beside.get(k + 1).copied().unwrap_or(0.0);
+                        let (a, b) = (t.diagonal[k], t.off_diagonal[k]);
+                        let c = t.off_diagonal.get(k + 1).copied().unwrap_or(0.0);
                         let (above, below) = (vectors[k.max(1) - 1], vectors[(k + 1).min(n - 1)]);
                         let mut row = vectors[k];
                         for l in 0..LANES {
@@ -76,12 +76,15 @@ impl Twisted {
     /// Stores the ratios zₖ/zₖ₊₁ in `downward` and zₖ/zₖ₋₁ in `upward`, and returns the row
     /// whose equation is left with the least residual.
     #[inline(always)]
-    fn eliminate_from_both_ends(&mut self, t: &Tridiagonal, x: &Lanes) -> Lanes {
+    fn eliminate_from_both_ends(&mut self, t: &Tridiagonal, x: &Shifts) -> Shifts {
         let n = t.order();
         let mut ratio = [0.0; LANES];
         for k in 0..n {
-            let (a, b, c) =
-                (t.diagonal[k], t.beside[k], t.beside.get(k + 1).copied().unwrap_or(0.0));
+            let (a, b, c) = (
+                t.diagonal[k],
+                t.off_diagonal[k],
+                t.off_diagonal.get(k + 1).copied().unwrap_or(0.0),
+            );
             for l in 0..LANES {
                 ratio[l] = -c / guarded(a - x[l] + b * ratio[l], 1e-40);
             }
@@ -90,8 +93,11 @@ impl Twisted {
         let (mut least, mut twist, mut ratio) =
             ([f64::INFINITY; LANES], [0.0; LANES], [0.0; LANES]);
         for k in (0..n).rev() {
-            let (a, b, c) =
-                (t.diagonal[k], t.beside[k], t.beside.get(k + 1).copied().unwrap_or(0.0));
+            let (a, b, c) = (
+                t.diagonal[k],
+                t.off_diagonal[k],
+                t.off_diagonal.get(k + 1).copied().unwrap_or(0.0),
+            );
             let (above, row) = (self.downward[k.max(1) - 1], k as f64);
             for l in 0..LANES {
                 let pivot = guarded(a - x[l] + c * ratio[l], 1e-40);
@@ -107,7 +113,7 @@ impl Twisted {
 
     /// Overwrites `downward` with the vectors that are 1 at their twist; returns their squares.
     #[inline(always)]
-    fn substitute(&mut self, n: usize, twist: &Lanes) -> Lanes {
+    fn substitute(&mut self, n: usize, twist: &Shifts) -> Shifts {
         let (mut z, mut squares) = ([0.0; LANES], [0.0; LANES]);
         for k in (0..n).rev() {
             let (ratio, row) = (self.downward[k], k as f64);
@@ -136,7 +142,7 @@ impl Twisted {
         t: &Tridiagonal,
         values: &[f64],
         weights: &[f64],
-        w: &mut Panel,
+        w: &mut Padded,
     ) {
         for left in (0..values.len()).step_by(LANES) {
             let count = LANES.min(values.len() - left);
@@ -150,8 +156,8 @@ impl Twisted {
                 || {
                     let [mut ratio, mut solved, mut given] = [[0.0; LANES]; 3];
                     for k in 0..t.order() {
-                        let (a, b) = (t.diagonal[k], t.beside[k]);
-                        let c = t.beside.get(k + 1).copied().unwrap_or(0.0);
+                        let (a, b) = (t.diagonal[k], t.off_diagonal[k]);
+                        let c = t.off_diagonal.get(k + 1).copied().unwrap_or(0.0);
                         copy_strip(&w.row(k)[left..], &mut given, count);
                         for l in 0..LANES {
                             let inverse = 1.0 / guarded(x[l] - a - b * ratio[l], 0.1 * NUDGE);

@@ -2,7 +2,8 @@
 //! here a few rows give their entries of Ax, their prox and their share of A'z while in cache.
 
 use super::mixed_precision::Increments;
-use crate::methods::dual::dual_map::Image;
+use crate::methods::dual::dual_map::DualMap;
+use crate::methods::dual::dual_point::DualPoint;
 use crate::terms::Terms;
 use dpg_linalg::row_kernels::{add_each, dot_each};
 use dpg_linalg::{Dense, Matrix, Result, memory};
@@ -15,21 +16,22 @@ const BATCH_ENTRIES: usize = 1 << 12;
 const MOST_BATCH_ENTRIES: usize = 1 << 17;
 /// The most rows gathered at once when others between them are skipped.
 const MOST_GATHERED: usize = 64;
-/// A row is set aside after its multiplier was 0 in this many iterations in a row.
-const DROWSY: u8 = 8;
+/// A row is screened out after its multiplier was 0 in this many iterations in a row.
+const IDLE_LIMIT: u8 = 8;
 
 pub(crate) struct DensePass {
     matrix: Dense,
     batch_rows: usize,
-    /// For each row, how long its multiplier has been 0; empty unless g is a box.
+    /// For each row, how long its multiplier has been 0; empty unless rows can be screened.
     idle: Vec<u8>,
-    sleepers: usize,
+    screened: usize,
     increments: Option<Increments>,
 }
 
 impl DensePass {
-    /// `None` unless A is a large row-major matrix and g has small groups.
-    pub fn new(terms: &Terms) -> Result<Option<Self>> {
+    /// `None` unless A is a large row-major matrix and g has small groups. `shortcuts` allows
+    /// screening and single precision.
+    pub fn new(terms: &Terms, shortcuts: bool) -> Result<Option<Self>> {
         let Some(Matrix::Dense(matrix)) = terms.a.operator().as_matrix() else { return Ok(None) };
         let (g, m, n) = (terms.g.function(), matrix.rows(), matrix.cols());
         if !matrix.is_row_major() || m * n < LEAST_ENTRIES {
@@ -43,20 +45,19 @@ impl DensePass {
             }
             start = end;
         }
-        let idle = memory::zeros(if g.has(Abilities::SET | Abilities::ENTRYWISE) { m } else { 0 })?;
+        let screens = shortcuts && g.has(Abilities::SET | Abilities::ENTRYWISE);
+        let idle = memory::zeros(if screens { m } else { 0 })?;
         let batch_rows = (BATCH_ENTRIES / n).next_multiple_of(4).clamp(4, MOST_GATHERED);
-        Ok(Some(Self { matrix: matrix.clone(), batch_rows, idle, sleepers: 0, increments: None }))
+        // Without room for the copy of A, all passes are in double precision.
+        let increments =
+            shortcuts.then(|| Increments::new(matrix, &terms.row_norms).ok()?).flatten();
+        Ok(Some(Self { matrix: matrix.clone(), batch_rows, idle, screened: 0, increments }))
     }
 
-    /// Lets passes read a copy of A in single precision, if that pays and there is room for it.
-    pub fn allow_rough_passes(&mut self, terms: &Terms) {
-        self.increments = Increments::new(&self.matrix, &terms.row_norms).unwrap_or(None);
-    }
-
-    pub fn wake_all(&mut self) {
+    pub fn reset(&mut self) {
         self.increments.iter_mut().for_each(Increments::restart);
         self.idle.fill(0);
-        self.sleepers = 0;
+        self.screened = 0;
     }
 
     /// See [`Increments::has_jumped`].
@@ -64,27 +65,27 @@ impl DensePass {
         self.increments.as_ref().is_some_and(Increments::has_jumped)
     }
 
-    /// Whether enough rows are set aside for skipping them to pay.
-    pub fn has_sleepers(&self) -> bool {
-        self.sleepers > self.matrix.rows() / 8
+    /// Whether enough rows are screened out for skipping them to pay.
+    pub fn can_screen(&self) -> bool {
+        self.screened > self.matrix.rows() / 8
     }
 
     pub fn run(
         &mut self,
         g: &mut Evaluator,
-        (x, w): (&[f64], &[f64]),
-        steps: &[f64],
-        shifted: &mut [f64],
-        Image { y, z, atz }: Image,
-        complete: bool,
+        DualMap { prox_steps: steps, shifted, .. }: &mut DualMap,
+        DualPoint { x, z: w, .. }: &DualPoint,
+        (y, DualPoint { z, atz, .. }): (&mut [f64], &mut DualPoint),
+        screen: bool,
     ) -> Result<()> {
+        let complete = !screen;
         let (row, m) = (self.matrix.row_reader(), self.matrix.rows());
         let increments = &mut self.increments;
-        let rough = increments.as_mut().is_some_and(|it| it.begin(&self.matrix, x, complete, atz));
+        let single = increments.as_mut().is_some_and(|it| it.begin(&self.matrix, x, complete, atz));
         let products =
             |increments: &Option<Increments>, index: &dyn Fn(usize) -> usize, out: &mut [f64]| {
                 match increments {
-                    Some(increments) if rough => increments.products(index, out),
+                    Some(increments) if single => increments.products(index, out),
                     _ => dot_each(|k| row(index(k)), x, out),
                 }
             };
@@ -101,17 +102,14 @@ impl DensePass {
                 (start..end).for_each(|i| shifted[i] += steps[i] * w[i]);
             } else {
                 // A skipped row keeps its shifted value, whose projection gave the multiplier 0.
-                let (mut awake, mut ax, mut count) = ([0; MOST_GATHERED], [0.0; MOST_GATHERED], 0);
+                let (mut kept, mut ax, mut count) = ([0; MOST_GATHERED], [0.0; MOST_GATHERED], 0);
                 while end < m && count < self.batch_rows {
-                    awake[count] = end;
-                    count += usize::from(self.idle[end] < DROWSY);
+                    kept[count] = end;
+                    count += usize::from(self.idle[end] < IDLE_LIMIT);
                     end += 1;
                 }
-                products(increments, &|k| awake[k], &mut ax[..count]);
-                awake[..count]
-                    .iter()
-                    .zip(ax)
-                    .for_each(|(&i, ax)| shifted[i] = ax + steps[i] * w[i]);
+                products(increments, &|k| kept[k], &mut ax[..count]);
+                kept[..count].iter().zip(ax).for_each(|(&i, ax)| shifted[i] = ax + steps[i] * w[i]);
             }
             let rows = start..end;
             g.decompose_groups(
@@ -121,23 +119,23 @@ impl DensePass {
                 (&mut y[rows.clone()], &mut z[rows.clone()]),
             )?;
             match increments {
-                Some(increments) if rough => increments.add(start, &z[rows]),
+                Some(increments) if single => increments.add(start, &z[rows]),
                 _ => add_each(|k| row(start + k), &z[rows], atz),
             }
             start = end;
         }
         if let Some(increments) = increments {
-            if rough {
+            if single {
                 increments.write_adjoint(atz);
             }
             if complete {
-                increments.conclude(rough, [x, z, atz]);
+                increments.conclude(single, [x, z, atz]);
             }
         }
         for (idle, &z) in self.idle.iter_mut().zip(&*z) {
-            *idle = if z == 0.0 { (*idle + 1).min(DROWSY) } else { 0 };
+            *idle = if z == 0.0 { (*idle + 1).min(IDLE_LIMIT) } else { 0 };
         }
-        self.sleepers = self.idle.iter().filter(|&&idle| idle == DROWSY).count();
+        self.screened = self.idle.iter().filter(|&&idle| idle == IDLE_LIMIT).count();
         Ok(())
     }
 }

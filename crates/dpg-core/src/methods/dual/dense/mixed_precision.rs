@@ -8,9 +8,9 @@ use dpg_linalg::{Dense, Result, vector};
 
 /// A smaller matrix stays in a second-level cache.
 const LEAST_ENTRIES: usize = 1 << 18;
-/// The passes of a solve that may be rough. The copy costs two or three, so a short solve makes
+/// The passes of a solve that may be in single precision. The copy costs two or three, so a short solve makes
 /// none; a long one may be drifting along a ray, which has to be exact to prove anything.
-const ROUGH_PASSES: std::ops::Range<usize> = 3..2000;
+const SINGLE_PASSES: std::ops::Range<usize> = 3..2000;
 /// The error so far is about 1e-7 of the way, and is to stay well below a step.
 const LEAST_STEP: f64 = 1e-3;
 
@@ -29,10 +29,10 @@ pub(crate) struct Increments {
     datz: Singles,
     units: [f64; 2],
     /// How far x and z have travelled since the latest exact pass.
-    ways: [f64; 2],
+    distances: [f64; 2],
     is_stale: bool,
     passes: usize,
-    /// The latest pass that cleared the error of rough ones.
+    /// The latest pass that cleared the error of those in single precision.
     cleared_at: Option<usize>,
 }
 
@@ -56,7 +56,7 @@ impl Increments {
             z,
             atz,
             units: [0.0; 2],
-            ways: [0.0; 2],
+            distances: [0.0; 2],
             is_stale: true,
             passes: 0,
             cleared_at: None,
@@ -64,7 +64,7 @@ impl Increments {
     }
 
     pub fn restart(&mut self) {
-        (self.passes, self.is_stale, self.ways, self.cleared_at) = (0, true, [0.0; 2], None);
+        (self.passes, self.is_stale, self.distances, self.cleared_at) = (0, true, [0.0; 2], None);
     }
 
     /// Whether A'z has jumped in the latest pass or the one before, so that its differences over
@@ -73,17 +73,17 @@ impl Increments {
         self.cleared_at.is_some_and(|pass| self.passes <= pass + 1)
     }
 
-    /// Prepares a pass at `x`, and returns whether it is rough. `spare` is as long as x.
+    /// Prepares a pass at `x`, and returns whether it is in single precision. `spare` is as long as x.
     pub fn begin(&mut self, a: &Dense, x: &[f64], complete: bool, spare: &mut [f64]) -> bool {
         self.passes += 1;
-        // Only a pass over all rows can end a run of rough ones.
-        let over = self.passes > ROUGH_PASSES.end && (complete || self.ways[1] == 0.0);
-        if self.passes <= ROUGH_PASSES.start || over || (self.is_stale && complete) {
+        // Only a pass over all rows can end a run of those in single precision.
+        let over = self.passes > SINGLE_PASSES.end && (complete || self.distances[1] == 0.0);
+        if self.passes <= SINGLE_PASSES.start || over || (self.is_stale && complete) {
             return false;
         }
         vector::map(spare, [x, &self.x], |_, [x, reference]| x - reference);
-        let pull = vector::largest([&self.z, &self.norms], |[z, norm]| z * norm);
-        self.units = [vector::max_abs(spare).max(f64::MIN_POSITIVE), pull];
+        let largest_term = vector::largest([&self.z, &self.norms], |[z, norm]| z * norm);
+        self.units = [vector::max_abs(spare).max(f64::MIN_POSITIVE), largest_term];
         if !self.units.iter().all(|unit| unit.is_normal()) {
             return false;
         }
@@ -137,20 +137,20 @@ impl Increments {
     }
 
     /// Makes that pass the reference.
-    pub fn conclude(&mut self, rough: bool, [x, z, atz]: [&[f64]; 3]) {
+    pub fn conclude(&mut self, single: bool, [x, z, atz]: [&[f64]; 3]) {
         let steps = [
             vector::largest([x, &self.x], |[x, reference]| x - reference),
             vector::largest([z, &self.z, &self.norms], |[z, reference, norm]| {
                 (z - reference) * norm
             }),
         ];
-        if !rough && self.ways[1] > 0.0 {
+        if !single && self.distances[1] > 0.0 {
             self.cleared_at = Some(self.passes);
         }
-        self.ways = [0, 1].map(|k| if rough { self.ways[k] + steps[k] } else { 0.0 });
+        self.distances = [0, 1].map(|k| if single { self.distances[k] + steps[k] } else { 0.0 });
         // A step that is tried again has the same x.
-        self.is_stale = (steps[0] > 0.0 && steps[0] < LEAST_STEP * self.ways[0])
-            || !(steps[1] >= LEAST_STEP * self.ways[1]);
+        self.is_stale = (steps[0] > 0.0 && steps[0] < LEAST_STEP * self.distances[0])
+            || !(steps[1] >= LEAST_STEP * self.distances[1]);
         self.x.copy_from_slice(x);
         self.z.copy_from_slice(z);
         self.atz.copy_from_slice(atz);

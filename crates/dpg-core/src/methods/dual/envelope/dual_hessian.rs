@@ -8,7 +8,7 @@ pub(crate) struct DualHessian {
     places: Vec<u32>,
     /// The columns of A at `places`, if they are not all.
     columns: Option<Sparse>,
-    pull: Vec<f64>,
+    atd: Vec<f64>,
     response: Vec<f64>,
 }
 
@@ -21,8 +21,8 @@ impl DualHessian {
         } else {
             (memory::collect(0..n as u32)?, None)
         };
-        let [pull, response] = memory::vectors(places.len())?;
-        Ok(Self { places, columns, pull, response })
+        let [atd, response] = memory::vectors(places.len())?;
+        Ok(Self { places, columns, atd, response })
     }
 
     /// out = Hd, at the `c` of the latest `argmin` of f.
@@ -34,10 +34,10 @@ impl DualHessian {
         out: &mut [f64],
     ) -> Result<()> {
         match &self.columns {
-            Some(columns) => columns.apply_adjoint(d, &mut self.pull),
-            None => terms.a.apply_adjoint(d, &mut self.pull)?,
+            Some(columns) => columns.apply_adjoint(d, &mut self.atd),
+            None => terms.a.apply_adjoint(d, &mut self.atd)?,
         }
-        terms.f.argmin_derivative(c, Tangent::new(&self.places, &self.pull), &mut self.response)?;
+        terms.f.argmin_derivative(c, Tangent::new(&self.places, &self.atd), &mut self.response)?;
         match &self.columns {
             Some(columns) => columns.apply(&self.response, out),
             None => terms.a.apply(&self.response, out)?,

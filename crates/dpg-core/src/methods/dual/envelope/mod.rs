@@ -17,7 +17,7 @@ pub mod newton_cg;
 use super::dual_map::DualMap;
 use crate::methods::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start, copy_or_zero};
-use crate::ranks::Side::{Columns, Rows};
+use crate::ranks::Axis::{Columns, Rows};
 use crate::terms::Terms;
 use crate::{Method, Settings};
 use dpg_linalg::{Result, memory, vector};
@@ -43,7 +43,7 @@ pub(crate) struct Evaluation {
     /// f(x), up to a constant.
     f_value: f64,
     /// t times the curvature of the dual along the step that led here.
-    load: f64,
+    relative_step: f64,
     envelope: f64,
     rounding: f64,
     /// Σ rᵢ²/σᵢ: twice what a gradient step gains on the dual objective.
@@ -62,16 +62,16 @@ struct Minimizer {
     /// The linear term of a quadratic f, whose value then costs no product.
     linear: Option<Vec<f64>>,
     /// Whether x and A'w are never stored. It holds until f or A turns out not to allow that.
-    fleeting: bool,
+    x_is_implicit: bool,
 }
 
 impl Minimizer {
     /// [`Minimizer::find`], and this rank's share of Ax.
     fn find_image(&mut self, terms: &mut Terms, w: &[f64], ax: &mut [f64]) -> Result<Option<f64>> {
-        if self.fleeting && vector::max_abs(w) < DIVERGED {
+        if self.x_is_implicit && vector::max_abs(w) < DIVERGED {
             let response = terms.f.function().as_response();
-            match response.and_then(|response| terms.a.round_trip(w, response, ax)) {
-                None => self.fleeting = false,
+            match response.and_then(|response| terms.a.fused_product(w, response, ax)) {
+                None => self.x_is_implicit = false,
                 value => return Ok(value),
             }
         }
@@ -154,7 +154,7 @@ impl Evaluation {
             z,
             r,
             f_value: 0.0,
-            load: 0.0,
+            relative_step: 0.0,
             envelope: 0.0,
             rounding: 0.0,
             length: 0.0,
@@ -231,7 +231,7 @@ impl Evaluation {
         let residual = map.residual(terms, &self.w, &self.y, &self.z);
         self.residual = terms.ranks.add_with_estimate([&mut sums, partial], residual)?;
         let [coupling, length, terms_size, g_value, curvature, moved, size] = sums;
-        self.load = if moved > 1e-27 * size { curvature / moved } else { 0.5 };
+        self.relative_step = if moved > 1e-27 * size { curvature / moved } else { 0.5 };
         self.length = length;
         self.envelope = -(self.f_value + g_value + coupling + 0.5 * length);
         self.rounding = 1e-14 * (self.f_value.abs() + g_value.abs() + terms_size);
@@ -244,7 +244,7 @@ impl<D: Direction> EnvelopeDescent<D> {
         let [atw, x] = memory::vectors(terms.n())?;
         let linear =
             terms.f_has(Abilities::QUADRATIC).then(|| memory::zeros(terms.n())).transpose()?;
-        let fleeting = !D::DIFFERENTIATES && !terms.is_distributed();
+        let x_is_implicit = !D::DIFFERENTIATES && !terms.is_distributed();
         Ok(Self {
             direction,
             map: DualMap::new(terms, settings)?,
@@ -256,7 +256,7 @@ impl<D: Direction> EnvelopeDescent<D> {
             here: Evaluation::new(terms)?,
             trial: Evaluation::new(terms)?,
             d: memory::zeros(terms.m())?,
-            minimizer: Minimizer { atw, x, revision: 0, linear, fleeting },
+            minimizer: Minimizer { atw, x, revision: 0, linear, x_is_implicit },
             counts: Counts::default(),
         })
     }
@@ -281,8 +281,8 @@ impl<D: Direction> EnvelopeDescent<D> {
                 continue;
             }
             // The envelope bounds the dual only while t ≤ 1/L, which each secant tests for free.
-            if trial.load > 1.0 + 1e-6 {
-                return Ok(Some((0.9 / trial.load).clamp(1e-6, 0.7)));
+            if trial.relative_step > 1.0 + 1e-6 {
+                return Ok(Some((0.9 / trial.relative_step).clamp(1e-6, 0.7)));
             }
             let gain = here.envelope - trial.envelope;
             // Once the values drown in rounding, the residual decides.
@@ -336,10 +336,10 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
             }
             std::mem::swap(&mut self.here, &mut self.trial);
             if self.searching {
-                let load = self.here.load.max(1e-3);
-                self.searching = load < 0.02 && self.map.step() < 1e12;
+                let relative_step = self.here.relative_step.max(1e-3);
+                self.searching = relative_step < 0.02 && self.map.step() < 1e12;
                 if self.searching {
-                    self.scale_step(terms, 0.2 / load)?;
+                    self.scale_step(terms, 0.2 / relative_step)?;
                 }
             }
             return Ok(Step::one(self.here.residual));
@@ -348,7 +348,7 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
     }
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
-        if self.minimizer.fleeting {
+        if self.minimizer.x_is_implicit {
             // x has to be found anew, and that of z leaves no dual residual.
             terms.a.apply_adjoint(&self.here.z, &mut point.u)?;
             terms.f.argmin(&point.u, &mut point.x)?;
@@ -370,8 +370,8 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
     fn dual_ray(&mut self, out: &mut [f64]) -> bool {
         let Evaluation { w, y, r, .. } = &self.here;
         out.copy_from_slice(w);
-        let pull = vector::largest([w, &self.map.diagonal], |[w, diagonal]| w * diagonal);
-        pull > FAR_OFF * (vector::max_abs(y) + vector::max_abs(r))
+        let scaled_w = vector::largest([w, &self.map.diagonal], |[w, diagonal]| w * diagonal);
+        scaled_w > FAR_OFF * (vector::max_abs(y) + vector::max_abs(r))
     }
 
     fn counts(&self) -> Counts {
@@ -379,6 +379,6 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
     }
 
     fn check_spacing(&self) -> usize {
-        if self.minimizer.fleeting { 40 } else { 10 }
+        if self.minimizer.x_is_implicit { 40 } else { 10 }
     }
 }

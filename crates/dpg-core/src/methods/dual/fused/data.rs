@@ -6,7 +6,7 @@ use dpg_operator::fused::Denoising;
 use dpg_prox::{Abilities, Function, Penalty};
 
 /// f as Σ ½pᵢ(xᵢ − centerᵢ)² + constant on a box.
-pub(crate) struct Fit {
+pub(crate) struct DataTerm {
     /// One p, or one for each entry.
     curvature: Vec<f64>,
     center: Vec<f64>,
@@ -18,7 +18,7 @@ pub(crate) struct Fit {
     pub size: f64,
 }
 
-impl Fit {
+impl DataTerm {
     /// `None` if f has another form.
     pub fn new(f: &Function) -> Result<Option<Self>> {
         if !f.has(Abilities::ENTRYWISE | Abilities::PIECEWISE | Abilities::VALUE) {

@@ -11,9 +11,9 @@ use crate::methods::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
 use crate::{Method, Settings, StepRule};
-use data::Fit;
+use data::DataTerm;
 use dpg_linalg::{Result, memory, simd, vector};
-use dpg_operator::fused::{self, Iterate, MAX_DEPTH, Plan, Probe, Progress, Sweep};
+use dpg_operator::fused::{self, FusedSweep, MAX_DEPTH, ResidualScale, Slot, SweepPlan, SweepSums};
 use momentum::Pace;
 
 /// On a quadratic, full momentum is stable below 4/3 of the safe step. Should these steps stop
@@ -24,24 +24,24 @@ const NOISE: f64 = 0.3 * f32::EPSILON as f64;
 
 /// The arithmetic and the step in use. A solve only moves down this list.
 #[derive(Clone, Copy, PartialEq)]
-enum Stage {
+enum Precision {
     Single,
     Double,
     SafeSteps,
 }
 
 pub(crate) struct Fused {
-    fit: Fit,
+    fit: DataTerm,
     /// In single and in double precision. One that is never used occupies no memory.
-    sweeps: [Box<dyn Sweep>; 2],
-    stage: Stage,
+    sweeps: [Box<dyn FusedSweep>; 2],
+    stage: Precision,
     /// The stage of the next step.
-    next_stage: Stage,
+    next_stage: Precision,
     stretch: f64,
     pace: Pace,
     restart: bool,
     counts: Counts,
-    probe: Probe,
+    probe: ResidualScale,
     /// The certificate's unit of the gap.
     gap_unit: f64,
     /// What rounding in single precision may leave in the gap and in the mean residual.
@@ -61,22 +61,23 @@ impl Fused {
         };
         let (operator, instruction_sets) = (terms.a.operator(), &simd::available());
         let (group_size, threads) = (norms.group_size, &terms.threads);
-        let Some(sweeps) = fused::sweeps(Plan { operator, group_size, instruction_sets, threads })?
+        let Some(sweeps) =
+            fused::sweeps(SweepPlan { operator, group_size, instruction_sets, threads })?
         else {
             return Ok(None);
         };
-        let Some(fit) = Fit::new(terms.f.function())? else { return Ok(None) };
+        let Some(fit) = DataTerm::new(terms.f.function())? else { return Ok(None) };
         let step = fit.least_curvature() / operator.norm_bound().unwrap_or(1.0).max(1.0).powi(2);
         Ok(Some(Self {
             fit,
             sweeps,
-            stage: Stage::Single,
-            next_stage: Stage::Single,
+            stage: Precision::Single,
+            next_stage: Precision::Single,
             stretch: STRETCH,
             pace: Pace::START,
             restart: settings.restart,
             counts: Counts::default(),
-            probe: Probe { step, unit: 1.0 },
+            probe: ResidualScale { step, unit: 1.0 },
             gap_unit: 1.0,
             gap_noise: 0.0,
             residual_noise: 0.0,
@@ -84,18 +85,18 @@ impl Fused {
         }))
     }
 
-    fn sweep(&mut self) -> &mut dyn Sweep {
-        &mut *self.sweeps[usize::from(self.stage != Stage::Single)]
+    fn sweep(&mut self) -> &mut dyn FusedSweep {
+        &mut *self.sweeps[usize::from(self.stage != Precision::Single)]
     }
 
     /// Moves to `next_stage`. The momentum survives a change of precision.
     fn hand_over(&mut self, terms: &Terms) -> Result<()> {
         let [single, double] = &mut self.sweeps;
-        let stretch = if self.next_stage == Stage::SafeSteps { 1.0 } else { self.stretch };
+        let stretch = if self.next_stage == Precision::SafeSteps { 1.0 } else { self.stretch };
         double.load(&self.fit.with_penalty(terms.g.function()), stretch)?;
-        if self.stage == Stage::Single {
+        if self.stage == Precision::Single {
             let z = &mut self.spare[..terms.m()];
-            for iterate in [Iterate::Current, Iterate::Previous] {
+            for iterate in [Slot::Current, Slot::Previous] {
                 single.get(iterate, z)?;
                 double.set(iterate, Some(z))?;
             }
@@ -108,7 +109,7 @@ impl Fused {
     }
 
     /// The certificate's error, and the part of it that may be rounding in single precision.
-    fn errors(&self, progress: &Progress, rows: usize) -> (f64, f64) {
+    fn errors(&self, progress: &SweepSums, rows: usize) -> (f64, f64) {
         let scale = self.gap_unit + (progress.fit + self.fit.constant).abs().max(progress.penalty);
         let error = vector::worst(progress.gap.abs() / scale, progress.residual / rows as f64);
         (error, (self.gap_noise / scale).max(self.residual_noise))
@@ -133,13 +134,13 @@ impl Iteration for Fused {
         self.gap_noise = NOISE * data.spread() * weight * groups as f64;
         self.residual_noise = NOISE * (data.spread() + weight / self.probe.step) / self.probe.unit;
 
-        (self.stage, self.next_stage) = (Stage::Single, Stage::Single);
+        (self.stage, self.next_stage) = (Precision::Single, Precision::Single);
         (self.pace, self.counts) = (Pace::START, Counts::default());
         let single = &mut self.sweeps[0];
         single.load(&data, self.stretch)?;
-        single.set(Iterate::Current, start.z.filter(|z| data.admits(z)))?;
+        single.set(Slot::Current, start.z.filter(|z| data.admits(z)))?;
         // The first β is 0.
-        single.set(Iterate::Previous, None)?;
+        single.set(Slot::Previous, None)?;
         Ok(())
     }
 
@@ -158,8 +159,8 @@ impl Iteration for Fused {
             self.counts.restarts += 1;
         }
         self.next_stage = match self.stage {
-            Stage::Single if estimate <= noise || self.pace.is_stagnant() => Stage::Double,
-            Stage::Double if self.pace.is_stagnant() => Stage::SafeSteps,
+            Precision::Single if estimate <= noise || self.pace.is_stagnant() => Precision::Double,
+            Precision::Double if self.pace.is_stagnant() => Precision::SafeSteps,
             stage => stage,
         };
         Ok(Step { iterations, estimate, exhausted: estimate.is_nan() })
@@ -167,7 +168,7 @@ impl Iteration for Fused {
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
         let Point { x, u, y, z, .. } = point;
-        self.sweep().get(Iterate::Current, z)?;
+        self.sweep().get(Slot::Current, z)?;
         terms.a.apply_adjoint(z, u)?;
         terms.f.argmin(u, x)?;
         let (v, step) = (&mut self.spare[..z.len()], self.probe.step.recip());
@@ -209,7 +210,8 @@ mod tests {
             let problem = Problem::new(functions::squared_distance(&data, 1.0)?, g, a)?;
             let terms = &mut Terms::new(&problem, &Threads::default())?;
             let mut fused = Fused::new(terms, &Settings::default())?.unwrap();
-            for (stretch, last_stage) in [(3.0, Stage::SafeSteps), (STRETCH, Stage::Double)] {
+            for (stretch, last_stage) in [(3.0, Precision::SafeSteps), (STRETCH, Precision::Double)]
+            {
                 fused.stretch = stretch;
                 fused.start(terms, Start::default())?;
                 let goal = Goal { tol: 1e-9, budget: usize::MAX };

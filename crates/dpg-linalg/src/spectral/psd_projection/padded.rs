@@ -1,6 +1,6 @@
 //! A matrix whose shape follows the number of eigenpairs.
 
-use crate::{Result, blas, memory};
+use crate::{Result, blas, memory, openblas};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 /// The numbers in a cache line, which every SIMD width divides.
@@ -8,7 +8,7 @@ pub const LINE: usize = 8;
 
 /// A row-major matrix whose rows start on cache lines. Room for its largest shape is reserved at
 /// once, but memory is touched only as far as a shape has needed it.
-pub struct Panel {
+pub struct Padded {
     values: Vec<f64>,
     start: usize,
     rows: usize,
@@ -21,10 +21,10 @@ fn stride_for(cols: usize) -> usize {
     (cols.div_ceil(LINE) | 1) * LINE
 }
 
-impl Panel {
+impl Padded {
     /// An empty matrix that can take any shape up to `rows` × `cols`.
     pub fn new(rows: usize, cols: usize) -> Result<Self> {
-        crate::runtime::memory::buffers::claim_for_openblas()?;
+        openblas::prepare()?;
         let mut values: Vec<f64> = memory::reserved(rows.saturating_mul(stride_for(cols)) + LINE)?;
         let start = values.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LINE;
         values.resize(start, 0.0);

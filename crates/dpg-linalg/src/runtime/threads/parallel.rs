@@ -1,25 +1,16 @@
-//! Loops over long vectors, on the threads that a solver has [lent](Threads::lend).
+//! Loops over long vectors, on the threads that a solver has [installed](Threads::install).
 //!
 //! Such loops are all over the methods, the functions and the certificate, and together they are
 //! too large a part of a solve to stay on one thread. The pieces follow from the length alone, so
 //! the number of threads never changes the bits of a sum.
 
-use crate::Threads;
-use crate::kernels::vector::worst;
+use super::{MOST_PIECES, Threads, piece_length};
 use std::ops::Range;
-
-const MOST_PIECES: usize = 64;
 
 /// Whether a loop of a few operations an entry is worth cutting up.
 #[inline(always)]
 pub fn is_long(length: usize) -> bool {
     length >= 2 * Threads::SHORTEST_PIECE
-}
-
-/// Several pieces for each thread let a quick one make up for a slow one.
-pub(crate) fn piece_length(length: usize) -> usize {
-    let pieces = (4 * (length / Threads::SHORTEST_PIECE)).clamp(1, MOST_PIECES);
-    length.div_ceil(pieces).next_multiple_of(128)
 }
 
 /// Runs `job(start, pieces)` on the pieces of arrays that are equally long.
@@ -28,7 +19,7 @@ pub fn each<T: Send, const K: usize>(
     arrays: [&mut [T]; K],
     job: &(dyn Fn(usize, [&mut [T]; K]) + Sync),
 ) {
-    Threads::with_lent(|threads| match threads.for_loop(arrays[0].len()).count() {
+    Threads::with_installed(|threads| match threads.for_loop(arrays[0].len()).count() {
         1 => job(0, arrays),
         _ => {
             let length = piece_length(arrays[0].len()).max(1);
@@ -43,7 +34,7 @@ fn parts<const S: usize>(
     part: impl Fn(Range<usize>) -> [f64; S] + Sync,
 ) -> [[f64; S]; MOST_PIECES] {
     let (mut parts, step) = ([[0.0; S]; MOST_PIECES], piece_length(length).max(1));
-    Threads::with_lent(|threads| {
+    Threads::with_installed(|threads| {
         threads.for_loop(length).for_each_mut(&mut parts[..length.div_ceil(step)], |index, out| {
             *out = part(index * step..length.min((index + 1) * step));
         });
@@ -68,7 +59,8 @@ pub fn maxima<const S: usize>(
     part: &(dyn Fn(Range<usize>) -> [f64; S] + Sync),
 ) -> [f64; S] {
     let parts = parts(length, part);
-    std::array::from_fn(|s| parts.iter().fold(0.0, |most, part| worst(most, part[s])))
+    let worst = |most: f64, next: f64| if next > most || next.is_nan() { next } else { most };
+    std::array::from_fn(|s| parts.iter().map(|part| part[s]).fold(0.0, worst))
 }
 
 #[cfg(test)]
@@ -80,7 +72,7 @@ mod tests {
         for length in [1 << 15, 50_001, 300_007] {
             let x = Random::new(1).normals(length);
             let results = [1, 2, 5].map(|count| {
-                Threads::new(count).unwrap().lend(|| {
+                Threads::new(count).unwrap().install(|| {
                     // A long loop starts the threads.
                     memory::filled(1 << 20, 0u8).unwrap();
                     let (mut y, mut copy) = (memory::filled(length, 3.0).unwrap(), x.clone());

@@ -7,6 +7,7 @@ use dpg_linalg::{
     Error, Matrix, Result, SparseBuilder, Symmetric, Threads, Workspace, check, fail, memory,
     vector,
 };
+use dpg_prox::facets::{Domain, Facets};
 use dpg_prox::{Abilities, Convex, Function, Update, functions, rules, sets};
 
 /// The matrix G and the bounds of lo ≤ Gx ≤ hi.
@@ -82,6 +83,9 @@ impl Convex for ConstrainedQuadratic {
         Abilities::VALUE | Abilities::ARGMIN | Abilities::STRONGLY_CONVEX | Abilities::THREAD_SAFE
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { domain: Some(self), ..Facets::NONE }
+    }
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
         let problem = Problem::new(self.cost.clone(), self.limits.clone(), self.g.clone())?;
         Ok(Workspace::new(QuadraticRoom {
@@ -117,10 +121,6 @@ impl Convex for ConstrainedQuadratic {
         self.cost.write_curvature(out);
     }
 
-    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
-        self.domain.project_on_domain(v, out, &mut work.get::<QuadraticRoom>().domain)
-    }
-
     fn updatable_copy(&self) -> Result<Option<Function>> {
         Function::new(Self { cost: self.cost.private_copy()?, ..self.clone() }).map(Some)
     }
@@ -130,6 +130,24 @@ impl Convex for ConstrainedQuadratic {
     }
 }
 
+impl Domain for ConstrainedQuadratic {
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        self.domain.project_on_domain(v, out, &mut work.get::<QuadraticRoom>().domain)
+    }
+
+    fn bounded_support(&self, _: &[f64], _: &mut Workspace) -> Result<Option<f64>> {
+        Ok(None)
+    }
+
+    fn recession(
+        &self,
+        direction: &[f64],
+        excess: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<f64> {
+        dpg_prox::recession::slope(self, direction, excess, work)
+    }
+}
 /// The joint step, as a QP in (x₂, r):
 ///
 /// ```text

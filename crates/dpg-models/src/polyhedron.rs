@@ -4,6 +4,7 @@ use crate::inner::Inner;
 use dpg_core::{Problem, Term};
 use dpg_linalg::{Matrix, Result, Threads, Workspace, check, memory, vector};
 use dpg_operator::Operator;
+use dpg_prox::facets::{Domain, Facets};
 use dpg_prox::{Abilities, Convex, Function, Update, functions, sets};
 
 /// The slack of membership, relative to the terms of a row. A projection is ten times as accurate.
@@ -106,6 +107,9 @@ impl Convex for Polyhedron {
         Abilities::VALUE | Abilities::PROX | Abilities::SET | Abilities::THREAD_SAFE
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { domain: Some(self), ..Facets::NONE }
+    }
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
         let [first, second, mut lengths] = memory::vectors(self.a.rows())?;
         self.a.weighted_row_sums(f64::abs, &memory::filled(self.a.cols(), 1.0)?, &mut lengths);
@@ -142,6 +146,30 @@ impl Convex for Polyhedron {
         Ok(())
     }
 
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        Function::new(Self::new(self.a.clone(), &self.lo, &self.hi, self.version)?).map(Some)
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        let Update::Bounds(lo, hi) = update else { return update.refuse(self.name()) };
+        check::length("lo", lo.len(), self.lo.len())?;
+        check::bounds(lo, hi)?;
+        self.lo.copy_from_slice(lo);
+        self.hi.copy_from_slice(hi);
+        self.version += 1;
+        Ok(())
+    }
+}
+
+impl Domain for Polyhedron {
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        self.prox(v, 1.0, out, work)
+    }
+
+    fn bounded_support(&self, _: &[f64], _: &mut Workspace) -> Result<Option<f64>> {
+        Ok(None)
+    }
+
     /// The recession cone is the polyhedron with every finite bound moved to 0.
     fn recession(
         &self,
@@ -158,19 +186,5 @@ impl Convex for Polyhedron {
         projector.solver.update(Term::F, 0, Update::Center(direction))?;
         self.a.apply_adjoint(projector.solve()?.z(), excess);
         Ok(0.0)
-    }
-
-    fn updatable_copy(&self) -> Result<Option<Function>> {
-        Function::new(Self::new(self.a.clone(), &self.lo, &self.hi, self.version)?).map(Some)
-    }
-
-    fn update(&mut self, update: Update) -> Result<()> {
-        let Update::Bounds(lo, hi) = update else { return update.refuse(self.name()) };
-        check::length("lo", lo.len(), self.lo.len())?;
-        check::bounds(lo, hi)?;
-        self.lo.copy_from_slice(lo);
-        self.hi.copy_from_slice(hi);
-        self.version += 1;
-        Ok(())
     }
 }

@@ -34,10 +34,16 @@ bitflags::bitflags! {
         const THREAD_SAFE = 1 << 11;
         /// A [`Self::SET`] that is a cone, whatever updates it gets.
         const CONE = 1 << 12;
+        /// Equal to the terms of [`Self::PIECEWISE`] plus some cones. Every piecewise function is.
+        #[doc(hidden)]
+        const CONIC = 1 << 13;
+        /// Holds no callback: its data change only by an update, and its groups are as it states.
+        #[doc(hidden)]
+        const BUILT_IN = 1 << 14;
         /// Offers `prox_derivative`.
         #[doc(hidden)]
         const PROX_DERIVATIVE = 1 << 16;
-        /// Offers `argmin_derivative`.
+        /// Offers `argmin_derivative`, so its `argmin` is continuous.
         #[doc(hidden)]
         const ARGMIN_DERIVATIVE = 1 << 17;
     }
@@ -45,8 +51,16 @@ bitflags::bitflags! {
 
 impl Abilities {
     /// What every function of the catalogue with a closed-form conjugate has.
-    pub(crate) const STANDARD: Self =
-        Self::VALUE.union(Self::PROX).union(Self::CONJUGATE_VALUE).union(Self::THREAD_SAFE);
+    pub(crate) const STANDARD: Self = Self::VALUE
+        .union(Self::PROX)
+        .union(Self::CONJUGATE_VALUE)
+        .union(Self::THREAD_SAFE)
+        .union(Self::BUILT_IN)
+        .union(Self::PROX_DERIVATIVE);
+
+    /// What a strongly convex function of the catalogue has, beyond [`Self::STANDARD`].
+    pub(crate) const DEFINITE: Self =
+        Self::ARGMIN.union(Self::ARGMIN_DERIVATIVE).union(Self::STRONGLY_CONVEX);
 
     /// What every convex quadratic has, beyond [`Self::STANDARD`].
     pub(crate) const ANY_QUADRATIC: Self =

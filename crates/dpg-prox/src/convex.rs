@@ -1,22 +1,8 @@
 //! The trait behind every f and g.
 
-use crate::{Abilities, Function, Penalty, Steps, Update, far_field};
-use dpg_linalg::{
-    Result, SeparableArgmin, Symmetric, SymmetricFactor, Tangent, Threads, Workspace, fail, vector,
-};
-use std::sync::Arc;
-
-/// factor·Σₖ weightsₖ·‖xₖ‖₂ over groups of `group_size` consecutive entries.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct SumOfNorms<'a> {
-    /// The entries in a group; 1 for an l1 norm.
-    pub group_size: usize,
-    /// One weight for each group.
-    pub weights: &'a [f64],
-    /// The factor common to all groups.
-    pub factor: f64,
-}
+use crate::facets::Facets;
+use crate::{Abilities, Function, Update};
+use dpg_linalg::{Result, Threads, Workspace, fail, vector};
 
 /// A closed, proper, convex function on `dimension` numbers.
 ///
@@ -33,6 +19,12 @@ pub trait Convex: Send + Sync + 'static {
 
     /// What the function offers. It is asked once, and an [`Update`] never changes it.
     fn abilities(&self) -> Abilities;
+
+    /// Its structure, which faster methods use.
+    #[doc(hidden)]
+    fn facets(&self) -> Facets<'_> {
+        Facets::NONE
+    }
 
     /// The buffers and caches that its operations need. They may use `threads`.
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
@@ -83,64 +75,10 @@ pub trait Convex: Send + Sync + 'static {
         Ok(())
     }
 
-    /// The function is a sum over groups of consecutive entries: the end of the group that begins
-    /// at `start`.
-    #[doc(hidden)]
-    fn group_end(&self, start: usize) -> usize {
-        self.dimension()
-    }
-
-    /// [`Convex::decompose`] on the whole groups in `start..start + v.len()`, with a step for each
-    /// entry. The entries of a group have the same step.
-    #[doc(hidden)]
-    fn decompose_groups(
-        &self,
-        start: usize,
-        v: &[f64],
-        steps: &[f64],
-        (y, z): (&mut [f64], &mut [f64]),
-        work: &mut Workspace,
-    ) -> Result<()> {
-        steps.first().map_or(Ok(()), |&step| self.decompose(v, step, y, z, work))
-    }
-
-    /// x = argmin f(x) + c'x.
+    /// x = argmin f(x) + c'x. If there is none for this c, it may return
+    /// [`Error::NoMinimizer`](dpg_linalg::Error::NoMinimizer).
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         missing(self.name(), "argmin")
-    }
-
-    /// [`Convex::argmin`] on any run of entries, if the function is a sum over them. The sum of the
-    /// response is f(x).
-    #[doc(hidden)]
-    fn as_response(&self) -> Option<&dyn SeparableArgmin> {
-        None
-    }
-
-    /// The derivative of the prox at v along `tangent`, read at its places; at a kink, the limit
-    /// from any one side. It may rely on the workspace: apart from `value` and derivatives, the
-    /// latest operation there must be the prox or decomposition of all of v with these steps.
-    #[doc(hidden)]
-    fn prox_derivative(
-        &self,
-        v: &[f64],
-        steps: Steps,
-        tangent: Tangent,
-        out: &mut [f64],
-        work: &mut Workspace,
-    ) -> Result<()> {
-        missing(self.name(), "derivative of its prox")
-    }
-
-    /// The same as [`Convex::prox_derivative`], for the latest `argmin`, which was at c.
-    #[doc(hidden)]
-    fn argmin_derivative(
-        &self,
-        c: &[f64],
-        tangent: Tangent,
-        out: &mut [f64],
-        work: &mut Workspace,
-    ) -> Result<()> {
-        missing(self.name(), "derivative of its argmin")
     }
 
     /// out = ∇f(x).
@@ -162,62 +100,6 @@ pub trait Convex: Send + Sync + 'static {
     #[doc(hidden)]
     fn write_curvature(&self, out: &mut [f64]) {
         out.fill(self.strong_convexity());
-    }
-
-    /// The P of [`Abilities::PIECEWISE`]. An [`Update`] never changes it.
-    #[doc(hidden)]
-    fn hessian(&self) -> Result<Symmetric> {
-        Ok(Symmetric::Scalar(self.dimension(), 0.0))
-    }
-
-    /// The factor of a definite P, if one is kept.
-    #[doc(hidden)]
-    fn hessian_factor(&self) -> Option<Arc<SymmetricFactor>> {
-        None
-    }
-
-    /// The q of [`Abilities::PIECEWISE`].
-    #[doc(hidden)]
-    fn write_linear(&self, q: &mut [f64]) {
-        q.fill(0.0);
-    }
-
-    /// The penalties of [`Abilities::PIECEWISE`] for the entries from `start` on.
-    #[doc(hidden)]
-    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
-        out.fill(Penalty::FREE);
-    }
-
-    /// The function as a weighted sum of norms of groups of one size, if it is one. An [`Update`]
-    /// changes at most the weights.
-    #[doc(hidden)]
-    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
-        None
-    }
-
-    /// The point nearest to v in the closure of the domain, or in a larger convex set.
-    #[doc(hidden)]
-    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
-        far_field::project_on_domain(self, v, out, work)
-    }
-
-    /// sup direction'x over the domain, if that is bounded and has a formula.
-    #[doc(hidden)]
-    fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
-        Ok(None)
-    }
-
-    /// Splits a direction into one along which the function grows at most linearly and an
-    /// `excess`, and returns that slope. An infinite slope claims nothing, and is the default for a
-    /// set that is not a cone, a box or bounded.
-    #[doc(hidden)]
-    fn recession(
-        &self,
-        direction: &[f64],
-        excess: &mut [f64],
-        work: &mut Workspace,
-    ) -> Result<f64> {
-        far_field::recession(self, direction, excess, work)
     }
 
     /// The rough time of a prox or an `argmin`, counted in entries of a vector sum. It decides only
@@ -256,6 +138,7 @@ pub trait Convex: Send + Sync + 'static {
     }
 }
 
-pub(crate) fn missing<T>(name: &str, operation: &str) -> Result<T> {
+/// The error for an operation that a function does not offer.
+pub fn missing<T>(name: &str, operation: &str) -> Result<T> {
     fail!(Unsupported, "the function {name} has no {operation}")
 }

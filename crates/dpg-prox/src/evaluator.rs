@@ -1,22 +1,21 @@
 //! A function paired with its workspace.
 
+use crate::facets::JacobianProduct;
 use crate::{Function, Steps, Update};
-use dpg_linalg::{Result, Tangent, Threads, Workspace};
+use dpg_linalg::{Result, Threads, Workspace};
 
 /// A [`Function`] with a workspace, ready to evaluate. Its methods are those of
 /// [`Convex`](crate::Convex), without that argument.
 pub struct Evaluator {
     function: Function,
     work: Workspace,
-    revision: u64,
 }
 
 macro_rules! forward {
-    (revises: $revises:literal; $($(#[$hidden:meta])? $name:ident($($argument:ident: $kind:ty),*) -> $output:ty;)*) => {$(
+    ($($(#[$hidden:meta])? $name:ident($($argument:ident: $kind:ty),*) -> $output:ty;)*) => {$(
         #[doc = concat!("See [`Convex::", stringify!($name), "`](crate::Convex::", stringify!($name), ").")]
         $(#[$hidden])?
         pub fn $name(&mut self, $($argument: $kind),*) -> Result<$output> {
-            self.revision += u64::from($revises);
             self.function.$name($($argument,)* &mut self.work)
         }
     )*};
@@ -26,7 +25,7 @@ impl Evaluator {
     /// Makes the workspace of `function`.
     #[doc(hidden)]
     pub fn new(function: Function, threads: &Threads) -> Result<Self> {
-        Ok(Self { work: function.workspace(threads)?, function, revision: 0 })
+        Ok(Self { work: function.workspace(threads)?, function })
     }
 
     /// The function.
@@ -40,22 +39,13 @@ impl Evaluator {
         &mut self.work
     }
 
-    /// A number that changes with every update and operation but `value` and the derivatives. A
-    /// derivative is valid while it is what it was after the prox or `argmin`.
-    #[doc(hidden)]
-    pub fn revision(&self) -> u64 {
-        self.revision
-    }
-
     /// See [`Function::update`].
     pub fn update(&mut self, update: Update) -> Result<()> {
-        self.revision += 1;
         self.function.update(update)
     }
 
     /// See [`Function::update_block`].
     pub fn update_block(&mut self, block: usize, update: Update) -> Result<()> {
-        self.revision += 1;
         self.function.update_block(block, update)
     }
 
@@ -70,16 +60,11 @@ impl Evaluator {
     }
 
     forward! {
-        revises: false;
         value(x: &[f64]) -> f64;
         #[doc(hidden)]
-        prox_derivative(v: &[f64], steps: Steps, tangent: Tangent, out: &mut [f64]) -> ();
+        prox_derivative(v: &[f64], steps: Steps, product: JacobianProduct) -> ();
         #[doc(hidden)]
-        argmin_derivative(c: &[f64], tangent: Tangent, out: &mut [f64]) -> ();
-    }
-
-    forward! {
-        revises: true;
+        argmin_derivative(c: &[f64], product: JacobianProduct) -> ();
         contains(x: &[f64]) -> bool;
         conjugate_value(z: &[f64]) -> f64;
         conjugate_contains(z: &[f64]) -> bool;

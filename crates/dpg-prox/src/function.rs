@@ -21,12 +21,25 @@ impl std::fmt::Debug for Function {
     }
 }
 
+/// A user's function may pass on the abilities of one that it wraps, but cannot pass on its facets.
+fn backed_abilities(convex: &impl Convex) -> Abilities {
+    use Abilities as A;
+    let (claimed, facets) = (convex.abilities(), convex.facets());
+    let unbacked = A::ENTRYWISE.when(facets.separable.is_none())
+        | (A::PIECEWISE | A::QUADRATIC).when(facets.piecewise.is_none())
+        | A::CONIC.when(facets.conic.is_none())
+        | (A::PROX_DERIVATIVE | A::ARGMIN_DERIVATIVE | A::BUILT_IN)
+            .when(facets.derivatives.is_none());
+    let backed = claimed - unbacked;
+    backed | A::CONIC.when(backed.contains(A::PIECEWISE))
+}
+
 impl Function {
     /// Shares `convex`, after checking its size and depth against the library's limits.
     pub fn new(convex: impl Convex) -> Result<Self> {
         check::dimension("the dimension", convex.dimension())?;
         let nesting = Nesting::above(convex.parts().iter().map(|part| part.nesting))?;
-        Ok(Self { abilities: convex.abilities(), convex: Arc::new(convex), nesting })
+        Ok(Self { abilities: backed_abilities(&convex), convex: Arc::new(convex), nesting })
     }
 
     /// What the function offers.

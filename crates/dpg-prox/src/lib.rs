@@ -9,13 +9,16 @@ mod abilities;
 mod convex;
 mod entrywise;
 mod evaluator;
-mod far_field;
+#[doc(hidden)]
+pub mod facets;
 mod function;
 pub mod functions;
 mod hessian;
 mod isotonic;
 mod parameters;
 mod penalty;
+#[doc(hidden)]
+pub mod recession;
 pub mod rules;
 pub mod sets;
 mod spectral;
@@ -33,4 +36,4 @@ pub use update::Update;
 pub use verify::{verify_function, verify_operator};
 
 #[doc(hidden)]
-pub use {convex::SumOfNorms, penalty::Penalty, steps::Steps};
+pub use {convex::missing, isotonic::Isotonic, penalty::Penalty, steps::Steps};

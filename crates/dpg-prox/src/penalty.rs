@@ -5,7 +5,7 @@ use dpg_linalg::vector::clamp;
 
 /// A convex function of one number that is 0 on [lo, hi] and rises on either side: as
 /// distance²/(2·inverse_curvature) until its slope reaches the limit for that side, and then straight.
-/// inverse_curvature 0 with an infinite slope is a hard bound.
+/// An `inverse_curvature` of 0 with an infinite slope is a hard bound.
 ///
 /// Its conjugate is max(lo·z, hi·z) + inverse_curvature·z²/2 for z in [slope_below, slope_above].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -133,7 +133,7 @@ impl Penalty {
 }
 
 /// Visits the penalties of `f` without a buffer of its length: a run at a time, with its first entry.
-pub(crate) fn each_run<F: Convex + ?Sized>(f: &F, mut visit: impl FnMut(usize, &[Penalty])) {
+pub(crate) fn each_run(f: &dyn Convex, mut visit: impl FnMut(usize, &[Penalty])) {
     let mut penalties = [Penalty::FREE; 32];
     for start in (0..f.dimension()).step_by(penalties.len()) {
         let count = penalties.len().min(f.dimension() - start);

@@ -69,7 +69,7 @@ fn record(error: Error) -> dpg_error {
         Error::CallbackOutput(_) => DPG_ERROR_CALLBACK_OUTPUT,
         Error::OutOfMemory(_) => DPG_ERROR_OUT_OF_MEMORY,
         Error::TooLarge(_) => DPG_ERROR_TOO_LARGE,
-        Error::Numerical(_) => DPG_ERROR_NUMERICAL,
+        Error::Numerical(_) | Error::NoMinimizer => DPG_ERROR_NUMERICAL,
         Error::InvalidState(_) => DPG_ERROR_INVALID_STATE,
         _ => DPG_ERROR_INTERNAL,
     }

@@ -6,6 +6,7 @@ use crate::base::structs::{self, Growing};
 use crate::base::{build, dpg_error};
 use crate::function::dpg_function;
 use dpg_linalg::{Result, Threads, Workspace, check, fail, memory, vector};
+use dpg_prox::facets::{Domain, Facets};
 use dpg_prox::{Abilities, Convex, Function};
 use std::ffi::{c_int, c_void};
 use std::mem::MaybeUninit;
@@ -227,6 +228,10 @@ impl Convex for Custom {
         self.abilities
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { domain: Some(self), ..Facets::NONE }
+    }
+
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
         if self.is_set() || self.conjugate_prox.is_some() {
             return Ok(Workspace::new(memory::vectors::<2>(self.n)?));
@@ -290,6 +295,16 @@ impl Convex for Custom {
         self.call_map(("gradient", self.gradient), x, out)
     }
 
+    fn strong_convexity(&self) -> f64 {
+        self.strong_convexity
+    }
+
+    fn smoothness(&self) -> f64 {
+        self.smoothness
+    }
+}
+
+impl Domain for Custom {
     fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
         // The default takes a prox with a vanishing step, which a callback need not survive. The
         // whole space is a larger convex set, and so a safe answer.
@@ -298,6 +313,10 @@ impl Convex for Custom {
         }
         out.copy_from_slice(v);
         Ok(())
+    }
+
+    fn bounded_support(&self, _: &[f64], _: &mut Workspace) -> Result<Option<f64>> {
+        Ok(None)
     }
 
     /// Seen from far away a set is its recession cone.
@@ -323,13 +342,5 @@ impl Convex for Custom {
         }
         excess.fill(0.0);
         Ok(slope)
-    }
-
-    fn strong_convexity(&self) -> f64 {
-        self.strong_convexity
-    }
-
-    fn smoothness(&self) -> f64 {
-        self.smoothness
     }
 }

@@ -127,7 +127,7 @@ pub(crate) fn solve_lower_on_rows(l: ArrayView2<f64>, mut b: ArrayViewMut2<f64>)
 }
 
 /// Copies the lower triangle of a row-major matrix of order `n` to its upper triangle.
-pub(crate) fn mirror_lower(values: &mut [f64], n: usize) {
+pub fn mirror_lower(values: &mut [f64], n: usize) {
     const TILE: usize = 32;
     for top in (0..n).step_by(TILE) {
         for left in (0..=top).step_by(TILE) {

@@ -2,7 +2,7 @@
 //! same bits on every processor. The rounding of [`dot`] and [`norm`] follows the instruction set.
 //!
 //! [`sum`], [`sums`], [`largest`] and [`map`] take a closure over one entry of each input, and are
-//! the way to write a fused, vectorized loop. Long vectors are [`spread`] over a solver's threads.
+//! the way to write a fused, vectorized loop. Long vectors are spread over a solver's threads.
 
 use super::row_kernels::dots;
 use super::simd::vectorized_into;

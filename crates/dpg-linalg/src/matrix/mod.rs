@@ -95,6 +95,18 @@ impl Matrix {
         either!(self, a => a.weighted_row_sums(term, weights, out));
     }
 
+    /// outⱼ = Σᵢ Aᵢⱼ².
+    #[doc(hidden)]
+    pub fn write_column_squares(&self, out: &mut [f64]) {
+        match self {
+            Self::Dense(a) => a.transposed().row_squares(out),
+            Self::Sparse(a) => {
+                out.fill(0.0);
+                (0..a.rows()).flat_map(|i| a.row_entries(i)).for_each(|(j, a)| out[j] += a * a);
+            }
+        }
+    }
+
     /// The transpose.
     #[doc(hidden)]
     pub fn transposed(&self) -> Result<Self> {

@@ -2,8 +2,9 @@
 
 use crate::{Dense, Matrix, Result, Sparse, SparseBuilder, Symmetric, fail, memory};
 
-/// Two mirrored entries may differ by this share of their scale, as products in floating point do.
-const ASYMMETRY: f64 = 1e-10;
+/// Two mirrored entries may differ by this share of their scale, as they do after arithmetic in
+/// single precision or rounding to five digits. Their mean is taken.
+const ASYMMETRY: f64 = 1e-4;
 
 /// Which part of a symmetric matrix is given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

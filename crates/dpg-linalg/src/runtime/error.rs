@@ -42,6 +42,9 @@ pub enum Error {
     /// The call is not allowed now, such as reading a result before a solve.
     #[error("{0}")]
     InvalidState(String),
+    /// f(x) + c'x has no minimizer for this c. An `argmin` may return it, and the solver steps back.
+    #[error("argmin has no minimizer for any c that the solver could find")]
+    NoMinimizer,
 }
 
 /// Returns an [`Error`] of the given variant with a formatted message.

@@ -62,6 +62,29 @@ impl SymmetricEigen {
         Ok(&self.values)
     }
 
+    /// The eigenvalues of the last [`Self::decompose`], and an eigenvector in each row.
+    pub fn pairs(&self) -> (&[f64], &[f64]) {
+        (&self.values, &self.vectors)
+    }
+
+    /// Replaces H by Q(Ω∘Q'SQ)Q', where S is its symmetric part and Ωᵢⱼ = weight(λᵢ, λⱼ). With
+    /// divided differences for weights, that is the derivative of a function of the eigenvalues.
+    pub fn scale_in_eigenbasis(&mut self, h: &mut [f64], weight: impl Fn(f64, f64) -> f64) {
+        let n = self.order;
+        let (rows, half) = (blas::view(&self.vectors, n, n, n), &mut self.scratch.reals[..n * n]);
+        blas::gemm(1.0, rows, blas::view(h, n, n, n), 0.0, blas::view_mut(half, n, n, n));
+        blas::gemm(1.0, blas::view(half, n, n, n), rows.t(), 0.0, blas::view_mut(h, n, n, n));
+        for i in 0..n {
+            for j in 0..=i {
+                let mean = 0.5 * (h[i * n + j] + h[j * n + i]);
+                h[i * n + j] = weight(self.values[i], self.values[j]) * mean;
+                h[j * n + i] = h[i * n + j];
+            }
+        }
+        blas::gemm(1.0, rows.t(), blas::view(h, n, n, n), 0.0, blas::view_mut(half, n, n, n));
+        blas::gemm(1.0, blas::view(half, n, n, n), rows, 0.0, blas::view_mut(h, n, n, n));
+    }
+
     /// out = Σᵢ weight(λᵢ)·qᵢqᵢ' over the pairs of the last [`Self::decompose`], for weights ≥ 0.
     pub fn compose(&mut self, weight: impl Fn(f64) -> f64, out: &mut [f64]) {
         let n = self.order;

@@ -87,6 +87,13 @@ impl Svd {
         lapack::succeeded("dgesdd", info)
     }
 
+    /// U, the singular values and V' of the last [`Self::decompose`].
+    pub fn factors(&self) -> (ndarray::ArrayView2<'_, f64>, &[f64], ndarray::ArrayView2<'_, f64>) {
+        let k = self.values.len();
+        let right = blas::view(&self.right, k, self.cols, self.cols);
+        (blas::view(&self.left, self.rows, k, k), &self.values, right)
+    }
+
     /// out = U·diag(weights)·V', with the vectors of the last [`Self::decompose`].
     pub fn compose(&mut self, weights: &[f64], out: &mut [f64]) {
         let (rows, cols) = (self.rows, self.cols);

@@ -39,6 +39,21 @@ pub trait Formula<const K: usize>: Clone + Send + Sync + 'static {
         f64::NAN
     }
 
+    /// The derivative of the prox at v. The default is that of a piecewise φ, whose quadratic
+    /// merges with the square of the prox and leaves a prox of the penalty.
+    #[inline(always)]
+    fn prox_slope(&self, p: [f64; K], v: f64, step: f64) -> f64 {
+        let kept = 1.0 / (1.0 + step * self.curvature(p));
+        kept * self.penalty(p).prox_slope(kept * (v - step * self.linear(p)), kept * step)
+    }
+
+    /// The derivative of `argmin` at c. The default is that of a piecewise, strongly convex φ.
+    #[inline(always)]
+    fn argmin_slope(&self, p: [f64; K], c: f64) -> f64 {
+        let step = self.curvature(p).recip();
+        -step * self.penalty(p).prox_slope(-step * (c + self.linear(p)), step)
+    }
+
     /// A lower bound on φ''; for a piecewise φ, its P.
     fn curvature(&self, p: [f64; K]) -> f64 {
         0.0

@@ -1,15 +1,17 @@
 //! Sums of one formula over the entries: Σᵢ φ(xᵢ; pᵢ). The formula is written for one number, and
 //! this file makes the vectorized loops.
 
+mod facets;
 mod formula;
 
 pub use formula::Formula;
 
 use crate::convex::missing;
+use crate::facets::Facets;
 use crate::parameters::Parameters;
-use crate::{Abilities, Convex, Function, Penalty, Steps, SumOfNorms, Update, hessian};
+use crate::{Abilities, Convex, Function, Update};
 use dpg_linalg::simd::{vectorized, vectorized_into};
-use dpg_linalg::{Result, SeparableArgmin, Symmetric, Tangent, Workspace, parallel, vector};
+use dpg_linalg::{Result, Workspace, parallel, vector};
 use std::ops::Range;
 
 /// Σᵢ formula(xᵢ) over `n` entries, with a copy of `parameters`: valid arrays of that length.
@@ -173,26 +175,6 @@ impl<F: Formula<K>, const K: usize> Entrywise<F, K> {
     }
 }
 
-impl<F: Formula<K>, const K: usize> SeparableArgmin for Entrywise<F, K> {
-    fn argmin_in_place(&self, start: usize, entries: &mut [f64]) -> f64 {
-        vectorized_into(
-            entries,
-            #[inline(always)]
-            |entries| {
-                let p = self.reader(start, entries.len());
-                for i in 0..entries.len() {
-                    entries[i] = self.formula.argmin(p(i), entries[i]);
-                }
-            },
-        );
-        self.sum_from(start, entries, &|p, x| self.formula.value(p, x))
-    }
-
-    fn visit_data(&self, visit: &mut dyn FnMut(&[f64])) {
-        (0..K).filter(|&k| !self.constant[k]).for_each(|k| visit(&self.parameters[k]));
-    }
-}
-
 impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
     fn name(&self) -> &'static str {
         F::NAME
@@ -204,12 +186,18 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
 
     fn abilities(&self) -> Abilities {
         let own = self.formula.abilities();
-        let curved = own.contains(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX);
-        let derivatives = Abilities::PROX_DERIVATIVE | Abilities::ARGMIN_DERIVATIVE.when(curved);
-        let derivatives = derivatives.when(own.contains(Abilities::PIECEWISE));
-        Abilities::STANDARD | Abilities::ENTRYWISE | own | derivatives
+        let definite = own.contains(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX);
+        Abilities::STANDARD | Abilities::ENTRYWISE | own | Abilities::DEFINITE.when(definite)
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            separable: Some(self),
+            piecewise: Some(self),
+            derivatives: Some(self),
+            ..Facets::NONE
+        }
+    }
     fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
         if self.formula.abilities().contains(Abilities::SET) {
             return Ok(0.0);
@@ -246,70 +234,9 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
         Ok(())
     }
 
-    fn group_end(&self, start: usize) -> usize {
-        start + 1
-    }
-
-    fn decompose_groups(
-        &self,
-        start: usize,
-        v: &[f64],
-        steps: &[f64],
-        (y, z): (&mut [f64], &mut [f64]),
-        _: &mut Workspace,
-    ) -> Result<()> {
-        let within = |range: Range<usize>| {
-            let steps = &steps[range];
-            move |i| steps[i]
-        };
-        self.decompose_spread(start, v, within, [y, z]);
-        Ok(())
-    }
-
     fn argmin(&self, c: &[f64], x: &mut [f64], _: &mut Workspace) -> Result<()> {
         self.require(Abilities::ARGMIN, "argmin")?;
         self.map(c, x, |p, c| self.formula.argmin(p, c));
-        Ok(())
-    }
-
-    fn as_response(&self) -> Option<&dyn SeparableArgmin> {
-        self.formula.abilities().contains(Abilities::ARGMIN).then_some(self)
-    }
-
-    /// The quadratic merges with the square of the prox, which leaves a prox of the penalty.
-    fn prox_derivative(
-        &self,
-        v: &[f64],
-        steps: Steps,
-        tangent: Tangent,
-        out: &mut [f64],
-        _: &mut Workspace,
-    ) -> Result<()> {
-        self.require(Abilities::PIECEWISE, "derivative of its prox")?;
-        let (formula, parameters) = (&self.formula, self.reader(0, self.n));
-        for ((i, direction), out) in tangent.entries().zip(out) {
-            let (p, step) = (parameters(i), steps.at(i));
-            let kept = 1.0 / (1.0 + step * formula.curvature(p));
-            let merged = kept * (v[i] - step * formula.linear(p));
-            *out = kept * formula.penalty(p).prox_slope(merged, kept * step) * direction;
-        }
-        Ok(())
-    }
-
-    fn argmin_derivative(
-        &self,
-        c: &[f64],
-        tangent: Tangent,
-        out: &mut [f64],
-        _: &mut Workspace,
-    ) -> Result<()> {
-        self.require(Abilities::PIECEWISE | Abilities::ARGMIN, "derivative of its argmin")?;
-        let (formula, parameters) = (&self.formula, self.reader(0, self.n));
-        for ((i, direction), out) in tangent.entries().zip(out) {
-            let (p, step) = (parameters(i), formula.curvature(parameters(i)).recip());
-            let free = -step * (c[i] + formula.linear(p));
-            *out = -step * formula.penalty(p).prox_slope(free, step) * direction;
-        }
         Ok(())
     }
 
@@ -329,25 +256,6 @@ impl<F: Formula<K>, const K: usize> Convex for Entrywise<F, K> {
 
     fn write_curvature(&self, out: &mut [f64]) {
         self.write(out, |p| self.formula.curvature(p));
-    }
-
-    fn hessian(&self) -> Result<Symmetric> {
-        let p = self.reader(0, self.n);
-        hessian::diagonal(self.n, |i| self.formula.curvature(p(i)))
-    }
-
-    fn write_linear(&self, q: &mut [f64]) {
-        self.write(q, |p| self.formula.linear(p));
-    }
-
-    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
-        let p = self.reader(start, out.len());
-        out.iter_mut().enumerate().for_each(|(i, penalty)| *penalty = self.formula.penalty(p(i)));
-    }
-
-    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
-        let weights = self.parameters.first().filter(|_| F::IS_NORM)?;
-        Some(SumOfNorms { group_size: 1, weights, factor: 1.0 })
     }
 
     fn updatable_copy(&self) -> Result<Option<Function>> {

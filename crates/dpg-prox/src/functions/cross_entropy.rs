@@ -45,6 +45,11 @@ fn lower_half([w, b]: [f64; 2], v: f64, step: f64) -> (f64, f64) {
     (y, if step * w < 1.0 { w * ((1.0 - b) / (1.0 - y) - b / y) } else { (v - y) / step })
 }
 
+/// Infinite at an end of the interval, which holds x fast.
+fn second_derivative([w, b]: [f64; 2], x: f64) -> f64 {
+    if x > 0.0 && x < 1.0 { w * (b / x / x + (1.0 - b) / (1.0 - x).powi(2)) } else { f64::INFINITY }
+}
+
 #[derive(Clone)]
 struct CrossEntropy;
 
@@ -82,6 +87,14 @@ impl Formula<2> for CrossEntropy {
         // Rounding must not reach an end where the loss is infinite.
         let lo = if b > 0.0 { f64::MIN_POSITIVE } else { 0.0 };
         dpg_linalg::vector::clamp(x, lo, if b < 1.0 { 1.0f64.next_down() } else { 1.0 })
+    }
+
+    fn prox_slope(&self, p: [f64; 2], v: f64, step: f64) -> f64 {
+        1.0 / (1.0 + step * second_derivative(p, self.decompose(p, v, step).0))
+    }
+
+    fn argmin_slope(&self, p: [f64; 2], c: f64) -> f64 {
+        -second_derivative(p, self.argmin(p, c)).recip()
     }
 
     fn curvature(&self, [w, _]: [f64; 2]) -> f64 {

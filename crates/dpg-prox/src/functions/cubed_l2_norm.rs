@@ -19,7 +19,7 @@ impl Formula<1> for Cube {
     const UPDATABLE: bool = true;
 
     fn abilities(&self) -> Abilities {
-        Abilities::FINITE | Abilities::ARGMIN
+        Abilities::FINITE | Abilities::ARGMIN | Abilities::ARGMIN_DERIVATIVE
     }
 
     fn value(&self, [w]: [f64; 1], r: f64) -> f64 {
@@ -38,6 +38,15 @@ impl Formula<1> for Cube {
 
     fn argmin(&self, [w]: [f64; 1], c: f64) -> f64 {
         -(c / (3.0 * w)).sqrt()
+    }
+
+    fn prox_slope(&self, [w]: [f64; 1], v: f64, step: f64) -> f64 {
+        (1.0 + 12.0 * step * w * v).sqrt().recip()
+    }
+
+    /// At 0 it is infinite, and 0 stands in.
+    fn argmin_slope(&self, p: [f64; 1], c: f64) -> f64 {
+        if c > 0.0 { 0.5 * self.argmin(p, c) / c } else { 0.0 }
     }
 
     fn update(&self, [old]: &mut [Vec<f64>; 1], update: Update) -> Result<()> {

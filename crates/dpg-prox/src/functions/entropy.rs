@@ -3,6 +3,7 @@
 use super::roots::{omega, x_log_y};
 use crate::entrywise::{Formula, entrywise};
 use crate::{Abilities, Function, Update, tolerance, update};
+use dpg_linalg::elementary::exp;
 use dpg_linalg::{Result, check};
 
 /// Σ weightsᵢ·xᵢ·ln xᵢ on x ≥ 0, for weights > 0. Accepts [`Update::Weights`].
@@ -30,6 +31,7 @@ fn decompose(w: f64, shift: f64, v: f64, step: f64) -> (f64, f64) {
 }
 
 /// x ln x, for an x that may have been rounded below 0.
+#[inline(always)]
 pub fn x_log_x(x: f64) -> f64 {
     x_log_y(x, x)
 }
@@ -42,9 +44,10 @@ impl Formula<1> for Entropy {
     const UPDATABLE: bool = true;
 
     fn abilities(&self) -> Abilities {
-        Abilities::ARGMIN
+        Abilities::ARGMIN | Abilities::ARGMIN_DERIVATIVE
     }
 
+    #[inline(always)]
     fn value(&self, [w]: [f64; 1], x: f64) -> f64 {
         w * x_log_x(x)
     }
@@ -61,8 +64,19 @@ impl Formula<1> for Entropy {
         decompose(w, -1.0, v, step)
     }
 
+    #[inline(always)]
     fn argmin(&self, [w]: [f64; 1], c: f64) -> f64 {
-        (-c / w - 1.0).exp()
+        exp(-c / w - 1.0)
+    }
+
+    fn prox_slope(&self, p: [f64; 1], v: f64, step: f64) -> f64 {
+        let y = self.decompose(p, v, step).0;
+        y / (y + step * p[0])
+    }
+
+    #[inline(always)]
+    fn argmin_slope(&self, p: [f64; 1], c: f64) -> f64 {
+        -self.argmin(p, c) / p[0]
     }
 
     fn update(&self, [old]: &mut [Vec<f64>; 1], update: Update) -> Result<()> {
@@ -81,9 +95,10 @@ impl Formula<2> for Divergence {
     const UPDATABLE: bool = true;
 
     fn abilities(&self) -> Abilities {
-        Abilities::ARGMIN
+        Abilities::ARGMIN | Abilities::ARGMIN_DERIVATIVE
     }
 
+    #[inline(always)]
     fn value(&self, [w, r]: [f64; 2], x: f64) -> f64 {
         w * (r * x_log_x(x / r) - (x - r))
     }
@@ -100,8 +115,19 @@ impl Formula<2> for Divergence {
         decompose(w, r.ln(), v, step)
     }
 
+    #[inline(always)]
     fn argmin(&self, [w, r]: [f64; 2], c: f64) -> f64 {
-        r * (-c / w).exp()
+        r * exp(-c / w)
+    }
+
+    fn prox_slope(&self, p: [f64; 2], v: f64, step: f64) -> f64 {
+        let y = self.decompose(p, v, step).0;
+        y / (y + step * p[0])
+    }
+
+    #[inline(always)]
+    fn argmin_slope(&self, p: [f64; 2], c: f64) -> f64 {
+        -self.argmin(p, c) / p[0]
     }
 
     fn update(&self, [old_weights, old]: &mut [Vec<f64>; 2], update: Update) -> Result<()> {

@@ -1,8 +1,10 @@
 //! Σₖ wₖ‖xₖ‖₂ over groups of consecutive entries.
 
 use super::{Groups, equal_groups};
+use crate::convex::missing;
+use crate::facets::{Cone, Conic, Derivatives, Facets, JacobianProduct, Separable, SumOfNorms};
 use crate::parameters::Parameters;
-use crate::{Abilities, Convex, Function, SumOfNorms, Update, tolerance, update};
+use crate::{Abilities, Convex, Function, Steps, Update, tolerance, update};
 use dpg_linalg::{Result, Threads, Workspace, check, memory, vector};
 use std::ops::Range;
 
@@ -45,6 +47,23 @@ pub(super) fn shrinkage(norm: f64, weight: f64, step: f64) -> (f64, f64) {
     } else {
         (1.0 - step * weight / norm, weight / norm)
     }
+}
+
+/// The Jacobian of shrinking a group by `threshold`. `entry` gives each of its inputs, with the
+/// slope, 0 or 1, at which that follows v.
+#[inline(always)]
+pub(super) fn shrinkage_jacobian(
+    block: &mut JacobianProduct,
+    length: usize,
+    threshold: f64,
+    entry: impl Fn(usize) -> (f64, f64),
+) {
+    let norm = (0..length).map(|i| entry(i).0.powi(2)).sum::<f64>().sqrt();
+    if norm <= threshold {
+        return block.diagonal(|i| if threshold > 0.0 { 0.0 } else { entry(i).1 });
+    }
+    block.diagonal(|i| (1.0 - threshold / norm) * entry(i).1);
+    block.add_rank_one(threshold / norm, |i| entry(i).0 / norm);
 }
 
 impl GroupL2Norm {
@@ -109,9 +128,12 @@ impl Convex for GroupL2Norm {
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities::STANDARD | Abilities::FINITE
+        Abilities::STANDARD | Abilities::FINITE | Abilities::CONIC
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { separable: Some(self), conic: Some(self), derivatives: Some(self), ..Facets::NONE }
+    }
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
         Ok(Workspace::new(Scratch {
             threads: threads.clone(),
@@ -157,6 +179,22 @@ impl Convex for GroupL2Norm {
         self.decompose_with(0, v, |_| step, (y, z), &work.get::<Scratch>().threads)
     }
 
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        Function::new(Self { groups: self.groups.clone(), weights: self.weights.private_copy()? })
+            .map(Some)
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        match update {
+            Update::Weights(weights) => {
+                update::assign_weights(weights, &mut self.weights.exclusive()?[0])
+            }
+            _ => update.refuse(self.name()),
+        }
+    }
+}
+
+impl Separable for GroupL2Norm {
     fn group_end(&self, start: usize) -> usize {
         self.groups.end_of(start)
     }
@@ -177,17 +215,36 @@ impl Convex for GroupL2Norm {
         Some(SumOfNorms { group_size, weights: &self.weights[0], factor: 1.0 })
     }
 
-    fn updatable_copy(&self) -> Result<Option<Function>> {
-        Function::new(Self { groups: self.groups.clone(), weights: self.weights.private_copy()? })
-            .map(Some)
+    fn separable_argmin(&self) -> Option<&dyn dpg_linalg::SeparableArgmin> {
+        None
+    }
+}
+
+impl Conic for GroupL2Norm {
+    fn visit_cones(&self, visit: &mut dyn FnMut(Range<usize>, Cone)) {
+        self.each(0, self.dimension()).for_each(|(weight, range)| visit(range, Cone::Norm(weight)));
     }
 
-    fn update(&mut self, update: Update) -> Result<()> {
-        match update {
-            Update::Weights(weights) => {
-                update::assign_weights(weights, &mut self.weights.exclusive()?[0])
-            }
-            _ => update.refuse(self.name()),
+    fn write_frame(&self, _: &mut [f64], _: &mut [f64]) {}
+}
+
+impl Derivatives for GroupL2Norm {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        for (weight, range) in self.each(0, v.len()) {
+            let (mut block, threshold) =
+                (product.split_off(range.len()), steps.at(range.start) * weight);
+            shrinkage_jacobian(&mut block, range.len(), threshold, |i| (v[range.start + i], 1.0));
         }
+        Ok(())
+    }
+
+    fn argmin_derivative(&self, _: &[f64], _: JacobianProduct, _: &mut Workspace) -> Result<()> {
+        missing(self.name(), "derivative of its argmin")
     }
 }

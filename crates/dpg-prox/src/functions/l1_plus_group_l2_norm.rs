@@ -1,8 +1,10 @@
 //! Σ aᵢ|xᵢ| + Σₖ wₖ‖xₖ‖₂, the sparse group lasso. Its prox shrinks the entries, then the groups.
 
 use super::Groups;
-use super::group_l2_norm::{norm, shrinkage};
-use crate::{Abilities, Convex, Function, Update, tolerance, update};
+use super::group_l2_norm::{norm, shrinkage, shrinkage_jacobian};
+use crate::convex::missing;
+use crate::facets::{Derivatives, Facets, JacobianProduct, Separable, SumOfNorms};
+use crate::{Abilities, Convex, Function, Steps, Update, tolerance, update};
 use dpg_linalg::vector::{self, clamp};
 use dpg_linalg::{Result, Workspace, check, memory};
 use std::ops::Range;
@@ -79,6 +81,9 @@ impl Convex for SparseGroup {
         Abilities::STANDARD | Abilities::FINITE
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { separable: Some(self), derivatives: Some(self), ..Facets::NONE }
+    }
     fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
         let groups: f64 = self.each(0, x.len()).map(|(_, w, range)| w * norm(&x[range])).sum();
         Ok(groups + vector::sum([x, &self.weights[..x.len()]], |[x, a]| a * x.abs()))
@@ -116,6 +121,20 @@ impl Convex for SparseGroup {
         Ok(())
     }
 
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        Function::new(Self { groups: self.groups.clone(), weights: memory::copy(&self.weights)? })
+            .map(Some)
+    }
+
+    fn update(&mut self, update: Update) -> Result<()> {
+        match update {
+            Update::Weights(weights) => update::assign_weights(weights, &mut self.weights),
+            _ => update.refuse(self.name()),
+        }
+    }
+}
+
+impl Separable for SparseGroup {
     fn group_end(&self, start: usize) -> usize {
         self.groups.end_of(start)
     }
@@ -132,15 +151,34 @@ impl Convex for SparseGroup {
         Ok(())
     }
 
-    fn updatable_copy(&self) -> Result<Option<Function>> {
-        Function::new(Self { groups: self.groups.clone(), weights: memory::copy(&self.weights)? })
-            .map(Some)
+    fn separable_argmin(&self) -> Option<&dyn dpg_linalg::SeparableArgmin> {
+        None
     }
 
-    fn update(&mut self, update: Update) -> Result<()> {
-        match update {
-            Update::Weights(weights) => update::assign_weights(weights, &mut self.weights),
-            _ => update.refuse(self.name()),
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        None
+    }
+}
+
+impl Derivatives for SparseGroup {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        for (entry_weights, weight, range) in self.each(0, v.len()) {
+            let (step, v) = (steps.at(range.start), &v[range]);
+            shrinkage_jacobian(&mut product.split_off(v.len()), v.len(), step * weight, |i| {
+                let level = step * entry_weights[i];
+                (v[i] - clamp(v[i], -level, level), f64::from(v[i].abs() >= level))
+            });
         }
+        Ok(())
+    }
+
+    fn argmin_derivative(&self, _: &[f64], _: JacobianProduct, _: &mut Workspace) -> Result<()> {
+        missing(self.name(), "derivative of its argmin")
     }
 }

@@ -44,6 +44,12 @@ impl Formula<1> for LogBarrier {
         (y, -w / y)
     }
 
+    #[inline(always)]
+    fn prox_slope(&self, [w]: [f64; 1], v: f64, step: f64) -> f64 {
+        let y = positive_root(v, step * w);
+        y / (y + step * w / y)
+    }
+
     fn update(&self, [old]: &mut [Vec<f64>; 1], update: Update) -> Result<()> {
         match update {
             Update::Weights(weights) => update::assign_positive("weights", weights, old),

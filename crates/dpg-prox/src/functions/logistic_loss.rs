@@ -4,6 +4,7 @@ use super::penalty_loss::check_labelled;
 use super::roots::{MOST_ITERATIONS, omega, x_log_y};
 use crate::entrywise::{Formula, entrywise};
 use crate::{Abilities, Function, Update, tolerance, update};
+use dpg_linalg::elementary::{exp, ln_1p};
 use dpg_linalg::{Result, vector};
 
 /// Σ weightsᵢ·ln(1 + exp(−labelsᵢ·xᵢ)), for labels ±1 and weights ≥ 0. Accepts
@@ -14,8 +15,9 @@ pub fn logistic_loss(labels: &[f64], weights: &[f64]) -> Result<Function> {
 }
 
 /// The probability of the wrong label at this margin.
+#[inline(always)]
 fn miss(margin: f64) -> f64 {
-    1.0 / (1.0 + margin.exp())
+    1.0 / (1.0 + exp(margin))
 }
 
 /// The root u ≥ 0 of u − b − c·miss(u), for b + c/2 ≥ 0. That function rises and is concave
@@ -50,8 +52,9 @@ impl Formula<2> for Logistic {
         Abilities::FINITE | Abilities::GRADIENT
     }
 
+    #[inline(always)]
     fn value(&self, [w, label]: [f64; 2], x: f64) -> f64 {
-        w * ((-label * x).max(0.0) + (-x.abs()).exp().ln_1p())
+        w * ((-label * x).max(0.0) + ln_1p(exp(-x.abs())))
     }
 
     fn conjugate_value(&self, [w, label]: [f64; 2], z: f64) -> f64 {
@@ -72,8 +75,14 @@ impl Formula<2> for Logistic {
         (y, self.gradient(p, y))
     }
 
+    #[inline(always)]
     fn gradient(&self, [w, label]: [f64; 2], x: f64) -> f64 {
         -label * w * miss(label * x)
+    }
+
+    fn prox_slope(&self, p: [f64; 2], v: f64, step: f64) -> f64 {
+        let wrong = miss(self.decompose(p, v, step).0.abs());
+        1.0 / (1.0 + step * p[0] * wrong * (1.0 - wrong))
     }
 
     fn smoothness(&self, [w, _]: [f64; 2]) -> f64 {

@@ -1,9 +1,11 @@
 //! w·max xᵢ and w·max |xᵢ|. Their conjugates are the indicators of a simplex and of an l1 ball, so
 //! the prox cuts the largest entries down to one level.
 
+use crate::convex::missing;
+use crate::facets::{Derivatives, Facets, JacobianProduct};
 use crate::threshold::Threshold;
-use crate::{Abilities, Convex, Function, Update, tolerance, update};
-use dpg_linalg::{Result, Workspace, check, vector};
+use crate::{Abilities, Convex, Function, Steps, Update, tolerance, update};
+use dpg_linalg::{Result, Threads, Workspace, check, memory, vector};
 
 /// weight·max xᵢ on `n` ≥ 1 entries, for a weight ≥ 0. Accepts [`Update::Weights`] of length 1.
 pub fn maximum(n: usize, weight: f64) -> Result<Function> {
@@ -45,6 +47,13 @@ impl<const ABSOLUTE: bool> Convex for Maximum<ABSOLUTE> {
 
     fn abilities(&self) -> Abilities {
         Abilities::STANDARD | Abilities::FINITE
+    }
+
+    fn facets(&self) -> Facets<'_> {
+        Facets { derivatives: Some(self), ..Facets::NONE }
+    }
+    fn workspace(&self, _: &Threads) -> Result<Workspace> {
+        Ok(Workspace::new(memory::zeros::<f64>(self.n)?))
     }
 
     fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
@@ -95,5 +104,30 @@ impl<const ABSOLUTE: bool> Convex for Maximum<ABSOLUTE> {
             }
             _ => update.refuse(self.name()),
         }
+    }
+}
+
+impl<const ABSOLUTE: bool> Derivatives for Maximum<ABSOLUTE> {
+    /// The entries that are cut move together.
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Some(step) = (self.n > 0).then(|| steps.at(0)) else { return Ok(()) };
+        let y: &mut Vec<f64> = work.get();
+        if self.cut(v, step, y).level() <= 0.0 && ABSOLUTE {
+            product.diagonal(|_| f64::from(self.weight == 0.0));
+            return Ok(());
+        }
+        product.face(self.n, |i| y[i] != v[i], |i| if ABSOLUTE { v[i].signum() } else { 1.0 });
+        product.combine(|_| [-1.0, 1.0]);
+        Ok(())
+    }
+
+    fn argmin_derivative(&self, _: &[f64], _: JacobianProduct, _: &mut Workspace) -> Result<()> {
+        missing(self.name(), "derivative of its argmin")
     }
 }

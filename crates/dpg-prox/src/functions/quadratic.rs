@@ -1,10 +1,12 @@
 //! ½x'Px + q'x and ½‖Cx − d‖², with P factored once.
 
 use super::diagonal_quadratic;
+use super::least_squares::Fit;
 use crate::convex::missing;
-use crate::{Abilities, Convex, Function, Update, update};
+use crate::facets::{Derivatives, Facets, JacobianProduct, Piecewise};
+use crate::{Abilities, Convex, Function, Penalty, Steps, Update, hessian, update};
 use dpg_linalg::{
-    Matrix, Result, Symmetric, SymmetricFactor, Threads, Workspace, check, fail, memory, vector,
+    Result, Symmetric, SymmetricFactor, Threads, Workspace, check, fail, memory, vector,
 };
 use std::sync::Arc;
 
@@ -14,9 +16,10 @@ const LEAST_PIVOT: f64 = 1e-11;
 /// only if it still is with its diagonal lowered by `LEAST_EIGENVALUE` of itself.
 const SURE_PIVOT: f64 = 1e-6;
 const LEAST_EIGENVALUE: f64 = 1e-14;
-/// P counts as convex if its diagonal, raised by this share, makes it definite. A semidefinite
-/// matrix that was printed with few digits passes.
-const CONVEXITY_SLACK: f64 = 1e-8;
+/// The shares by which the diagonal of a singular P may have to rise to make it definite. Within the
+/// first, P stands as it is. The others admit a semidefinite matrix that was rounded to single
+/// precision or to five digits, and P is then raised by that share.
+const CONVEXITY_SLACKS: [f64; 5] = [1e-8, 1e-7, 1e-6, 1e-5, 1e-4];
 
 /// ½x'Px + q'x, for a positive semidefinite P. It has an `argmin` if P is definite. Accepts
 /// [`Update::Linear`].
@@ -29,26 +32,11 @@ pub fn quadratic(p: Symmetric, q: &[f64]) -> Result<Function> {
     }
 }
 
-/// ½‖Cx − d‖². It has an `argmin` if C has full column rank. Accepts [`Update::RightHandSide`].
-pub fn least_squares(c: Matrix, d: &[f64]) -> Result<Function> {
-    check::finite_of_length("d", d, c.rows())?;
-    let (p, mut q) = (Symmetric::gram(&c)?, memory::zeros(c.cols())?);
-    let fit = Fit { c, d: memory::copy(d)? };
+/// ½‖Cx − d‖², through C'C.
+pub(super) fn with_gram_matrix(fit: Fit) -> Result<Function> {
+    let (p, mut q) = (Symmetric::gram(&fit.c)?, memory::zeros(fit.c.cols())?);
     fit.write_linear(&mut q);
     Function::new(Quadratic::new(p, q, Some(fit))?)
-}
-
-struct Fit {
-    c: Matrix,
-    d: Vec<f64>,
-}
-
-impl Fit {
-    /// q = −C'd.
-    fn write_linear(&self, q: &mut [f64]) {
-        self.c.apply_adjoint(&self.d, q);
-        vector::scale(-1.0, q);
-    }
 }
 
 struct Quadratic {
@@ -80,8 +68,22 @@ impl Quadratic {
             if let Some((i, entry)) = diagonal().enumerate().find(|&(_, entry)| entry < -floor) {
                 fail!(NotConvex, "the quadratic is not convex: diagonal entry {i} is {entry:?}");
             }
-            if !factor.factor(|p| p + CONVEXITY_SLACK * p + 2.0 * floor, f64::EPSILON) {
-                fail!(NotConvex, "the quadratic is not convex: P has a negative eigenvalue");
+            let mut passes =
+                |slack: f64| factor.factor(|p| p + slack * p + 2.0 * floor, f64::EPSILON);
+            // The rounding of n² entries moves an eigenvalue by about √n times that of one.
+            let growth = (p.order() as f64 / 16.0).sqrt().max(1.0);
+            if !passes(CONVEXITY_SLACKS[0]) {
+                let slacks = CONVEXITY_SLACKS[1..].iter().map(|slack| slack * growth);
+                let Some(slack) = { slacks }.find(|&slack| passes(slack)) else {
+                    let size = (-3..=3).map(|k| 10f64.powi(k)).find(|&slack| passes(slack));
+                    let size = size.unwrap_or(f64::INFINITY);
+                    fail!(
+                        NotConvex,
+                        "the quadratic is not convex: P has a negative eigenvalue, of up to {size:.0e} times its diagonal"
+                    );
+                };
+                let raised = |i, j, p| if i == j { p + 2.0 * slack * p + 2.0 * floor } else { p };
+                return Self::new(hessian::map(&p, raised)?, q, None);
             }
         }
         Ok(Self { p, q, factor: Arc::new(factor), definite, fit })
@@ -102,12 +104,19 @@ impl Convex for Quadratic {
     }
 
     fn abilities(&self) -> Abilities {
-        let need_inverse =
-            Abilities::ARGMIN | Abilities::STRONGLY_CONVEX | Abilities::CONJUGATE_VALUE;
+        let need_inverse = Abilities::DEFINITE | Abilities::CONJUGATE_VALUE;
         (Abilities::STANDARD | Abilities::ANY_QUADRATIC | need_inverse)
             - need_inverse.when(!self.definite)
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            piecewise: Some(self),
+            least_squares: self.fit.as_ref().map(|fit| fit as _),
+            derivatives: Some(self),
+            ..Facets::NONE
+        }
+    }
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
         let length = self.fit.as_ref().map_or(0, |fit| fit.d.len()).max(self.q.len());
         let (solve, shifted) = (self.factor.workspace()?, self.factor.sibling()?);
@@ -116,9 +125,9 @@ impl Convex for Quadratic {
 
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
         let Scratch { product, .. } = work.get();
-        Ok(if let Some(Fit { c, d }) = &self.fit {
-            c.apply(x, &mut product[..d.len()]);
-            0.5 * vector::sum([&product[..d.len()], d], |[fit, d]| (fit - d) * (fit - d))
+        Ok(if let Some(fit) = &self.fit {
+            let residual = fit.residual(x, product);
+            0.5 * vector::dot(residual, residual)
         } else {
             self.p.apply(x, product);
             0.5 * vector::dot(product, x) + vector::dot(&self.q, x)
@@ -146,7 +155,7 @@ impl Convex for Quadratic {
             // After a long step a singular P is definite only by its allowed slack.
             let mut factor =
                 |slack: f64| scratch.shifted.factor(|p| p + slack * p + step.recip(), f64::EPSILON);
-            if ![0.0, 1e-13, 2.0 * CONVEXITY_SLACK].into_iter().any(&mut factor) {
+            if ![0.0, 1e-13, 2.0 * CONVEXITY_SLACKS[0]].into_iter().any(&mut factor) {
                 fail!(Numerical, "P + I/step cannot be factored for the step {step:?}");
             }
             scratch.step = step;
@@ -194,23 +203,8 @@ impl Convex for Quadratic {
         self.p.write_diagonal(out);
     }
 
-    fn hessian(&self) -> Result<Symmetric> {
-        Ok(self.p.clone())
-    }
-
-    fn hessian_factor(&self) -> Option<Arc<SymmetricFactor>> {
-        self.definite.then(|| self.factor.clone())
-    }
-
-    fn write_linear(&self, q: &mut [f64]) {
-        q.copy_from_slice(&self.q);
-    }
-
     fn updatable_copy(&self) -> Result<Option<Function>> {
-        let fit = match &self.fit {
-            Some(Fit { c, d }) => Some(Fit { c: c.clone(), d: memory::copy(d)? }),
-            None => None,
-        };
+        let fit = self.fit.as_ref().map(Fit::copy).transpose()?;
         let (p, q, factor) = (self.p.clone(), memory::copy(&self.q)?, self.factor.clone());
         Function::new(Self { p, q, factor, definite: self.definite, fit }).map(Some)
     }
@@ -225,5 +219,54 @@ impl Convex for Quadratic {
             }
             _ => update.refuse(self.name()),
         }
+    }
+}
+
+impl Piecewise for Quadratic {
+    fn hessian(&self) -> Result<Symmetric> {
+        Ok(self.p.clone())
+    }
+
+    fn hessian_factor(&self) -> Option<Arc<SymmetricFactor>> {
+        self.definite.then(|| self.factor.clone())
+    }
+
+    fn write_linear(&self, q: &mut [f64]) {
+        q.copy_from_slice(&self.q);
+    }
+
+    fn write_penalties(&self, _: usize, out: &mut [Penalty]) {
+        out.fill(Penalty::FREE);
+    }
+}
+
+impl Derivatives for Quadratic {
+    fn prox_derivative(
+        &self,
+        _: &[f64],
+        _: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { product: whole, solve, shifted, step } = work.get();
+        product.tangent.scatter(&mut whole[..self.q.len()]);
+        shifted.solve(&mut whole[..self.q.len()], solve);
+        product.gather(whole);
+        vector::scale(step.recip(), product.out);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        _: &[f64],
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { product: whole, solve, .. } = work.get();
+        product.tangent.scatter(&mut whole[..self.q.len()]);
+        self.factor.solve(&mut whole[..self.q.len()], solve);
+        product.gather(whole);
+        vector::scale(-1.0, product.out);
+        Ok(())
     }
 }

@@ -2,9 +2,11 @@
 
 use crate::convex::missing;
 use crate::entrywise::Formula;
-use crate::{Abilities, Convex, Function, Update};
+use crate::facets::{Cone, Conic, Derivatives, Facets, JacobianProduct};
+use crate::{Abilities, Convex, Function, Steps, Update};
 use dpg_linalg::vector::{self, norm};
 use dpg_linalg::{Result, Workspace};
+use std::ops::Range;
 
 /// formula(‖x‖₂) on `n` entries, where `weight` is the formula's parameter.
 pub fn radial<F: Formula<1>>(
@@ -53,9 +55,13 @@ impl<F: Formula<1>> Convex for Radial<F> {
     }
 
     fn abilities(&self) -> Abilities {
-        (Abilities::STANDARD | self.formula.abilities()) - Abilities::PIECEWISE
+        ((Abilities::STANDARD | self.formula.abilities()) - Abilities::PIECEWISE)
+            | Abilities::CONIC.when(F::IS_NORM)
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { conic: F::IS_NORM.then_some(self), derivatives: Some(self), ..Facets::NONE }
+    }
     fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
         Ok(self.formula.value(self.p(), norm(x)))
     }
@@ -114,5 +120,52 @@ impl<F: Formula<1>> Convex for Radial<F> {
             Update::Weights(_) => self.formula.update(&mut self.weight, update),
             _ => update.refuse(self.name),
         }
+    }
+}
+
+impl<F: Formula<1>> Conic for Radial<F> {
+    fn visit_cones(&self, visit: &mut dyn FnMut(Range<usize>, Cone)) {
+        visit(0..self.n, Cone::Norm(self.p()[0]));
+    }
+
+    fn write_frame(&self, _: &mut [f64], _: &mut [f64]) {}
+}
+
+/// The Jacobian at x of a map that takes the radius to `length`, with this `slope`.
+fn write_jacobian(x: &[f64], length: f64, slope: f64, mut product: JacobianProduct) {
+    let radius = norm(x);
+    let across = if radius > 0.0 { length / radius } else { slope };
+    product.diagonal(|_| across);
+    product.add_projection(slope - across, x);
+}
+
+impl<F: Formula<1>> Derivatives for Radial<F> {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        let (p, radius, step) = (self.p(), norm(v), if v.is_empty() { 1.0 } else { steps.at(0) });
+        let length = self.formula.decompose(p, radius, step).0;
+        write_jacobian(v, length, self.formula.prox_slope(p, radius, step), product);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        let (p, radius) = (self.p(), norm(c));
+        write_jacobian(
+            c,
+            self.formula.argmin(p, radius),
+            self.formula.argmin_slope(p, radius),
+            product,
+        );
+        Ok(())
     }
 }

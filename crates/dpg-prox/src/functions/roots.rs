@@ -30,7 +30,7 @@ pub fn omega(s: f64) -> (f64, f64) {
 /// x·ln y, which is 0 where x ≤ 0.
 #[inline(always)]
 pub fn x_log_y(x: f64, y: f64) -> f64 {
-    if x <= 0.0 { 0.0 } else { x * y.ln() }
+    if x <= 0.0 { 0.0 } else { x * dpg_linalg::elementary::ln(y) }
 }
 
 #[cfg(test)]

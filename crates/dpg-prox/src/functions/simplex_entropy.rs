@@ -2,9 +2,11 @@
 
 use super::entropy::x_log_x;
 use super::roots::{MOST_ITERATIONS, omega};
+use crate::facets::{Derivatives, Domain, Facets, JacobianProduct};
 use crate::threshold::Threshold;
-use crate::{Abilities, Convex, Function, Update, tolerance, update};
-use dpg_linalg::{Result, Workspace, check, memory, vector};
+use crate::{Abilities, Convex, Function, Steps, Update, recession, tolerance, update};
+use dpg_linalg::elementary::exp;
+use dpg_linalg::{Result, Threads, Workspace, check, memory, vector};
 
 /// weight·Σ xᵢ·ln xᵢ on the simplex of `n` ≥ 1 entries, for a weight > 0. It is strongly convex.
 /// Accepts [`Update::Weights`] of length 1.
@@ -63,7 +65,14 @@ impl Convex for SimplexEntropy {
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities::STANDARD | Abilities::ARGMIN | Abilities::STRONGLY_CONVEX
+        Abilities::STANDARD | Abilities::DEFINITE
+    }
+
+    fn facets(&self) -> Facets<'_> {
+        Facets { derivatives: Some(self), domain: Some(self), ..Facets::NONE }
+    }
+    fn workspace(&self, _: &Threads) -> Result<Workspace> {
+        Ok(Workspace::new(memory::zeros::<f64>(self.dimension())?))
     }
 
     fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
@@ -103,7 +112,8 @@ impl Convex for SimplexEntropy {
 
     fn argmin(&self, c: &[f64], x: &mut [f64], _: &mut Workspace) -> Result<()> {
         let (scores, _) = self.scores(c, -self.weight.recip(), 1.0);
-        x.iter_mut().zip(scores).for_each(|(x, score)| *x = score.exp());
+        x.iter_mut().zip(scores).for_each(|(x, score)| *x = score);
+        vector::map(x, [], |score, []| exp(score));
         normalize(x);
         Ok(())
     }
@@ -111,12 +121,6 @@ impl Convex for SimplexEntropy {
     /// The Hessian of the conjugate, (diag(x) − xx')/w, has a norm of at most 1/(2w).
     fn strong_convexity(&self) -> f64 {
         2.0 * self.weight
-    }
-
-    fn project_on_domain(&self, v: &[f64], out: &mut [f64], _: &mut Workspace) -> Result<()> {
-        let threshold = Threshold::of_values(v, 1.0, out);
-        vector::map(out, [v], |_, [v]| threshold.excess(v));
-        Ok(())
     }
 
     fn updatable_copy(&self) -> Result<Option<Function>> {
@@ -135,5 +139,60 @@ impl Convex for SimplexEntropy {
             }
             _ => update.refuse(self.name()),
         }
+    }
+}
+
+impl Domain for SimplexEntropy {
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], _: &mut Workspace) -> Result<()> {
+        let threshold = Threshold::of_values(v, 1.0, out);
+        vector::map(out, [v], |_, [v]| threshold.excess(v));
+        Ok(())
+    }
+
+    fn bounded_support(&self, direction: &[f64], _: &mut Workspace) -> Result<Option<f64>> {
+        Ok(direction.iter().copied().reduce(vector::worst))
+    }
+
+    fn recession(
+        &self,
+        direction: &[f64],
+        excess: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<f64> {
+        recession::slope(self, direction, excess, work)
+    }
+}
+
+/// J = factor·(diag(s) − ss'/Σs): each entry would move at the rate sᵢ, but the sum stays 1.
+fn write_jacobian(rates: &[f64], factor: f64, mut product: JacobianProduct) {
+    product.diagonal(|i| factor * rates[i]);
+    product.add_rank_one(-factor / vector::sum([rates], |[rate]| rate), |i| rates[i]);
+}
+
+impl Derivatives for SimplexEntropy {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let y: &mut Vec<f64> = work.get();
+        self.prox(v, steps.at(0), y, &mut Workspace::default())?;
+        vector::map(y, [], |y, []| y / (y + steps.at(0) * self.weight));
+        write_jacobian(y, 1.0, product);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let x: &mut Vec<f64> = work.get();
+        self.argmin(c, x, &mut Workspace::default())?;
+        write_jacobian(x, -self.weight.recip(), product);
+        Ok(())
     }
 }

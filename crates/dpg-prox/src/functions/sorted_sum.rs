@@ -1,8 +1,10 @@
 //! Σ wᵢx₍ᵢ₎ over the entries, or their magnitudes, from the largest down, with falling weights.
 //! The prox keeps that order, so it is a sort and a monotone fit.
 
+use crate::convex::missing;
+use crate::facets::{Derivatives, Facets, JacobianProduct};
 use crate::isotonic::Isotonic;
-use crate::{Abilities, Convex, Function, Update, tolerance, update};
+use crate::{Abilities, Convex, Function, Steps, Update, tolerance, update};
 use dpg_linalg::{Result, Threads, Workspace, check, fail, memory};
 
 /// Σ weightsᵢ·|x|₍ᵢ₎, where |x|₍₀₎ is the largest magnitude, for weights ≥ 0 that never rise: the
@@ -45,6 +47,8 @@ struct Scratch {
     /// The entries or their magnitudes, largest first, each with its index.
     sorted: Vec<(f64, usize)>,
     fit: Vec<f64>,
+    /// A whole vector, for derivatives.
+    spread: Vec<f64>,
     isotonic: Isotonic,
 }
 
@@ -71,7 +75,7 @@ impl SortedSum {
         work: &'a mut Workspace,
     ) -> &'a Scratch {
         let scratch = self.sort(v, work);
-        let Scratch { sorted, fit, isotonic } = scratch;
+        let Scratch { sorted, fit, isotonic, .. } = scratch;
         for k in 0..v.len() {
             fit[k] = sorted[k].0 - step * self.weights[k];
         }
@@ -108,10 +112,18 @@ impl Convex for SortedSum {
         Abilities::STANDARD | Abilities::FINITE
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { derivatives: Some(self), ..Facets::NONE }
+    }
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
         let n = self.dimension();
         let (sorted, fit) = (memory::filled(n, (0.0, 0))?, memory::zeros(n)?);
-        Ok(Workspace::new(Scratch { sorted, fit, isotonic: Isotonic::new(n)? }))
+        Ok(Workspace::new(Scratch {
+            sorted,
+            fit,
+            spread: memory::zeros(n)?,
+            isotonic: Isotonic::new(n)?,
+        }))
     }
 
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
@@ -184,5 +196,33 @@ impl Convex for SortedSum {
             }
             _ => update.refuse(self.name()),
         }
+    }
+}
+
+impl Derivatives for SortedSum {
+    /// The mean over each pool of the latest fit.
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        _: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let (Scratch { sorted, fit, spread, .. }, mut start) = (work.get(), 0);
+        product.tangent.scatter(spread);
+        for pool in fit.chunk_by(|a, b| a == b) {
+            let members = sorted[start..][..pool.len()].iter().map(|member| member.1);
+            let total: f64 = members.clone().map(|i| self.sign(v[i]) * spread[i]).sum();
+            let mean =
+                if self.is_norm() && pool[0] == 0.0 { 0.0 } else { total / pool.len() as f64 };
+            members.for_each(|i| spread[i] = self.sign(v[i]) * mean);
+            start += pool.len();
+        }
+        product.gather(spread);
+        Ok(())
+    }
+
+    fn argmin_derivative(&self, _: &[f64], _: JacobianProduct, _: &mut Workspace) -> Result<()> {
+        missing(self.name(), "derivative of its argmin")
     }
 }

@@ -5,7 +5,9 @@
 //! two knots, at the ends, and a knot is removed once. Going back, yₖ is yₖ₊₁ clamped to the
 //! interval where |mₖ'| ≤ λₖ.
 
-use crate::{Abilities, Convex, Function, Update, tolerance, update};
+use crate::convex::missing;
+use crate::facets::{Derivatives, Facets, JacobianProduct};
+use crate::{Abilities, Convex, Function, Steps, Update, tolerance, update};
 use dpg_linalg::vector::{self, clamp};
 use dpg_linalg::{Result, Threads, Workspace, check, memory};
 
@@ -26,6 +28,8 @@ struct Scratch {
     knots: Vec<[f64; 2]>,
     /// Where mₖ' = λₖ. The places where it is −λₖ are kept in y.
     upper: Vec<f64>,
+    /// The prox, for derivatives.
+    y: Vec<f64>,
 }
 
 /// Walks a piecewise linear function that starts at `place` with slope 1 until it has risen by
@@ -53,7 +57,7 @@ impl TotalVariation {
     fn denoise(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> f64 {
         let Some(last) = self.n.checked_sub(1) else { return 0.0 };
         let cap = 2.0 * self.n as f64 * vector::largest([v], |[entry]| entry - v[0]);
-        let Scratch { knots, upper } = work.get();
+        let Scratch { knots, upper, .. } = work.get();
         let (mut front, mut back, mut before) = (self.n, self.n, 0.0);
         for k in 0..last {
             let lambda = cap.min(step * self.weights[k]);
@@ -94,9 +98,12 @@ impl Convex for TotalVariation {
         Abilities::STANDARD | Abilities::FINITE
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { derivatives: Some(self), ..Facets::NONE }
+    }
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
         let (knots, upper) = (memory::zeros(2 * self.n)?, memory::zeros(self.n)?);
-        Ok(Workspace::new(Scratch { knots, upper }))
+        Ok(Workspace::new(Scratch { knots, upper, y: memory::zeros(self.n)? }))
     }
 
     fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
@@ -155,5 +162,25 @@ impl Convex for TotalVariation {
             Update::Weights(weights) => update::assign_weights(weights, &mut self.weights),
             _ => update.refuse(self.name()),
         }
+    }
+}
+
+impl Derivatives for TotalVariation {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let mut y = std::mem::take(&mut work.get::<Scratch>().y);
+        self.denoise(v, if v.is_empty() { 1.0 } else { steps.at(0) }, &mut y, work);
+        product.pools(y.chunk_by(|a, b| a == b).map(<[f64]>::len));
+        work.get::<Scratch>().y = y;
+        Ok(())
+    }
+
+    fn argmin_derivative(&self, _: &[f64], _: JacobianProduct, _: &mut Workspace) -> Result<()> {
+        missing(self.name(), "derivative of its argmin")
     }
 }

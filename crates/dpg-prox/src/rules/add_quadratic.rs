@@ -1,8 +1,9 @@
 //! f(x) + (w/2)‖x − a‖².
 
 use super::wrapper::{STRUCTURE, Scratch, inherit, is_own, pass_on, require};
+use crate::facets::*;
 use crate::{Abilities, Convex, Function, Steps, Update, hessian, update};
-use dpg_linalg::{Result, Symmetric, Tangent, Workspace, check, memory, vector};
+use dpg_linalg::{Matrix, Result, Symmetric, Workspace, check, memory, vector};
 
 /// f(x) + (weight/2)·‖x − center‖², for a weight > 0. It is strongly convex, and its `argmin` is
 /// one prox of f, so it can be the f of a dual method. Accepts [`Update::Center`].
@@ -60,22 +61,31 @@ impl AddQuadratic {
 }
 
 impl Convex for AddQuadratic {
-    inherit!(dimension, workspace, parts, updates, group_end);
-    inherit!(contains, project_on_domain, bounded_support, write_penalties);
+    inherit!(dimension, workspace, parts, updates, contains);
 
     fn name(&self) -> &'static str {
         "add_quadratic"
     }
 
     fn abilities(&self) -> Abilities {
-        (self.inner.abilities() & (STRUCTURE - Abilities::CONJUGATE_VALUE))
+        (self.inner.abilities()
+            & (STRUCTURE - Abilities::CONJUGATE_VALUE - Abilities::ARGMIN_DERIVATIVE))
             | Abilities::CONJUGATE_VALUE.when(self.inner.has(Abilities::VALUE))
-            | (Abilities::PROX_DERIVATIVE | Abilities::ARGMIN_DERIVATIVE)
-                .when(self.inner.has(Abilities::PROX_DERIVATIVE))
+            | Abilities::ARGMIN_DERIVATIVE.when(self.inner.has(Abilities::PROX_DERIVATIVE))
             | Abilities::ARGMIN
             | Abilities::STRONGLY_CONVEX
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            separable: Some(self),
+            piecewise: Some(self),
+            conic: Some(self),
+            least_squares: self.inner.facets().least_squares.and(Some(self)),
+            derivatives: Some(self),
+            domain: Some(self),
+        }
+    }
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
         Ok(self.inner.value(x, &mut work.get::<Scratch>().inner)? + self.square(x))
     }
@@ -108,58 +118,11 @@ impl Convex for AddQuadratic {
         Ok(())
     }
 
-    fn decompose_groups(
-        &self,
-        start: usize,
-        v: &[f64],
-        steps: &[f64],
-        (y, z): (&mut [f64], &mut [f64]),
-        work: &mut Workspace,
-    ) -> Result<()> {
-        let Scratch { point, spare, inner } = work.get();
-        let (point, merged) = (&mut point[..v.len()], &mut spare[..v.len()]);
-        let (a, steps) = (&self.a[start..][..v.len()], &steps[..v.len()]);
-        vector::map(point, [v, a, steps], |_, [v, a, step]| self.merge(v, a, step).0);
-        vector::map(merged, [steps], |_, [step]| self.merge(0.0, 0.0, step).1);
-        self.inner.decompose_groups(start, point, merged, (y, z), inner)?;
-        self.correct_slope(start, v, |i| steps[i], y, z);
-        Ok(())
-    }
-
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         let Scratch { point, inner, .. } = work.get();
         let step = self.w.recip();
         vector::map(point, [&self.a, c], |_, [a, c]| a - step * c);
         self.inner.prox(point, step, x, inner)
-    }
-
-    /// Here and in `argmin_derivative`, the scratch still holds the argument of the inner prox.
-    fn prox_derivative(
-        &self,
-        _: &[f64],
-        steps: Steps,
-        tangent: Tangent,
-        out: &mut [f64],
-        work: &mut Workspace,
-    ) -> Result<()> {
-        let Scratch { point, spare, inner } = work.get();
-        (0..spare.len()).for_each(|i| spare[i] = self.merge(0.0, 0.0, steps.at(i)).1);
-        self.inner.prox_derivative(point, Steps::Each(spare), tangent, out, inner)?;
-        tangent.entries().zip(out).for_each(|((i, _), out)| *out /= 1.0 + steps.at(i) * self.w);
-        Ok(())
-    }
-
-    fn argmin_derivative(
-        &self,
-        _: &[f64],
-        tangent: Tangent,
-        out: &mut [f64],
-        work: &mut Workspace,
-    ) -> Result<()> {
-        let (Scratch { point, inner, .. }, step) = (work.get(), self.w.recip());
-        self.inner.prox_derivative(point, Steps::Uniform(step), tangent, out, inner)?;
-        vector::scale(-step, out);
-        Ok(())
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
@@ -181,6 +144,44 @@ impl Convex for AddQuadratic {
         vector::map(out, [], |curvature, []| curvature + self.w);
     }
 
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        add_quadratic(self.inner.private_copy()?, &self.a, self.w).map(Some)
+    }
+}
+
+impl Separable for AddQuadratic {
+    inherit!(group_end);
+
+    fn decompose_groups(
+        &self,
+        start: usize,
+        v: &[f64],
+        steps: &[f64],
+        (y, z): (&mut [f64], &mut [f64]),
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, spare, inner } = work.get();
+        let (point, merged) = (&mut point[..v.len()], &mut spare[..v.len()]);
+        let (a, steps) = (&self.a[start..][..v.len()], &steps[..v.len()]);
+        vector::map(point, [v, a, steps], |_, [v, a, step]| self.merge(v, a, step).0);
+        vector::map(merged, [steps], |_, [step]| self.merge(0.0, 0.0, step).1);
+        self.inner.decompose_groups(start, point, merged, (y, z), inner)?;
+        self.correct_slope(start, v, |i| steps[i], y, z);
+        Ok(())
+    }
+
+    fn separable_argmin(&self) -> Option<&dyn dpg_linalg::SeparableArgmin> {
+        None
+    }
+
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        None
+    }
+}
+
+impl Piecewise for AddQuadratic {
+    inherit!(write_penalties);
+
     fn hessian(&self) -> Result<Symmetric> {
         hessian::map(&self.inner.hessian()?, |i, j, p| if i == j { p + self.w } else { p })
     }
@@ -190,7 +191,61 @@ impl Convex for AddQuadratic {
         vector::axpy(-self.w, &self.a, q);
     }
 
-    fn updatable_copy(&self) -> Result<Option<Function>> {
-        add_quadratic(self.inner.private_copy()?, &self.a, self.w).map(Some)
+    fn hessian_factor(&self) -> Option<std::sync::Arc<dpg_linalg::SymmetricFactor>> {
+        super::wrapper::refactor(&self.inner, || self.hessian())
+    }
+}
+
+impl Conic for AddQuadratic {
+    inherit!(visit_cones, write_frame);
+}
+
+impl LeastSquares for AddQuadratic {
+    fn design(&self) -> (&Matrix, f64, f64) {
+        let (c, weight, ridge) = self.inner.facets().least_squares.expect("it is a fit").design();
+        (c, weight, ridge + self.w)
+    }
+
+    fn write_targets(&self, d: &mut [f64], q: &mut [f64]) {
+        self.inner.facets().least_squares.expect("it is a fit").write_targets(d, q);
+        vector::axpy(-self.w, &self.a, q);
+    }
+}
+
+impl Domain for AddQuadratic {
+    inherit!(project_on_domain, bounded_support);
+
+    fn recession(&self, direction: &[f64], excess: &mut [f64], _: &mut Workspace) -> Result<f64> {
+        excess.copy_from_slice(direction);
+        Ok(0.0)
+    }
+}
+
+impl Derivatives for AddQuadratic {
+    /// Here and in `argmin_derivative`, the scratch still holds the argument of the inner prox.
+    fn prox_derivative(
+        &self,
+        _: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, spare, inner } = work.get();
+        (0..spare.len()).for_each(|i| spare[i] = self.merge(0.0, 0.0, steps.at(i)).1);
+        self.inner.prox_derivative(point, Steps::Each(spare), product.reborrow(), inner)?;
+        product.combine(|i| [1.0 / (1.0 + steps.at(i) * self.w), 0.0]);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        _: &[f64],
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let (Scratch { point, inner, .. }, step) = (work.get(), self.w.recip());
+        self.inner.prox_derivative(point, Steps::Uniform(step), product.reborrow(), inner)?;
+        vector::scale(-step, product.out);
+        Ok(())
     }
 }

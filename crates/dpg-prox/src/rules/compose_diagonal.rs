@@ -1,8 +1,11 @@
 //! f(Dx) for a diagonal D.
 
 use super::wrapper::{STRUCTURE, Scratch, inherit};
-use crate::{Abilities, Convex, Function, Penalty, hessian};
-use dpg_linalg::{Result, Symmetric, Threads, Workspace, check, fail, memory, vector};
+use crate::facets::*;
+use crate::{Abilities, Convex, Function, Penalty, Steps, hessian};
+use dpg_linalg::{
+    Result, SeparableArgmin, Symmetric, Threads, Workspace, check, fail, memory, vector,
+};
 
 /// f(d₁x₁, …, dₙxₙ), for d without zeros. Entries that f couples, such as those of one group of
 /// a norm, must have the same |dᵢ|.
@@ -76,7 +79,7 @@ impl Diagonal {
 type Room = (Scratch, Vec<f64>);
 
 impl Convex for Diagonal {
-    inherit!(dimension, parts, passed_updates, group_end);
+    inherit!(dimension, parts, passed_updates);
 
     fn name(&self) -> &'static str {
         "compose_diagonal"
@@ -86,6 +89,16 @@ impl Convex for Diagonal {
         self.inner.abilities() & (STRUCTURE | Abilities::SET | Abilities::CONE)
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            separable: Some(self),
+            piecewise: Some(self),
+            conic: Some(self),
+            least_squares: None,
+            derivatives: Some(self),
+            domain: Some(self),
+        }
+    }
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
         Ok(Workspace::new((
             Scratch::new(&self.inner, threads)?,
@@ -129,17 +142,6 @@ impl Convex for Diagonal {
         self.decompose_with(0, v, |_| step, (y, z), &mut work.get::<Room>().0)
     }
 
-    fn decompose_groups(
-        &self,
-        start: usize,
-        v: &[f64],
-        steps: &[f64],
-        (y, z): (&mut [f64], &mut [f64]),
-        work: &mut Workspace,
-    ) -> Result<()> {
-        self.decompose_with(start, v, |i| steps[i], (y, z), &mut work.get::<Room>().0)
-    }
-
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         let (c, work) = self.mapped(c, |c, d| c / d, work);
         self.inner.argmin(c, x, work).map(|()| self.divide(x))
@@ -163,6 +165,46 @@ impl Convex for Diagonal {
         vector::map(out, [&self.d], |curvature, [d]| curvature * (d * d));
     }
 
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        self.inner.updatable_copy()?.map(|inner| compose_diagonal(inner, &self.d)).transpose()
+    }
+}
+
+impl Separable for Diagonal {
+    inherit!(group_end);
+
+    fn decompose_groups(
+        &self,
+        start: usize,
+        v: &[f64],
+        steps: &[f64],
+        (y, z): (&mut [f64], &mut [f64]),
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.decompose_with(start, v, |i| steps[i], (y, z), &mut work.get::<Room>().0)
+    }
+
+    fn separable_argmin(&self) -> Option<&dyn SeparableArgmin> {
+        self.inner.separable_argmin().and(Some(self))
+    }
+
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        None
+    }
+}
+
+impl SeparableArgmin for Diagonal {
+    fn argmin_in_place(&self, start: usize, entries: &mut [f64]) -> f64 {
+        let d = &self.d[start..][..entries.len()];
+        vector::map(entries, [d], |c, [d]| c / d);
+        let inner = self.inner.separable_argmin().expect("the inner argmin is separable");
+        let value = inner.argmin_in_place(start, entries);
+        vector::map(entries, [d], |x, [d]| x / d);
+        value
+    }
+}
+
+impl Piecewise for Diagonal {
     fn hessian(&self) -> Result<Symmetric> {
         hessian::map(&self.inner.hessian()?, |i, j, p| p * (self.d[i] * self.d[j]))
     }
@@ -179,6 +221,22 @@ impl Convex for Diagonal {
         }
     }
 
+    fn hessian_factor(&self) -> Option<std::sync::Arc<dpg_linalg::SymmetricFactor>> {
+        super::wrapper::refactor(&self.inner, || self.hessian())
+    }
+}
+
+impl Conic for Diagonal {
+    inherit!(visit_cones);
+
+    fn write_frame(&self, apex: &mut [f64], factor: &mut [f64]) {
+        self.inner.write_frame(apex, factor);
+        self.divide(apex);
+        self.multiply(factor);
+    }
+}
+
+impl Domain for Diagonal {
     fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
         if !self.inner.has(Abilities::PROX) {
             // Without groups of equal |d|, D does not carry a projection over.
@@ -206,7 +264,45 @@ impl Convex for Diagonal {
         self.inner.recession(direction, excess, work).inspect(|_| self.divide(excess))
     }
 
-    fn updatable_copy(&self) -> Result<Option<Function>> {
-        self.inner.updatable_copy()?.map(|inner| compose_diagonal(inner, &self.d)).transpose()
+    fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
+        let (direction, work) = self.mapped(direction, |z, d| z / d, work);
+        self.inner.bounded_support(direction, work)
+    }
+}
+
+impl Derivatives for Diagonal {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let (Scratch { point, spare, inner }, values) = work.get::<Room>();
+        (0..v.len()).for_each(|i| {
+            (point[i], spare[i]) = (self.d[i] * v[i], steps.at(i) * (self.d[i] * self.d[i]))
+        });
+        product.tangent.entries().zip(&mut *values).for_each(|((i, t), out)| *out = t * self.d[i]);
+        let scaled =
+            JacobianProduct { tangent: product.tangent.with_values(values), out: product.out };
+        self.inner.prox_derivative(point, Steps::Each(spare), scaled, inner)?;
+        product.combine(|i| [self.d[i].recip(), 0.0]);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let (Scratch { point, inner, .. }, values) = work.get::<Room>();
+        vector::map(point, [c, &self.d], |_, [c, d]| c / d);
+        product.tangent.entries().zip(&mut *values).for_each(|((i, t), out)| *out = t / self.d[i]);
+        let scaled =
+            JacobianProduct { tangent: product.tangent.with_values(values), out: product.out };
+        self.inner.argmin_derivative(point, scaled, inner)?;
+        product.combine(|i| [self.d[i].recip(), 0.0]);
+        Ok(())
     }
 }

@@ -2,7 +2,8 @@
 
 use super::wrapper::{OPERATIONS, Scratch, inherit};
 use crate::convex::missing;
-use crate::{Abilities, Convex, Function, tolerance};
+use crate::facets::*;
+use crate::{Abilities, Convex, Function, Steps, tolerance};
 use dpg_linalg::{Random, Result, Threads, Workspace, check, fail, memory, vector};
 use dpg_operator::{Applicator, Operator};
 
@@ -97,12 +98,24 @@ impl Convex for Orthogonal {
     }
 
     fn abilities(&self) -> Abilities {
-        let kept = (OPERATIONS - Abilities::ARGMIN)
+        let kept = (OPERATIONS - Abilities::DEFINITE)
             | (Abilities::FINITE | Abilities::SET | Abilities::CONE)
-            | (Abilities::ARGMIN | Abilities::STRONGLY_CONVEX).when(self.is_square());
-        (self.inner.abilities() & kept) - Abilities::THREAD_SAFE.when(!self.q.is_thread_safe())
+            | Abilities::DEFINITE.when(self.is_square());
+        (self.inner.abilities() & kept)
+            - Abilities::THREAD_SAFE.when(!self.q.is_thread_safe())
+            - Abilities::BUILT_IN.when(self.q.entry_count().is_none())
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            separable: None,
+            piecewise: None,
+            conic: None,
+            least_squares: None,
+            derivatives: Some(self),
+            domain: Some(self),
+        }
+    }
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
         let (slope, back) = (memory::zeros(self.q.rows())?, memory::zeros(self.q.cols())?);
         let scratch = Scratch::new(&self.inner, threads)?;
@@ -191,6 +204,13 @@ impl Convex for Orthogonal {
         self.nu * self.inner.smoothness()
     }
 
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        let rebuild = |inner| Function::new(Self { inner, q: self.q.clone(), nu: self.nu });
+        self.inner.updatable_copy()?.map(rebuild).transpose()
+    }
+}
+
+impl Domain for Orthogonal {
     fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
         let room: &mut Room = work.get();
         let Scratch { point, spare, inner } = room.forward(v, 1.0)?;
@@ -212,8 +232,54 @@ impl Convex for Orthogonal {
         Ok(slope)
     }
 
-    fn updatable_copy(&self) -> Result<Option<Function>> {
-        let rebuild = |inner| Function::new(Self { inner, q: self.q.clone(), nu: self.nu });
-        self.inner.updatable_copy()?.map(rebuild).transpose()
+    fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
+        if !self.is_square() {
+            return Ok(None);
+        }
+        let Scratch { point, inner, .. } =
+            work.get::<Room>().forward(direction, self.nu.recip())?;
+        self.inner.bounded_support(point, inner)
+    }
+}
+
+impl Derivatives for Orthogonal {
+    /// I + Q'(J − I)Q/ν.
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let room: &mut Room = work.get();
+        room.forward(v, 1.0)?;
+        let Room { scratch: Scratch { point, spare, inner }, q, slope, back } = room;
+        product.tangent.scatter(back);
+        q.apply(back, slope)?;
+        let steps = Steps::Uniform(self.nu * if v.is_empty() { 1.0 } else { steps.at(0) });
+        self.inner.prox_derivative(point, steps, JacobianProduct::dense(slope, spare), inner)?;
+        vector::axpy(-1.0, slope, spare);
+        q.apply_adjoint(spare, back)?;
+        product.gather(back);
+        product.combine(|_| [self.nu.recip(), 1.0]);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let room: &mut Room = work.get();
+        room.forward(c, self.nu.recip())?;
+        let Room { scratch: Scratch { point, spare, inner }, q, slope, back } = room;
+        product.tangent.scatter(back);
+        q.apply(back, slope)?;
+        self.inner.argmin_derivative(point, JacobianProduct::dense(slope, spare), inner)?;
+        q.apply_adjoint(spare, back)?;
+        product.gather(back);
+        vector::scale(self.nu.powi(-2), product.out);
+        Ok(())
     }
 }

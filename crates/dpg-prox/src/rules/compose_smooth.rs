@@ -1,6 +1,7 @@
 //! h(Bx) for a smooth h.
 
 use super::wrapper::{Scratch, inherit, require};
+use crate::facets::Facets;
 use crate::{Abilities, Convex, Function};
 use dpg_linalg::{Result, Threads, Workspace, check};
 use dpg_operator::{Applicator, Operator};
@@ -40,6 +41,16 @@ impl Convex for Smooth {
         (self.inner.abilities() & kept) | Abilities::GRADIENT | Abilities::FINITE
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            separable: None,
+            piecewise: None,
+            conic: None,
+            least_squares: None,
+            derivatives: None,
+            domain: None,
+        }
+    }
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
         Ok(Workspace::new((Scratch::new(&self.inner, threads)?, self.b.applicator(threads)?)))
     }

@@ -1,8 +1,9 @@
 //! f*(x) = sup x'u − f(u).
 
-use super::pieces::{Piece, Pieces, piecewise_methods};
+use super::pieces::{Piece, Pieces};
 use super::wrapper::{Scratch, inherit, pass_on};
-use crate::{Abilities, Convex, Function, Penalty, Update};
+use crate::facets::*;
+use crate::{Abilities, Convex, Function, Penalty, Steps, Update};
 use dpg_linalg::{Result, Workspace, fail, vector};
 
 /// The conjugate f*(x) = sup x'u − f(u). That of a set is its support function, and that of a
@@ -65,8 +66,7 @@ impl Conjugate {
 }
 
 impl Convex for Conjugate {
-    inherit!(dimension, workspace, parts, updates, group_end);
-    piecewise_methods!();
+    inherit!(dimension, workspace, parts, updates);
 
     fn name(&self) -> &'static str {
         "conjugate"
@@ -75,7 +75,10 @@ impl Convex for Conjugate {
     fn abilities(&self) -> Abilities {
         use Abilities as A;
         let (f, piecewise) = (&self.inner, self.pieces.is_some());
-        (f.abilities() & (A::PROX | A::ENTRYWISE | A::THREAD_SAFE))
+        (f.abilities()
+            & (A::PROX | A::PROX_DERIVATIVE | A::ENTRYWISE | A::THREAD_SAFE | A::BUILT_IN))
+            | A::ARGMIN_DERIVATIVE
+                .when(f.has(A::GRADIENT | A::PROX_DERIVATIVE) && f.smoothness().is_normal())
             | A::VALUE.when(f.has(A::CONJUGATE_VALUE))
             | A::CONJUGATE_VALUE.when(f.has(A::VALUE))
             | (A::ARGMIN | A::STRONGLY_CONVEX).when(f.has(A::GRADIENT))
@@ -86,6 +89,16 @@ impl Convex for Conjugate {
             | A::QUADRATIC.when(piecewise && self.curved)
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            separable: Some(self),
+            piecewise: self.pieces.as_ref().map(|pieces| pieces as _),
+            conic: None,
+            least_squares: None,
+            derivatives: Some(self),
+            domain: None,
+        }
+    }
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
         self.inner.conjugate_value(x, &mut work.get::<Scratch>().inner)
     }
@@ -122,21 +135,6 @@ impl Convex for Conjugate {
         self.inner.decompose(point, step.recip(), z, y, inner)
     }
 
-    fn decompose_groups(
-        &self,
-        start: usize,
-        v: &[f64],
-        steps: &[f64],
-        (y, z): (&mut [f64], &mut [f64]),
-        work: &mut Workspace,
-    ) -> Result<()> {
-        let Scratch { point, spare, inner } = work.get();
-        let (point, inverse) = (&mut point[..v.len()], &mut spare[..v.len()]);
-        vector::map(point, [v, &steps[..v.len()]], |_, [v, step]| v / step);
-        vector::map(inverse, [&steps[..v.len()]], |_, [step]| step.recip());
-        self.inner.decompose_groups(start, point, inverse, (z, y), inner)
-    }
-
     /// x = ∇f(−c).
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         let Scratch { point, inner, .. } = work.get();
@@ -171,5 +169,65 @@ impl Convex for Conjugate {
 
     fn updatable_copy(&self) -> Result<Option<Function>> {
         self.inner.updatable_copy()?.map(conjugate).transpose()
+    }
+}
+
+impl Separable for Conjugate {
+    inherit!(group_end);
+
+    fn decompose_groups(
+        &self,
+        start: usize,
+        v: &[f64],
+        steps: &[f64],
+        (y, z): (&mut [f64], &mut [f64]),
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, spare, inner } = work.get();
+        let (point, inverse) = (&mut point[..v.len()], &mut spare[..v.len()]);
+        vector::map(point, [v, &steps[..v.len()]], |_, [v, step]| v / step);
+        vector::map(inverse, [&steps[..v.len()]], |_, [step]| step.recip());
+        self.inner.decompose_groups(start, point, inverse, (z, y), inner)
+    }
+
+    fn separable_argmin(&self) -> Option<&dyn dpg_linalg::SeparableArgmin> {
+        None
+    }
+
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        None
+    }
+}
+
+impl Derivatives for Conjugate {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, spare, inner } = work.get();
+        (0..v.len()).for_each(|i| (point[i], spare[i]) = (v[i] / steps.at(i), steps.at(i).recip()));
+        self.inner.prox_derivative(point, Steps::Each(spare), product.reborrow(), inner)?;
+        product.combine(|_| [-1.0, 1.0]);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        // −∇²f(−c) is (J − I)/t for the Jacobian J of a prox that lands there, up to t·‖∇²f‖.
+        let (Scratch { point, spare, inner }, step) = (work.get(), 1e-7 / self.inner.smoothness());
+        vector::map(point, [c], |_, [c]| -c);
+        self.inner.gradient(point, spare, inner)?;
+        vector::axpy(step, spare, point);
+        self.inner.prox(point, step, spare, inner)?;
+        self.inner.prox_derivative(point, Steps::Uniform(step), product.reborrow(), inner)?;
+        product.combine(|_| [step.recip(), -step.recip()]);
+        Ok(())
     }
 }

@@ -2,7 +2,9 @@
 
 use super::moreau_envelope;
 use super::wrapper::{Scratch, inherit, require};
-use crate::{Abilities, Convex, Function, tolerance};
+use crate::convex::missing;
+use crate::facets::*;
+use crate::{Abilities, Convex, Function, Steps, tolerance};
 use dpg_linalg::{Result, Workspace, check, vector};
 
 /// weight·dist(x, set), for a weight > 0.
@@ -57,6 +59,16 @@ impl Convex for Distance {
         (self.inner.abilities() & Abilities::STANDARD) | Abilities::VALUE | Abilities::FINITE
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            separable: None,
+            piecewise: None,
+            conic: None,
+            least_squares: None,
+            derivatives: Some(self),
+            domain: Some(self),
+        }
+    }
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
         let Scratch { point, spare: normal, inner } = work.get();
         self.inner.decompose(x, 1.0, point, normal, inner)?;
@@ -84,6 +96,21 @@ impl Convex for Distance {
         self.approach(v, step, (y, z), &mut work.get::<Scratch>().inner)
     }
 
+    fn updatable_copy(&self) -> Result<Option<Function>> {
+        self.inner.updatable_copy()?.map(|inner| distance_to_set(inner, self.weight)).transpose()
+    }
+}
+
+impl Domain for Distance {
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], _: &mut Workspace) -> Result<()> {
+        out.copy_from_slice(v);
+        Ok(())
+    }
+
+    fn bounded_support(&self, _: &[f64], _: &mut Workspace) -> Result<Option<f64>> {
+        Ok(None)
+    }
+
     /// The distance to the set's recession cone.
     fn recession(
         &self,
@@ -96,8 +123,30 @@ impl Convex for Distance {
         excess.fill(0.0);
         Ok(slope + self.weight * distance)
     }
+}
 
-    fn updatable_copy(&self) -> Result<Option<Function>> {
-        self.inner.updatable_copy()?.map(|inner| distance_to_set(inner, self.weight)).transpose()
+impl Derivatives for Distance {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Some(step) = (!v.is_empty()).then(|| steps.at(0)) else { return Ok(()) };
+        let Scratch { point, spare: normal, inner } = work.get();
+        self.inner.decompose(v, step, point, normal, inner)?;
+        self.inner.prox_derivative(v, steps, product.reborrow(), inner)?;
+        // The share of the way to the set that the prox goes.
+        let share = self.weight / vector::norm(normal);
+        if share < 1.0 {
+            product.combine(|_| [share, 1.0 - share]);
+            product.add_projection(share, normal);
+        }
+        Ok(())
+    }
+
+    fn argmin_derivative(&self, _: &[f64], _: JacobianProduct, _: &mut Workspace) -> Result<()> {
+        missing(self.name(), "derivative of its argmin")
     }
 }

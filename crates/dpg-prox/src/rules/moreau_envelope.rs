@@ -1,8 +1,9 @@
 //! min over u of f(u) + ‖x − u‖²/(2γ).
 
-use super::pieces::{Piece, Pieces, piecewise_methods};
+use super::pieces::{Piece, Pieces};
 use super::wrapper::{OPERATIONS, Scratch, inherit, pass_on, require};
-use crate::{Abilities, Convex, Function, Penalty, Update};
+use crate::facets::*;
+use crate::{Abilities, Convex, Function, Penalty, Steps, Update};
 use dpg_linalg::{Result, Workspace, check, vector};
 
 /// The Moreau envelope, min over u of f(u) + ‖x − u‖²/(2·gamma), for gamma > 0. It is finite,
@@ -52,8 +53,7 @@ impl Envelope {
 }
 
 impl Convex for Envelope {
-    inherit!(dimension, workspace, parts, updates, group_end, conjugate_contains, recession);
-    piecewise_methods!();
+    inherit!(dimension, workspace, parts, updates, conjugate_contains);
 
     fn name(&self) -> &'static str {
         "moreau_envelope"
@@ -65,6 +65,16 @@ impl Convex for Envelope {
         (self.inner.abilities() & kept) | Abilities::GRADIENT | Abilities::FINITE
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            separable: Some(self),
+            piecewise: self.pieces.as_ref().map(|pieces| pieces as _),
+            conic: None,
+            least_squares: None,
+            derivatives: Some(self),
+            domain: Some(self),
+        }
+    }
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
         let Scratch { point, spare: slope, inner } = work.get();
         self.inner.decompose(x, self.gamma, point, slope, inner)?;
@@ -96,22 +106,6 @@ impl Convex for Envelope {
         Ok(())
     }
 
-    fn decompose_groups(
-        &self,
-        start: usize,
-        v: &[f64],
-        steps: &[f64],
-        (y, z): (&mut [f64], &mut [f64]),
-        work: &mut Workspace,
-    ) -> Result<()> {
-        let Scratch { point, inner, .. } = work.get();
-        let longer = &mut point[..v.len()];
-        vector::map(longer, [&steps[..v.len()]], |_, [step]| step + self.gamma);
-        self.inner.decompose_groups(start, v, longer, (y, z), inner)?;
-        vector::axpy(self.gamma, z, y);
-        Ok(())
-    }
-
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         self.inner.argmin(c, x, &mut work.get::<Scratch>().inner)?;
         vector::axpy(-self.gamma, c, x);
@@ -138,5 +132,73 @@ impl Convex for Envelope {
 
     fn updatable_copy(&self) -> Result<Option<Function>> {
         self.inner.updatable_copy()?.map(|inner| moreau_envelope(inner, self.gamma)).transpose()
+    }
+}
+
+impl Separable for Envelope {
+    inherit!(group_end);
+
+    fn decompose_groups(
+        &self,
+        start: usize,
+        v: &[f64],
+        steps: &[f64],
+        (y, z): (&mut [f64], &mut [f64]),
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, inner, .. } = work.get();
+        let longer = &mut point[..v.len()];
+        vector::map(longer, [&steps[..v.len()]], |_, [step]| step + self.gamma);
+        self.inner.decompose_groups(start, v, longer, (y, z), inner)?;
+        vector::axpy(self.gamma, z, y);
+        Ok(())
+    }
+
+    fn separable_argmin(&self) -> Option<&dyn dpg_linalg::SeparableArgmin> {
+        None
+    }
+
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        None
+    }
+}
+
+impl Domain for Envelope {
+    inherit!(recession);
+
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], _: &mut Workspace) -> Result<()> {
+        out.copy_from_slice(v);
+        Ok(())
+    }
+
+    fn bounded_support(&self, _: &[f64], _: &mut Workspace) -> Result<Option<f64>> {
+        Ok(None)
+    }
+}
+
+impl Derivatives for Envelope {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point: longer, inner, .. } = work.get();
+        (0..v.len()).for_each(|i| longer[i] = steps.at(i) + self.gamma);
+        self.inner.prox_derivative(v, Steps::Each(longer), product.reborrow(), inner)?;
+        product.combine(|i| [steps.at(i) / longer[i], self.gamma / longer[i]]);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.inner.argmin_derivative(c, product.reborrow(), &mut work.get::<Scratch>().inner)?;
+        product.combine(|_| [1.0, -self.gamma]);
+        Ok(())
     }
 }

@@ -1,7 +1,9 @@
 //! The piecewise form of a rule that maps each entry's ½px² + qx + penalty(x) to another such term.
 
+use crate::facets::Piecewise;
 use crate::{Abilities, Function, Penalty, hessian};
-use dpg_linalg::{Result, Symmetric, fail, memory};
+use dpg_linalg::{Result, Symmetric, SymmetricFactor, fail, memory};
+use std::sync::Arc;
 
 /// ½px² + qx + penalty(x), up to a constant.
 #[derive(Clone, Copy)]
@@ -53,38 +55,22 @@ impl Pieces {
         }
         Ok(())
     }
+}
 
-    pub fn hessian(&self) -> Result<Symmetric> {
+impl Piecewise for Pieces {
+    fn hessian_factor(&self) -> Option<Arc<SymmetricFactor>> {
+        None
+    }
+
+    fn hessian(&self) -> Result<Symmetric> {
         hessian::diagonal(self.p.len(), |i| self.p[i])
     }
 
-    pub fn write_linear(&self, q: &mut [f64]) {
+    fn write_linear(&self, q: &mut [f64]) {
         q.copy_from_slice(&self.q);
     }
 
-    pub fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
+    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
         out.copy_from_slice(&self.penalties[start..][..out.len()]);
     }
 }
-
-/// Writes the methods of [`Abilities::PIECEWISE`] for a rule with `pieces: Option<Pieces>`.
-macro_rules! piecewise_methods {
-    () => {
-        fn hessian(&self) -> Result<dpg_linalg::Symmetric> {
-            match &self.pieces {
-                Some(pieces) => pieces.hessian(),
-                None => crate::convex::missing(self.name(), "Hessian"),
-            }
-        }
-
-        fn write_linear(&self, q: &mut [f64]) {
-            self.pieces.iter().for_each(|pieces| pieces.write_linear(q));
-        }
-
-        fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
-            self.pieces.iter().for_each(|pieces| pieces.write_penalties(start, out));
-        }
-    };
-}
-
-pub(super) use piecewise_methods;

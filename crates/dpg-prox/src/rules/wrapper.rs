@@ -1,20 +1,21 @@
 //! What the rules around one `inner` function share.
 
 use crate::{Abilities, Function, Update, tolerance};
-use dpg_linalg::{Result, Threads, Workspace, fail, memory, vector};
+use dpg_linalg::{Result, Symmetric, SymmetricFactor, Threads, Workspace, fail, memory, vector};
+use std::sync::Arc;
 
 /// The operations, as opposed to properties.
-pub const OPERATIONS: Abilities =
-    Abilities::STANDARD.union(Abilities::ARGMIN).union(Abilities::GRADIENT);
+pub const OPERATIONS: Abilities = Abilities::STANDARD
+    .union(Abilities::ARGMIN)
+    .union(Abilities::ARGMIN_DERIVATIVE)
+    .union(Abilities::GRADIENT);
 
 /// What survives scaling a function or its entries, shifting it, and adding a linear term.
 pub const STRUCTURE: Abilities = OPERATIONS
     .union(Abilities::ANY_QUADRATIC)
     .union(Abilities::STRONGLY_CONVEX)
-    .union(Abilities::ENTRYWISE);
-
-/// What Newton's method needs.
-pub const DERIVATIVES: Abilities = Abilities::PROX_DERIVATIVE.union(Abilities::ARGMIN_DERIVATIVE);
+    .union(Abilities::ENTRYWISE)
+    .union(Abilities::CONIC);
 
 /// Two vectors as long as the inner function's argument, and its workspace.
 pub struct Scratch {
@@ -72,21 +73,28 @@ pub fn pass_on(inner: &mut Function, block: Option<usize>, update: Update) -> Re
     }
 }
 
-/// Writes the named methods of [`Convex`](crate::Convex) as those of `self.inner`, for a rule
+/// The factor of a rule's own Hessian, if the function inside has one of its.
+pub fn refactor(
+    inner: &Function,
+    hessian: impl FnOnce() -> Result<Symmetric>,
+) -> Option<Arc<SymmetricFactor>> {
+    inner.hessian_factor()?;
+    let mut factor = SymmetricFactor::new(&hessian().ok()?).ok()?;
+    factor.factor(|p| p, f64::EPSILON).then(|| Arc::new(factor))
+}
+
+/// Writes the named methods as those of `self.inner`, for a rule
 /// whose workspace is a [`Scratch`]. `passed_updates` hands every update to the inner function,
 /// and `updates` hands it to the rule's own `change(block, update)`.
 macro_rules! inherit {
     ($($method:ident),*) => { $(inherit!(@$method);)* };
     (@dimension) => { inherit!(@plain dimension() -> usize); };
     (@group_end) => { inherit!(@plain group_end(start: usize) -> usize); };
-    (@strong_convexity) => { inherit!(@plain strong_convexity() -> f64); };
-    (@smoothness) => { inherit!(@plain smoothness() -> f64); };
-    (@write_curvature) => { inherit!(@plain write_curvature(out: &mut [f64]) -> ()); };
-    (@hessian) => { inherit!(@plain hessian() -> Result<dpg_linalg::Symmetric>); };
-    (@hessian_factor) => {
-        inherit!(@plain hessian_factor() -> Option<std::sync::Arc<dpg_linalg::SymmetricFactor>>);
-    };
     (@write_penalties) => { inherit!(@plain write_penalties(start: usize, out: &mut [crate::Penalty]) -> ()); };
+    (@visit_cones) => {
+        inherit!(@plain visit_cones(visit: &mut dyn FnMut(std::ops::Range<usize>, crate::facets::Cone)) -> ());
+    };
+    (@write_frame) => { inherit!(@plain write_frame(apex: &mut [f64], factor: &mut [f64]) -> ()); };
     (@contains) => { inherit!(@working contains(x: &[f64]) -> bool); };
     (@conjugate_value) => { inherit!(@working conjugate_value(z: &[f64]) -> f64); };
     (@conjugate_contains) => { inherit!(@working conjugate_contains(z: &[f64]) -> bool); };

@@ -2,6 +2,7 @@
 
 use super::row_space::{RowSpace, Scratch};
 use super::shape::{Extent, Shape, Split, indicator};
+use crate::facets::JacobianProduct;
 use crate::{Function, Update, tolerance};
 use dpg_linalg::{Matrix, Result, Workspace, check, fail, memory, vector};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -77,6 +78,18 @@ impl Shape for Affine {
         self.project(Some(&self.b), v, out, work)
     }
 
+    fn jacobian(
+        &self,
+        _: &[f64],
+        (y, normal): Split,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        product.tangent.scatter(y);
+        self.rows.project(None, (y, normal), work.get());
+        product.gather(y);
+        Ok(())
+    }
     fn split_direction(&self, direction: &[f64], out: Split, work: &mut Workspace) -> Result<()> {
         self.project(None, direction, out, work)
     }

@@ -1,6 +1,7 @@
 //! What the balls {x : ‖x − center‖ ≤ radius} of the l1 and the l2 norm share.
 
 use super::shape::{Extent, Shape, Split, indicator};
+use crate::facets::{Cone, JacobianProduct};
 use crate::{Function, Update, update};
 use dpg_linalg::{Result, Workspace, check, memory, vector};
 use std::marker::PhantomData;
@@ -8,11 +9,15 @@ use std::marker::PhantomData;
 /// What sets the balls of one norm apart.
 pub trait Norm: Sized + Send + Sync + 'static {
     const BALL: &'static str;
+    const IS_ROUND: bool;
 
     fn dual_norm(z: &[f64]) -> f64;
 
     /// [`Shape::split`], where `normal` holds v − center on entry.
     fn split(ball: &Ball<Self>, v: &[f64], out: Split);
+
+    /// [`Shape::jacobian`] outside the ball.
+    fn jacobian(ball: &Ball<Self>, split: Split, product: JacobianProduct);
 
     /// See [`Shape::extreme_point`].
     fn extreme_point(ball: &Ball<Self>, c: &[f64], x: &mut [f64]);
@@ -47,6 +52,24 @@ impl<N: Norm> Shape for Ball<N> {
         Ok(())
     }
 
+    fn jacobian(
+        &self,
+        _: &[f64],
+        (y, normal): Split,
+        mut product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        if vector::max_abs(normal) == 0.0 {
+            product.diagonal(|_| f64::from(self.radius > 0.0));
+        } else {
+            N::jacobian(self, (y, normal), product);
+        }
+        Ok(())
+    }
+
+    fn as_cone(&self) -> Option<(Cone, &[f64])> {
+        N::IS_ROUND.then_some((Cone::Ball(self.radius), &self.center))
+    }
     fn support(&self, z: &[f64], _: &mut Workspace) -> f64 {
         vector::dot(z, &self.center) + self.radius * N::dual_norm(z)
     }

@@ -3,6 +3,7 @@
 
 use super::shape::{Extent, Shape, Split, indicator};
 use super::slab::{far_bound, normal_length};
+use crate::facets::JacobianProduct;
 use crate::{Function, Penalty, Update, update};
 use dpg_linalg::vector::{self, clamp};
 use dpg_linalg::{Result, Workspace, check, fail, memory};
@@ -140,6 +141,16 @@ impl Shape for Cut {
         Ok(())
     }
 
+    fn jacobian(
+        &self,
+        _: &[f64],
+        (y, _): Split,
+        mut product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        product.face(y.len(), |i| self.lo[i] < y[i] && y[i] < self.hi[i], |i| self.unit[i]);
+        Ok(())
+    }
     fn split_direction(&self, direction: &[f64], out: Split, work: &mut Workspace) -> Result<()> {
         self.split_with((0.0, far_bound), direction, out, work);
         Ok(())

@@ -7,6 +7,7 @@
 use super::root::rising_root;
 use super::shape::{Extent, Shape, Split, indicator};
 use crate::Function;
+use crate::facets::{Cone, JacobianProduct};
 use dpg_linalg::{Result, Workspace, vector};
 
 /// Past this ρ the rays no longer turn in double precision.
@@ -79,5 +80,31 @@ impl Shape for Exponential {
             out.copy_from_slice(&part.map(|entry| sign * entry));
         }
         Ok(())
+    }
+
+    fn jacobian(
+        &self,
+        v: &[f64],
+        _: Split,
+        mut product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        let sign = if self.dual { -1.0 } else { 1.0 };
+        let v = [v[0], v[1], v[2]].map(|v| sign * v);
+        if v[0] <= 0.0 && v[1] <= 0.0 {
+            product.diagonal(|i| [1.0, 0.0, f64::from(v[2] > 0.0)][i]);
+        } else {
+            let [y, normal] = split(v);
+            let bend = |t: [f64; 3]| normal[0] / y[1] * (t[0] - y[0] / y[1] * t[1]).powi(2);
+            super::curved_cone::write_jacobian(&y, &normal, bend, &mut product);
+        }
+        if self.dual {
+            product.combine(|_| [-1.0, 1.0]);
+        }
+        Ok(())
+    }
+
+    fn as_cone(&self) -> Option<(Cone, &[f64])> {
+        Some((if self.dual { Cone::DualExponential } else { Cone::Exponential }, &[]))
     }
 }

@@ -2,7 +2,8 @@
 
 use super::shape::{Extent, Shape, Split, indicator};
 use crate::Function;
-use dpg_linalg::{Matrix, Result, Symmetric, SymmetricFactor, Workspace, fail, vector};
+use crate::facets::JacobianProduct;
+use dpg_linalg::{Matrix, Result, Symmetric, SymmetricFactor, Workspace, fail, memory, vector};
 
 /// The graph {(x, y) : y = Ax} of a linear map, with x first.
 pub fn graph(a: Matrix) -> Result<Function> {
@@ -22,6 +23,9 @@ struct Graph {
     factor: SymmetricFactor,
 }
 
+/// What a solve needs, and a whole direction.
+type Room = (Workspace, Vec<f64>);
+
 impl Shape for Graph {
     const EXTENT: Extent = Extent::Cone;
 
@@ -38,12 +42,12 @@ impl Shape for Graph {
     }
 
     fn workspace(&self) -> Result<Workspace> {
-        self.factor.workspace()
+        Ok(Workspace::new((self.factor.workspace()?, memory::zeros::<f64>(self.dimension())?)))
     }
 
     /// (c, d) = (x, Ax) + (−A'w, w).
     fn split(&self, v: &[f64], (point, normal): Split, work: &mut Workspace) -> Result<()> {
-        let n = self.a.cols();
+        let (n, (work, _)) = (self.a.cols(), work.get::<Room>());
         let ((c, d), (x, y), (u, w)) =
             (v.split_at(n), point.split_at_mut(n), normal.split_at_mut(n));
         if self.tall {
@@ -63,5 +67,20 @@ impl Shape for Graph {
         }
         vector::scale(-1.0, u);
         Ok(())
+    }
+
+    fn jacobian(
+        &self,
+        _: &[f64],
+        (y, normal): Split,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let mut direction = std::mem::take(&mut work.get::<Room>().1);
+        product.tangent.scatter(&mut direction);
+        let outcome = self.split(&direction, (y, normal), work);
+        product.gather(y);
+        work.get::<Room>().1 = direction;
+        outcome
     }
 }

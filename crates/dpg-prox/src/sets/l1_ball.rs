@@ -3,6 +3,7 @@
 use super::ball::{Ball, Norm, ball};
 use super::shape::Split;
 use crate::Function;
+use crate::facets::JacobianProduct;
 use crate::threshold::Threshold;
 use dpg_linalg::{Result, vector};
 
@@ -15,6 +16,7 @@ struct L1;
 
 impl Norm for L1 {
     const BALL: &'static str = "l1_ball";
+    const IS_ROUND: bool = false;
 
     fn dual_norm(z: &[f64]) -> f64 {
         vector::max_abs(z)
@@ -27,6 +29,10 @@ impl Norm for L1 {
             center + threshold.excess(offset.abs()).copysign(offset)
         });
         vector::map(normal, [], |offset, []| vector::clamp(offset, -level, level));
+    }
+
+    fn jacobian(ball: &Ball<Self>, (y, normal): Split, mut product: JacobianProduct) {
+        product.face(y.len(), |i| y[i] != ball.center[i], |i| normal[i].signum());
     }
 
     fn extreme_point(ball: &Ball<Self>, c: &[f64], x: &mut [f64]) {

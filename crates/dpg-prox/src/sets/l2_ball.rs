@@ -3,6 +3,7 @@
 use super::ball::{Ball, Norm, ball};
 use super::shape::Split;
 use crate::Function;
+use crate::facets::JacobianProduct;
 use dpg_linalg::{Result, vector};
 
 /// {x : ‖x − center‖₂ ≤ radius}. Accepts [`Update::Center`](crate::Update::Center).
@@ -14,6 +15,7 @@ struct L2;
 
 impl Norm for L2 {
     const BALL: &'static str = "l2_ball";
+    const IS_ROUND: bool = true;
 
     fn dual_norm(z: &[f64]) -> f64 {
         vector::norm(z)
@@ -29,6 +31,12 @@ impl Norm for L2 {
             vector::map(y, [&ball.center, normal], |_, [center, offset]| center + kept * offset);
             vector::scale((distance - ball.radius) / distance, normal);
         }
+    }
+
+    fn jacobian(ball: &Ball<Self>, (_, normal): Split, mut product: JacobianProduct) {
+        let kept = ball.radius / (ball.radius + vector::norm(normal));
+        product.diagonal(|_| kept);
+        product.add_projection(-kept, normal);
     }
 
     fn extreme_point(ball: &Ball<Self>, c: &[f64], x: &mut [f64]) {

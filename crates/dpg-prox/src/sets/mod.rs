@@ -6,6 +6,7 @@ mod ball;
 mod box_hyperplane;
 mod box_set;
 mod cone_product;
+mod curved_cone;
 mod exponential_cone;
 mod graph;
 mod intervals;
@@ -23,6 +24,8 @@ mod shape;
 mod simplex;
 mod slab;
 
+#[doc(hidden)]
+pub use crate::spectral::psd_triangle_cone;
 pub use crate::spectral::{nuclear_ball, psd_cone, spectral_ball, spectraplex};
 pub use affine::affine;
 pub use at_most::at_most;

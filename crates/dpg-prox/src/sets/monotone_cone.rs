@@ -2,6 +2,7 @@
 
 use super::shape::{Extent, Shape, Split, indicator};
 use crate::Function;
+use crate::facets::JacobianProduct;
 use crate::isotonic::Isotonic;
 use dpg_linalg::{Result, Workspace, vector};
 
@@ -41,6 +42,17 @@ impl Shape for Monotone {
             normal.iter_mut().for_each(|entry| *entry -= mean);
             start += pool.len();
         }
+        Ok(())
+    }
+
+    fn jacobian(
+        &self,
+        _: &[f64],
+        (y, _): Split,
+        product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        product.pools(y.chunk_by(|a, b| a == b).map(<[f64]>::len));
         Ok(())
     }
 }

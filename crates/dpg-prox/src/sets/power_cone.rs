@@ -6,6 +6,7 @@
 use super::root::rising_root;
 use super::shape::{Extent, Shape, Split, indicator};
 use crate::Function;
+use crate::facets::{Cone, JacobianProduct};
 use dpg_linalg::{Result, Workspace, check, vector};
 
 /// A z below this share of the largest entry counts as 0.
@@ -75,5 +76,22 @@ impl Shape for Power {
         y.copy_from_slice(&inside);
         normal.copy_from_slice(&polar);
         Ok(())
+    }
+
+    fn jacobian(
+        &self,
+        _: &[f64],
+        (y, normal): Split,
+        mut product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        let weight = self.alpha * (1.0 - self.alpha) * (y[2] * normal[2]).abs();
+        let bend = |t: [f64; 3]| weight * (t[0] / y[0] - t[1] / y[1]).powi(2);
+        super::curved_cone::write_jacobian(y, normal, bend, &mut product);
+        Ok(())
+    }
+
+    fn as_cone(&self) -> Option<(Cone, &[f64])> {
+        Some((Cone::Power(self.alpha), &[]))
     }
 }

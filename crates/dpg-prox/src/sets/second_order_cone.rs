@@ -2,6 +2,7 @@
 
 use super::shape::{Extent, Shape, Split, indicator};
 use crate::Function;
+use crate::facets::{Cone, JacobianProduct};
 use dpg_linalg::{Result, Workspace, fail, vector};
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -66,5 +67,25 @@ impl Shape for Lorentz {
         self.turn(y);
         self.turn(normal);
         Ok(())
+    }
+
+    /// It is 1 along the ray of y, 0 along the normal, and in between across both.
+    fn jacobian(
+        &self,
+        _: &[f64],
+        (y, normal): Split,
+        mut product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        let (inside, outside) = (vector::norm(y), vector::norm(normal));
+        let kept = if outside > 0.0 { inside / (inside + outside) } else { 1.0 };
+        product.diagonal(|_| kept);
+        product.add_projection(1.0 - kept, y);
+        product.add_projection(-kept, normal);
+        Ok(())
+    }
+
+    fn as_cone(&self) -> Option<(Cone, &[f64])> {
+        Some((if self.rotated { Cone::Rotated } else { Cone::SecondOrder }, &[]))
     }
 }

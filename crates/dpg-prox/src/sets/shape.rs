@@ -2,8 +2,10 @@
 //! directions of recession all follow from it.
 
 use crate::convex::missing;
-use crate::{Abilities, Convex, Function, Update, tolerance};
+use crate::facets::{Cone, Conic, Derivatives, Domain, Facets, JacobianProduct};
+use crate::{Abilities, Convex, Function, Steps, Update, tolerance};
 use dpg_linalg::{Result, Threads, Workspace, memory, vector};
+use std::ops::Range;
 
 /// A point and a normal to a set at that point.
 pub type Split<'a> = (&'a mut [f64], &'a mut [f64]);
@@ -40,6 +42,21 @@ pub trait Shape: Sized + Send + Sync + 'static {
     /// v = y + normal, with y the projection. Each part is accurate for its own size, so neither
     /// is the other's difference from v where that cancels.
     fn split(&self, v: &[f64], out: Split, work: &mut Workspace) -> Result<()>;
+
+    /// The Jacobian of the projection at v. `split` holds the result of [`Shape::split`] there, and
+    /// may be overwritten.
+    fn jacobian(
+        &self,
+        v: &[f64],
+        split: Split,
+        product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()>;
+
+    /// The set as a cone with an apex, which is empty for 0.
+    fn as_cone(&self) -> Option<(Cone, &[f64])> {
+        None
+    }
 
     /// [`Shape::split`] for the recession cone.
     fn split_direction(&self, direction: &[f64], out: Split, work: &mut Workspace) -> Result<()> {
@@ -100,10 +117,14 @@ impl<S: Shape> Convex for Indicator<S> {
     fn abilities(&self) -> Abilities {
         Abilities::STANDARD
             | Abilities::SET
+            | Abilities::CONIC.when(self.0.as_cone().is_some())
             | Abilities::CONE.when(S::EXTENT == Extent::Cone)
             | Abilities::ARGMIN.when(S::EXTENT == Extent::Bounded)
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { conic: Some(self), derivatives: Some(self), domain: Some(self), ..Facets::NONE }
+    }
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
         let [point, normal] = memory::vectors(self.dimension())?;
         Ok(Workspace::new(Scratch { point, normal, shape: self.0.workspace()? }))
@@ -152,17 +173,55 @@ impl<S: Shape> Convex for Indicator<S> {
         Ok(())
     }
 
-    fn recession(&self, d: &[f64], excess: &mut [f64], work: &mut Workspace) -> Result<f64> {
-        let Scratch { point, shape, .. } = work.get();
-        self.0.split_direction(d, (point, excess), shape)?;
-        Ok(0.0)
-    }
-
     fn updatable_copy(&self) -> Result<Option<Function>> {
         self.0.updatable_copy()?.map(indicator).transpose()
     }
 
     fn update(&mut self, update: Update) -> Result<()> {
         self.0.update(update)
+    }
+}
+
+impl<S: Shape> Domain for Indicator<S> {
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        self.prox(v, 1.0, out, work)
+    }
+
+    fn bounded_support(&self, _: &[f64], _: &mut Workspace) -> Result<Option<f64>> {
+        Ok(None)
+    }
+
+    fn recession(&self, d: &[f64], excess: &mut [f64], work: &mut Workspace) -> Result<f64> {
+        let Scratch { point, shape, .. } = work.get();
+        self.0.split_direction(d, (point, excess), shape)?;
+        Ok(0.0)
+    }
+}
+
+impl<S: Shape> Conic for Indicator<S> {
+    fn visit_cones(&self, visit: &mut dyn FnMut(Range<usize>, Cone)) {
+        self.0.as_cone().into_iter().for_each(|(cone, _)| visit(0..self.dimension(), cone));
+    }
+
+    fn write_frame(&self, apex: &mut [f64], _: &mut [f64]) {
+        self.0.as_cone().into_iter().for_each(|(_, own)| apex[..own.len()].copy_from_slice(own));
+    }
+}
+
+impl<S: Shape> Derivatives for Indicator<S> {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        _: Steps,
+        product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let Scratch { point, normal, shape } = work.get();
+        self.0.split(v, (point, normal), shape)?;
+        self.0.jacobian(v, (point, normal), product, shape)
+    }
+
+    fn argmin_derivative(&self, _: &[f64], _: JacobianProduct, _: &mut Workspace) -> Result<()> {
+        missing(self.name(), "derivative of its argmin")
     }
 }

@@ -1,6 +1,7 @@
 //! {x ≥ 0 : Σx = total}.
 
 use super::shape::{Extent, Shape, Split, indicator};
+use crate::facets::JacobianProduct;
 use crate::threshold::Threshold;
 use crate::{Function, Update};
 use dpg_linalg::{Result, Workspace, check, fail, vector};
@@ -38,6 +39,16 @@ impl Shape for Simplex {
         Ok(())
     }
 
+    fn jacobian(
+        &self,
+        _: &[f64],
+        (y, _): Split,
+        mut product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        product.face(self.n, |i| y[i] > 0.0, |_| 1.0);
+        Ok(())
+    }
     fn support(&self, z: &[f64], _: &mut Workspace) -> f64 {
         self.total * z.iter().copied().fold(f64::NEG_INFINITY, vector::worst)
     }

@@ -1,6 +1,7 @@
 //! {x : lo ≤ a'x ≤ hi}: slabs, halfspaces and hyperplanes.
 
 use super::shape::{Extent, Shape, Split, indicator};
+use crate::facets::JacobianProduct;
 use crate::{Function, Penalty, Update};
 use dpg_linalg::{Result, Workspace, check, fail, memory, vector};
 
@@ -95,6 +96,18 @@ impl Shape for Slab {
         Ok(())
     }
 
+    fn jacobian(
+        &self,
+        _: &[f64],
+        (_, normal): Split,
+        mut product: JacobianProduct,
+        _: &mut Workspace,
+    ) -> Result<()> {
+        let pressed = self.lo == self.hi || vector::max_abs(normal) > 0.0;
+        product.diagonal(|_| 1.0);
+        product.add_rank_one(-f64::from(pressed), |i| self.unit[i]);
+        Ok(())
+    }
     fn split_direction(&self, direction: &[f64], out: Split, _: &mut Workspace) -> Result<()> {
         self.split_between([self.lo, self.hi].map(far_bound), direction, out);
         Ok(())

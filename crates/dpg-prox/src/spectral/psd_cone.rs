@@ -1,8 +1,11 @@
 //! {X : X = X', X ⪰ floor·I}, and its slice by trace X = total.
 
 use super::square;
-use crate::{Abilities, Convex, Function, Steps};
-use dpg_linalg::{Level, PsdProjection, Result, Tangent, Threads, Workspace, check, fail};
+use crate::convex::missing;
+use crate::facets::{Cone, Conic, Derivatives, Domain, Facets, JacobianProduct};
+use crate::{Abilities, Convex, Function, Steps, recession};
+use dpg_linalg::{Level, PsdProjection, Result, Threads, Workspace, check, fail};
+use std::ops::Range;
 
 /// The symmetric matrices of this order whose eigenvalues are at least `floor`, as vectors of all
 /// order² entries. A floor of 0 gives the positive semidefinite cone.
@@ -49,9 +52,15 @@ impl Convex for PsdCone {
 
     fn abilities(&self) -> Abilities {
         let cone = Abilities::CONE.when(self.level == Level::At(0.0));
-        Abilities::STANDARD | Abilities::SET | Abilities::PROX_DERIVATIVE | cone
+        Abilities::STANDARD
+            | Abilities::SET
+            | cone
+            | Abilities::CONIC.when(matches!(self.level, Level::At(_)))
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { conic: Some(self), derivatives: Some(self), domain: Some(self), ..Facets::NONE }
+    }
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
         PsdProjection::new(self.n).map(Workspace::new)
     }
@@ -82,11 +91,6 @@ impl Convex for PsdCone {
             || work.get::<PsdProjection>().extreme_eigenvalues(z)?[1] <= square::slack(z))
     }
 
-    fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
-        let bounded = matches!(self.level, Level::Trace(_));
-        bounded.then(|| self.conjugate_value(direction, work)).transpose()
-    }
-
     fn prox(&self, v: &[f64], _: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
         work.get::<PsdProjection>().upper_part(v, self.level, self.floor, y)
     }
@@ -103,16 +107,51 @@ impl Convex for PsdCone {
         work.get::<PsdProjection>().remainder([v, y], self.floor, step, z);
         Ok(())
     }
+}
 
+impl Domain for PsdCone {
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        self.prox(v, 1.0, out, work)
+    }
+
+    fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
+        let bounded = matches!(self.level, Level::Trace(_));
+        bounded.then(|| self.conjugate_value(direction, work)).transpose()
+    }
+
+    fn recession(
+        &self,
+        direction: &[f64],
+        excess: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<f64> {
+        recession::slope(self, direction, excess, work)
+    }
+}
+
+impl Conic for PsdCone {
+    fn visit_cones(&self, visit: &mut dyn FnMut(Range<usize>, Cone)) {
+        visit(0..self.dimension(), Cone::Semidefinite(self.n));
+    }
+
+    fn write_frame(&self, apex: &mut [f64], _: &mut [f64]) {
+        apex.iter_mut().step_by(self.n + 1).for_each(|apex| *apex = self.floor);
+    }
+}
+
+impl Derivatives for PsdCone {
     fn prox_derivative(
         &self,
         _: &[f64],
         _: Steps,
-        tangent: Tangent,
-        out: &mut [f64],
+        product: JacobianProduct,
         work: &mut Workspace,
     ) -> Result<()> {
-        work.get::<PsdProjection>().derivative(tangent, out);
+        work.get::<PsdProjection>().derivative(product.tangent, product.out);
         Ok(())
+    }
+
+    fn argmin_derivative(&self, _: &[f64], _: JacobianProduct, _: &mut Workspace) -> Result<()> {
+        missing(self.name(), "derivative of its argmin")
     }
 }

@@ -32,6 +32,12 @@ pub fn rows() -> Vec<Row> {
         row("least_squares, wide", |d| {
             least_squares(d.matrix(d.n / 2, d.n)?, &d.right_hand_side(d.n / 2))
         }),
+        row("least_squares, too wide for C'C", |d| {
+            least_squares(d.matrix(d.n, 70)?, &d.right_hand_side(d.n))
+        })
+        .sizes(&[3]),
+        row("power_sum, below 2", |d| power_sum(&positive_weights(d, d.n), 1.5)),
+        row("power_sum, above 2", |d| power_sum(&positive_weights(d, d.n), 3.2)),
         row("group_l2_norm", |d| group_l2_norm(Groups::equal(3 * d.n, 3)?, &d.weights(d.n))),
         row("group_l2_norm, ragged", |d| group_l2_norm(ragged(d)?, &d.weights(d.n)))
             .sizes(&[0, 1, 2, 7]),

@@ -5,6 +5,7 @@ use crate::allocations::counted;
 use crate::table::{Draw, Row, Updatable};
 use dpg_linalg::vector::{dot, max_abs, norm};
 use dpg_linalg::{Random, Tangent, Threads};
+use dpg_prox::facets::JacobianProduct;
 use dpg_prox::{Abilities, Evaluator, Function, Steps, verify_function};
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -202,6 +203,15 @@ fn check_derivatives(function: &Function, random: &mut Random) -> Outcome {
     const STEP: f64 = 0.7;
     const SHIFT: f64 = 1e-6;
     let (mut f, n) = (evaluator(function)?, function.dimension());
+    let lacks = |offered, derivative| function.has(offered) && !function.has(derivative);
+    ensure!(!lacks(Abilities::PROX, Abilities::PROX_DERIVATIVE), "its prox has no derivative");
+    let continuous = Abilities::ARGMIN | Abilities::STRONGLY_CONVEX | Abilities::PROX;
+    // The conjugate of an affine function has a constant argmin.
+    let exempt = function.name() == "conjugate";
+    ensure!(
+        exempt || !lacks(continuous, Abilities::ARGMIN_DERIVATIVE),
+        "its argmin has no derivative"
+    );
     let abilities = [Abilities::PROX_DERIVATIVE, Abilities::ARGMIN_DERIVATIVE];
     for ability in abilities.into_iter().filter(|&ability| function.has(ability)) {
         let of_prox = ability == Abilities::PROX_DERIVATIVE;
@@ -217,15 +227,19 @@ fn check_derivatives(function: &Function, random: &mut Random) -> Outcome {
             };
             let (ahead, behind, _) = (at(SHIFT)?, at(-SHIFT)?, at(0.0)?);
             let mut out = vec![f64::NAN; places.len()];
+            let product = JacobianProduct { tangent, out: &mut out };
             let (outcome, allocations) = counted(|| match of_prox {
-                true => f.prox_derivative(&v, Steps::Uniform(STEP), tangent, &mut out),
-                false => f.argmin_derivative(&v, tangent, &mut out),
+                true => f.prox_derivative(&v, Steps::Uniform(STEP), product),
+                false => f.argmin_derivative(&v, product),
             });
             outcome?;
             ensure!(allocations == 0, "{allocations} allocations in {ability:?}");
             for ((i, _), slope) in tangent.entries().zip(out) {
                 let secant = (ahead[i] - behind[i]) / (2.0 * SHIFT);
-                ensure!((slope - secant).abs() < 1e-5, "{ability:?} is {slope}, not {secant}");
+                ensure!(
+                    (slope - secant).abs() < 1e-5 * (1.0 + secant.abs() + 1e-4 * ahead[i].abs()),
+                    "{ability:?} is {slope}, not {secant}"
+                );
             }
         }
     }

@@ -68,7 +68,9 @@ pub(crate) fn dual_methods(terms: &Terms) -> [Method; 2] {
         // Every rank must choose alike, and an evaluation that is saved is an all-reduce saved.
         return [quasi_newton, gradient];
     }
-    let spectral = terms.f_has(Abilities::ARGMIN_DERIVATIVE) && !terms.f_has(Abilities::ENTRYWISE);
+    let spectral = terms.f_has(Abilities::ARGMIN_DERIVATIVE)
+        && !terms.f_has(Abilities::QUADRATIC)
+        && terms.f.function().cost() > 100 * terms.n();
     let costly = !terms.f_has(Abilities::ENTRYWISE) || work(terms) >= 30 * terms.m();
     if spectral && terms.m() <= 2 * terms.n().isqrt() && applies(Method::NewtonCg, terms) {
         [Method::NewtonCg, quasi_newton]

@@ -65,10 +65,6 @@ impl StepSize {
         Self { adaptive, guessed: true, ..Self::known(1.0, limit) }
     }
 
-    pub fn is_fixed(&self) -> bool {
-        self.limit.is_infinite()
-    }
-
     /// Whether the step is still growing by leaps, which momentum must wait for.
     pub fn is_searching(&self) -> bool {
         self.searching

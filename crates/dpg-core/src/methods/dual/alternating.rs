@@ -17,6 +17,7 @@ use crate::terms::Terms;
 use crate::{JointStep, Method, Problem, Settings, Term};
 use dpg_linalg::{Result, Threads, Workspace, fail, memory, vector};
 use dpg_operator::Applicator;
+use dpg_prox::facets::{Facets, Separable, SumOfNorms};
 use dpg_prox::{Abilities, Convex, Function, Update};
 use std::sync::Arc;
 
@@ -49,6 +50,9 @@ impl Convex for Marginal {
         Abilities::PROX
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { separable: Some(self), ..Facets::NONE }
+    }
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
         let Alternation { a2, joint, .. } = &self.0;
         let (x2, y) = (memory::zeros(a2.cols())?, memory::zeros(a2.rows())?);
@@ -67,6 +71,12 @@ impl Convex for Marginal {
         vector::map(out, [y], |a2x2, [y]| y - a2x2);
         Ok(())
     }
+}
+
+impl Separable for Marginal {
+    fn group_end(&self, _: usize) -> usize {
+        self.dimension()
+    }
 
     /// Calls the joint step even when there are no rows: x₂ still has to minimize f₂.
     fn decompose_groups(
@@ -78,6 +88,14 @@ impl Convex for Marginal {
         work: &mut Workspace,
     ) -> Result<()> {
         self.decompose(v, steps.first().copied().unwrap_or(1.0), y, z, work)
+    }
+
+    fn separable_argmin(&self) -> Option<&dyn dpg_linalg::SeparableArgmin> {
+        None
+    }
+
+    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
+        None
     }
 }
 

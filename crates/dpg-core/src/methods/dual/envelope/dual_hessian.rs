@@ -37,7 +37,11 @@ impl DualHessian {
             Some(columns) => columns.apply_adjoint(d, &mut self.atd),
             None => terms.a.apply_adjoint(d, &mut self.atd)?,
         }
-        terms.f.argmin_derivative(c, Tangent::new(&self.places, &self.atd), &mut self.response)?;
+        let tangent = Tangent::new(&self.places, &self.atd);
+        terms.f.argmin_derivative(
+            c,
+            dpg_prox::facets::JacobianProduct { tangent, out: &mut self.response },
+        )?;
         match &self.columns {
             Some(columns) => columns.apply(&self.response, out),
             None => terms.a.apply(&self.response, out)?,

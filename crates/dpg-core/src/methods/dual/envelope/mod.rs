@@ -49,15 +49,15 @@ pub(crate) struct Evaluation {
     /// Σ rᵢ²/σᵢ: twice what a gradient step gains on the dual objective.
     pub length: f64,
     residual: f64,
-    /// The revisions of f and g that this evaluation left.
-    revisions: [u64; 2],
+    /// The number of the minimizer that this evaluation left.
+    revision: u64,
 }
 
 /// x = argmin f(x) + w'Ax, for the latest w only: x can be far longer than w.
 struct Minimizer {
     atw: Vec<f64>,
     x: Vec<f64>,
-    /// The revision of f that it left.
+    /// How many there have been.
     revision: u64,
     /// The linear term of a quadratic f, whose value then costs no product.
     linear: Option<Vec<f64>>,
@@ -69,7 +69,7 @@ impl Minimizer {
     /// [`Minimizer::find`], and this rank's share of Ax.
     fn find_image(&mut self, terms: &mut Terms, w: &[f64], ax: &mut [f64]) -> Result<Option<f64>> {
         if self.x_is_implicit && vector::max_abs(w) < DIVERGED {
-            let response = terms.f.function().as_response();
+            let response = terms.f.function().separable_argmin();
             match response.and_then(|response| terms.a.fused_product(w, response, ax)) {
                 None => self.x_is_implicit = false,
                 value => return Ok(value),
@@ -90,7 +90,7 @@ impl Minimizer {
             return Ok(None);
         }
         terms.f.argmin(&self.atw, &mut self.x)?;
-        self.revision = terms.f.revision();
+        self.revision += 1;
         Ok(Some(match &self.linear {
             // Px = −(q + A'w).
             Some(q) => 0.5 * vector::sum([q, &self.atw, &self.x], |[q, atw, x]| (q - atw) * x),
@@ -159,7 +159,7 @@ impl Evaluation {
             rounding: 0.0,
             length: 0.0,
             residual: 0.0,
-            revisions: [0; 2],
+            revision: 0,
         })
     }
 
@@ -187,7 +187,7 @@ impl Evaluation {
             self.envelope = f64::NAN;
             return Ok(false);
         };
-        self.revisions[0] = minimizer.revision;
+        self.revision = minimizer.revision;
         terms.ranks.add(Columns, [&mut self.ax, std::slice::from_mut(&mut f_value)])?;
         self.f_value = f_value;
         self.apply_map(terms, map)?;
@@ -198,7 +198,6 @@ impl Evaluation {
     fn apply_map(&mut self, terms: &mut Terms, map: &mut DualMap) -> Result<()> {
         map.shifted.copy_from_slice(&self.ax);
         map.apply_to_image(terms, &self.w, &mut self.y, &mut self.z)?;
-        self.revisions[1] = terms.g.revision();
         vector::map(&mut self.r, [&map.prox_steps, &self.z, &self.w], |_, [step, z, w]| {
             step * (z - w)
         });
@@ -263,7 +262,7 @@ impl<D: Direction> EnvelopeDescent<D> {
 
     /// Leaves an acceptable point in `trial`, or returns the factor by which t must shrink.
     fn search(&mut self, terms: &mut Terms, tol: f64) -> Result<Option<f64>> {
-        if D::DIFFERENTIATES && self.here.revisions != [terms.f.revision(), terms.g.revision()] {
+        if D::DIFFERENTIATES {
             // A rejected trial or the certificate has used the workspaces since.
             self.here.evaluate(terms, &mut self.map, &mut self.minimizer)?;
         }
@@ -354,7 +353,7 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
             terms.f.argmin(&point.u, &mut point.x)?;
             vector::scale(-1.0, &mut point.u);
         } else {
-            if self.minimizer.revision != self.here.revisions[0] {
+            if self.minimizer.revision != self.here.revision {
                 // The search has ended on a rejected trial.
                 self.minimizer.find(terms, &self.here.w)?;
             }

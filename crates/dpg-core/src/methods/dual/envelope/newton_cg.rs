@@ -90,7 +90,11 @@ impl Kink {
         out: &mut [f64],
     ) -> Result<()> {
         let steps = Steps::Each(&map.prox_steps);
-        terms.g.prox_derivative(&map.shifted, steps, Tangent::new(rows, v), out)?;
+        terms.g.prox_derivative(
+            &map.shifted,
+            steps,
+            dpg_prox::facets::JacobianProduct { tangent: Tangent::new(rows, v), out },
+        )?;
         vector::map(out, [v], |jv, [v]| v - jv);
         Ok(())
     }

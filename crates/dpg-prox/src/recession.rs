@@ -8,8 +8,8 @@ use dpg_linalg::{Result, Workspace, vector};
 const FAR: f64 = 1e100;
 
 /// As its step goes to 0, the prox becomes the projection on the domain.
-pub fn project_on_domain<F: Convex + ?Sized>(
-    f: &F,
+pub fn project_on_domain(
+    f: &dyn Convex,
     v: &[f64],
     out: &mut [f64],
     work: &mut Workspace,
@@ -37,8 +37,9 @@ pub fn project_on_domain<F: Convex + ?Sized>(
     Ok(())
 }
 
-pub fn recession<F: Convex + ?Sized>(
-    f: &F,
+/// See [`Domain::recession`](crate::facets::Domain::recession).
+pub fn slope(
+    f: &dyn Convex,
     direction: &[f64],
     excess: &mut [f64],
     work: &mut Workspace,
@@ -71,11 +72,7 @@ pub fn recession<F: Convex + ?Sized>(
 }
 
 /// The direction must have Pd = 0, measured row by row as (Pd)ᵢ/Pᵢᵢ, and cross no hard bound.
-fn piecewise_recession<F: Convex + ?Sized>(
-    f: &F,
-    direction: &[f64],
-    excess: &mut [f64],
-) -> Result<f64> {
+fn piecewise_recession(f: &dyn Convex, direction: &[f64], excess: &mut [f64]) -> Result<f64> {
     f.write_linear(excess);
     let mut slope = vector::dot(excess, direction);
     if f.abilities().contains(Abilities::ENTRYWISE) {

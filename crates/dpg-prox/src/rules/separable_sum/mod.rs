@@ -1,10 +1,10 @@
 //! Σⱼ fⱼ(xⱼ) over consecutive blocks of x.
 
-use crate::{Abilities, Convex, Function, Penalty, Steps, SumOfNorms, Update};
-use dpg_linalg::{
-    Partition, Result, Schedule, SeparableArgmin, SparseBuilder, Symmetric, Tangent, Threads,
-    Workspace, fail, memory,
-};
+mod facets;
+
+use crate::facets::Facets;
+use crate::{Abilities, Convex, Function, Update};
+use dpg_linalg::{Partition, Result, Schedule, Threads, Workspace, fail, memory};
 use std::ops::Range;
 
 /// Σⱼ partsⱼ(xⱼ), where x is the blocks xⱼ one after another. It can do what all its parts can.
@@ -27,6 +27,10 @@ struct Scratch {
 }
 
 impl SeparableSum {
+    fn only_part(&self) -> Option<&Function> {
+        self.parts.first().filter(|_| self.parts.len() == 1)
+    }
+
     fn each<'a>(
         &'a self,
         work: &'a mut Workspace,
@@ -109,16 +113,6 @@ impl SeparableSum {
     }
 }
 
-impl SeparableArgmin for SeparableSum {
-    fn argmin_in_place(&self, start: usize, entries: &mut [f64]) -> f64 {
-        let blocks = self.overlaps(start, entries.len()).map(|(block, first, range)| {
-            let part = self.parts[block].as_response().expect("every part responds");
-            part.argmin_in_place(first, &mut entries[range])
-        });
-        blocks.sum()
-    }
-}
-
 impl Convex for SeparableSum {
     fn name(&self) -> &'static str {
         "separable_sum"
@@ -132,6 +126,16 @@ impl Convex for SeparableSum {
         self.parts.iter().fold(Abilities::all(), |shared, part| shared & part.abilities())
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets {
+            separable: Some(self),
+            piecewise: Some(self),
+            conic: Some(self),
+            least_squares: self.only_part().and_then(|part| part.facets().least_squares),
+            derivatives: Some(self),
+            domain: Some(self),
+        }
+    }
     fn workspace(&self, threads: &Threads) -> Result<Workspace> {
         let costs =
             self.parts.iter().map(|part| part.has(Abilities::THREAD_SAFE).then(|| part.cost()));
@@ -178,72 +182,8 @@ impl Convex for SeparableSum {
         })
     }
 
-    fn group_end(&self, start: usize) -> usize {
-        let block = self.blocks.block_of(start);
-        let offset = self.blocks.range(block).start;
-        offset + self.parts[block].group_end(start - offset)
-    }
-
-    fn decompose_groups(
-        &self,
-        start: usize,
-        v: &[f64],
-        steps: &[f64],
-        (y, z): (&mut [f64], &mut [f64]),
-        work: &mut Workspace,
-    ) -> Result<()> {
-        if v.len() == self.dimension() {
-            return self.map_to_pair((y, z, work), |part, range, out, work| {
-                part.decompose_groups(0, &v[range.clone()], &steps[range], out, work)
-            });
-        }
-        let works = &mut work.get::<Scratch>().works;
-        self.overlaps(start, v.len()).try_for_each(|(block, first, range)| {
-            let out = (&mut y[range.clone()], &mut z[range.clone()]);
-            self.parts[block].decompose_groups(
-                first,
-                &v[range.clone()],
-                &steps[range],
-                out,
-                &mut works[block],
-            )
-        })
-    }
-
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
         self.map((c, x, work), |part, c, x, work| part.argmin(c, x, work))
-    }
-
-    fn as_response(&self) -> Option<&dyn SeparableArgmin> {
-        self.parts.iter().all(|part| part.as_response().is_some()).then_some(self)
-    }
-
-    fn prox_derivative(
-        &self,
-        v: &[f64],
-        steps: Steps,
-        tangent: Tangent,
-        out: &mut [f64],
-        work: &mut Workspace,
-    ) -> Result<()> {
-        self.each(work).try_for_each(|(part, range, work)| {
-            let ((tangent, kept), steps) =
-                (tangent.within(range.clone()), steps.within(range.clone()));
-            part.prox_derivative(&v[range], steps, tangent, &mut out[kept], work)
-        })
-    }
-
-    fn argmin_derivative(
-        &self,
-        c: &[f64],
-        tangent: Tangent,
-        out: &mut [f64],
-        work: &mut Workspace,
-    ) -> Result<()> {
-        self.each(work).try_for_each(|(part, range, work)| {
-            let (tangent, kept) = tangent.within(range.clone());
-            part.argmin_derivative(&c[range], tangent, &mut out[kept], work)
-        })
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
@@ -263,60 +203,6 @@ impl Convex for SeparableSum {
             .iter()
             .zip(self.blocks.split_mut(out))
             .for_each(|(part, out)| part.write_curvature(out));
-    }
-
-    fn hessian(&self) -> Result<Symmetric> {
-        let hessians = memory::map_parts(self.parts.iter(), |part| part.hessian())?;
-        let n = self.dimension();
-        if hessians.iter().all(Symmetric::is_diagonal) {
-            let mut diagonal = memory::zeros(n)?;
-            hessians
-                .iter()
-                .zip(self.blocks.split_mut(&mut diagonal))
-                .for_each(|(p, out)| p.write_diagonal(out));
-            return Ok(Symmetric::diagonal(diagonal));
-        }
-        let blocks = memory::map_parts(hessians.iter(), |hessian| hessian.to_sparse())?;
-        let mut builder =
-            SparseBuilder::new(n, n, blocks.iter().map(|block| block.entry_count()).sum())?;
-        for (block, range) in blocks.iter().zip(self.blocks.ranges()) {
-            for i in 0..range.len() {
-                block.row_entries(i).for_each(|(j, value)| builder.push(range.start + j, value));
-                builder.end_row();
-            }
-        }
-        Ok(Symmetric::Sparse(builder.finish()))
-    }
-
-    fn write_linear(&self, q: &mut [f64]) {
-        self.parts.iter().zip(self.blocks.split_mut(q)).for_each(|(part, q)| part.write_linear(q));
-    }
-
-    fn write_penalties(&self, start: usize, out: &mut [Penalty]) {
-        for (block, first, range) in self.overlaps(start, out.len()) {
-            self.parts[block].write_penalties(first, &mut out[range]);
-        }
-    }
-
-    fn as_sum_of_norms(&self) -> Option<SumOfNorms<'_>> {
-        if let [only] = &self.parts[..] { only.as_sum_of_norms() } else { None }
-    }
-
-    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
-        self.map((v, out, work), |part, v, out, work| part.project_on_domain(v, out, work))
-    }
-
-    fn recession(
-        &self,
-        direction: &[f64],
-        excess: &mut [f64],
-        work: &mut Workspace,
-    ) -> Result<f64> {
-        self.each(work)
-            .map(|(part, range, work)| {
-                part.recession(&direction[range.clone()], &mut excess[range], work)
-            })
-            .sum()
     }
 
     fn parts(&self) -> &[Function] {

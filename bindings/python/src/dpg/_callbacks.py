@@ -1,14 +1,18 @@
 """Lets C call Python, and carries an exception through C back to the caller."""
 
 import ctypes
-import signal
+import os
+import sys
 import threading
 from collections.abc import Callable
-from types import FrameType
+from contextvars import ContextVar
+from itertools import pairwise
+from traceback import walk_tb
 from typing import Any, TypeVar
 
 import numpy as np
 
+from ._abi import FunctionCallbacks
 from ._arguments import Array, invalid, number, numbers
 
 # Takes the C arguments after `data`. A true result asks the library to stop.
@@ -16,34 +20,53 @@ Body = Callable[..., object]
 Callbacks = TypeVar("Callbacks", bound=ctypes.Structure)
 
 
-class _Thread(threading.local):
-    raised: BaseException | None = None
+class _Call:
+    """What was raised during one call into C."""
+
+    # Blocks later callbacks, and is raised however the call ends.
+    fatal: BaseException | None = None
+    # The latest failure of a function, from which the library may recover.
+    recoverable: BaseException | None = None
 
 
-_thread = _Thread()
-# `signal` tries to turn each handler into an enum, which takes longer than a small solve.
-_handlers: Any = getattr(signal, "_signal", signal)
-_SIGNALS = [
-    getattr(signal, name)
-    for name in ("SIGINT", "SIGTERM", "SIGALRM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2")
-    if hasattr(signal, name)
-]
+# Greenlets share a thread, but not a context.
+_current: ContextVar[_Call | None] = ContextVar("dpg_call", default=None)
 
 
-def _trampoline(body: Body, despite_failure: bool) -> Callable[..., int]:
+def _is_from_signal_handler(error: BaseException) -> bool:
+    """A handler shows in a traceback by having the frame above it as an argument."""
+    frames = (frame for frame, _ in walk_tb(error.__traceback__))
+    for interrupted, frame in pairwise(frames):
+        for value in frame.f_locals.values():
+            if any(item is interrupted for item in (value if type(value) is tuple else (value,))):
+                return True
+    return False
+
+
+def _trampoline(body: Body, *, may_recover: bool, despite_failure: bool) -> Callable[..., int]:
     def enter(_data: object, *arguments: object) -> int:
+        call = _current.get() or _Call()
         try:
-            if _thread.raised is None or despite_failure:
+            if call.fatal is None or despite_failure:
                 return 1 if body(*arguments) else 0
         except BaseException as error:  # noqa: BLE001 It is raised again once C has returned.
-            if _thread.raised is None:
-                _thread.raised = error
+            if may_recover and isinstance(error, Exception) and not _is_from_signal_handler(error):
+                call.recoverable = error
+            elif call.fatal is None:
+                call.fatal = error
         return 1
 
     return enter
 
 
-_ENTRY = _trampoline(print, False).__code__
+_idle = _trampoline(lambda *_: None, may_recover=False, despite_failure=False)
+
+
+def _never_skipped(prototype: Any, enter: Callable[..., int]) -> Any:
+    """`enter`, after an idle callback that takes a pending signal's exception in its place."""
+    first = prototype(_idle)
+    first.errcheck = lambda _result, _function, arguments: enter(*arguments)
+    return first
 
 
 def callbacks(kind: type[Callbacks], bodies: dict[str, Body | None], **fields: object) -> Callbacks:
@@ -52,50 +75,79 @@ def callbacks(kind: type[Callbacks], bodies: dict[str, Body | None], **fields: o
     for name, body in bodies.items():
         if body is not None:
             # It is through all_reduce that the other ranks learn of a failure.
-            fields[name] = types[name](_trampoline(body, name == "all_reduce"))
+            shared = name == "all_reduce"
+            enter = _trampoline(body, may_recover=kind is FunctionCallbacks, despite_failure=shared)
+            fields[name] = types[name](_never_skipped(types[name], enter) if shared else enter)
     return kind(struct_size=ctypes.sizeof(kind), **fields)
 
 
-def _deferring(handler: Callable[..., object]) -> Callable[..., None]:
-    def handle(signal_number: int, frame: FrameType | None) -> None:
-        try:
-            handler(signal_number, frame)
-        except BaseException as error:
-            if frame is None or frame.f_code is not _ENTRY:
-                raise
-            _thread.raised = error
+def _catching(previous: Callable[[Any], object]) -> Callable[[Any], None]:
+    def hook(unraisable: Any) -> None:
+        call, traceback = _current.get(), unraisable.exc_traceback
+        if call is None or traceback is None or traceback.tb_frame.f_code is not _idle.__code__:
+            previous(unraisable)
+        elif call.fatal is None:
+            call.fatal = unraisable.exc_value
 
-    return handle
+    return hook
 
 
-def run_with_callbacks(run: Callable[[], Any]) -> Any:
-    """Runs a C call, and raises what a callback or a signal handler raised meanwhile.
+class _Hook:
+    """Holds `sys.unraisablehook` while any thread is in a call.
 
-    A signal that arrives while C runs is handled on entry to the next callback, before its `try`,
-    where ctypes would print the exception and lose it. So handlers are wrapped for the duration.
+    A signal that arrives while C runs is handled on entry to the next callback, before its `try`.
+    ctypes hands that exception to the hook, as it does one that another thread has set.
     """
-    handlers = {}
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.calls: set[_Call] = set()
+        self.own: Any = None
+        self.previous: Any = None
+
+    def hold(self, call: _Call) -> None:
+        with self.lock:
+            self.calls.add(call)
+            if sys.unraisablehook is not self.own:
+                self.previous = sys.unraisablehook
+                sys.unraisablehook = self.own = _catching(self.previous)
+
+    def release(self, call: _Call) -> None:
+        with self.lock:
+            self.calls.discard(call)
+            if not self.calls and sys.unraisablehook is self.own:
+                sys.unraisablehook = self.previous
+
+    def after_fork(self) -> None:
+        self.lock = threading.RLock()
+
+
+_hook = _Hook()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_hook.after_fork)
+
+
+def run_with_callbacks(run: Callable[[], None]) -> None:
+    """Runs a C call, and raises what a callback or a signal handler raised meanwhile."""
+    call, raised = _Call(), None
+    token = _current.set(call)
     try:
-        if threading.current_thread() is threading.main_thread():
-            for signal_number in _SIGNALS:
-                if callable(handler := _handlers.getsignal(signal_number)):
-                    handlers[signal_number] = handler, (wrapped := _deferring(handler))
-                    _handlers.signal(signal_number, wrapped)
-        result = run()
-    except Exception:
-        if _thread.raised is None:
+        _hook.hold(call)
+        run()
+    except Exception as error:
+        if _is_from_signal_handler(error) or (call.fatal is None and call.recoverable is None):
             raise
+        raised = call.recoverable
     finally:
-        for signal_number, (handler, wrapped) in handlers.items():
-            if _handlers.getsignal(signal_number) is wrapped:
-                _handlers.signal(signal_number, handler)
-        raised, _thread.raised = _thread.raised, None
-    if raised is None:
-        return result
-    try:
-        raise raised
-    finally:
-        del raised  # Otherwise the traceback and this frame would form a cycle.
+        _current.reset(token)
+        _hook.release(call)
+        raised = raised if call.fatal is None else call.fatal
+        call.fatal = call.recoverable = None
+    if raised is not None:
+        try:
+            raise raised
+        finally:
+            del raised  # Otherwise the traceback and this frame would form a cycle.
 
 
 def read(pointer: int, size: int) -> Array:

@@ -20,7 +20,7 @@
 // Structs    Zero the struct, then set struct_size to its sizeof. Structs grow only at the end.
 // Enums      Each is an int32_t with named values. Later versions may add values.
 // Callbacks  They return 0, or a code of your own, which ends the call with DPG_ERROR_CALLBACK.
-//            They must not throw or longjmp.
+//            They may call the library or switch to another coroutine, but not throw or longjmp.
 //
 // In formulas x'y is the inner product, |x| the Euclidean norm, and f* the conjugate of f.
 // "Updates:" lists the dpg_solver_update_ calls that a function accepts.
@@ -75,7 +75,7 @@ enum {
     DPG_METHOD_ACCELERATED_ALTERNATING_MINIMIZATION = 4,
     // L-BFGS on the dual, safeguarded by its envelope.
     DPG_METHOD_QUASI_NEWTON = 5,
-    // Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
+    // DPG_METHOD_NEWTON by conjugate gradients alone, with no factorization.
     DPG_METHOD_NEWTON_CG = 6,
     // A dual active-set method with an updated dense factor, for a definite quadratic and a box.
     DPG_METHOD_ACTIVE_SET = 7,
@@ -105,6 +105,8 @@ enum {
     DPG_METHOD_DAVIS_YIN = 19,
     // The accelerated dual method inside a proximal point iteration, for a merely convex f.
     DPG_METHOD_PROXIMAL_OUTER_LOOP = 20,
+    // The method of multipliers with semismooth Newton steps inside, for any f and g.
+    DPG_METHOD_NEWTON = 21,
 };
 
 // How a gradient method finds its step when none is given.
@@ -163,7 +165,7 @@ enum {
 typedef int32_t dpg_flags;
 enum {
     // The callbacks may run on any thread, several at once. Without this flag they run only on
-    // the thread that called the library.
+    // the thread that called the library. With it they must not switch to another coroutine.
     DPG_FLAG_THREAD_SAFE = 1,
     // The function is a set and prox is the projection on it. It needs no value callback.
     DPG_FLAG_SET = 2,
@@ -490,6 +492,10 @@ dpg_error dpg_settings_set_scaling(dpg_settings *settings, int scaling);
 // The solver's threads, the caller included. OpenBLAS has its own, which are left alone. Default
 // 1.
 dpg_error dpg_settings_set_threads(dpg_settings *settings, size_t threads);
+
+// The seconds for which an idle thread of the solver polls for work before it sleeps. Default
+// 0.002. With 0 it takes no processor time between solves, and is slower to join in.
+dpg_error dpg_settings_set_spin_time(dpg_settings *settings, double spin_time);
 
 // The iterations between two runs of the certificate. Default 0: when it is likely to pass.
 dpg_error dpg_settings_set_check_interval(dpg_settings *settings,

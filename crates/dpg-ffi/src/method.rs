@@ -23,7 +23,7 @@ pub enum dpg_method {
     DPG_METHOD_ACCELERATED_ALTERNATING_MINIMIZATION = 4,
     /// L-BFGS on the dual, safeguarded by its envelope.
     DPG_METHOD_QUASI_NEWTON = 5,
-    /// Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
+    /// DPG_METHOD_NEWTON by conjugate gradients alone, with no factorization.
     DPG_METHOD_NEWTON_CG = 6,
     /// A dual active-set method with an updated dense factor, for a definite quadratic and a box.
     DPG_METHOD_ACTIVE_SET = 7,
@@ -53,6 +53,8 @@ pub enum dpg_method {
     DPG_METHOD_DAVIS_YIN = 19,
     /// The accelerated dual method inside a proximal point iteration, for a merely convex f.
     DPG_METHOD_PROXIMAL_OUTER_LOOP = 20,
+    /// The method of multipliers with semismooth Newton steps inside, for any f and g.
+    DPG_METHOD_NEWTON = 21,
 }
 use dpg_method::*;
 
@@ -83,6 +85,7 @@ impl Choice for dpg_method {
         (DPG_METHOD_PEACEMAN_RACHFORD, Method::PeacemanRachford),
         (DPG_METHOD_DAVIS_YIN, Method::DavisYin),
         (DPG_METHOD_PROXIMAL_OUTER_LOOP, Method::ProximalOuterLoop),
+        (DPG_METHOD_NEWTON, Method::Newton),
     ];
 }
 

@@ -220,6 +220,12 @@ impl Applicator {
         self.operator.row_sums(power, weights, out, &mut self.work)
     }
 
+    /// See [`LinearMap::column_sums`].
+    #[doc(hidden)]
+    pub fn column_sums(&mut self, power: Power, weights: &[f64], out: &mut [f64]) -> Result<bool> {
+        self.operator.column_sums(power, weights, out, &mut self.work)
+    }
+
     /// See [`LinearMap::fused_product`].
     #[doc(hidden)]
     pub fn fused_product(

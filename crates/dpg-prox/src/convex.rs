@@ -75,6 +75,28 @@ pub trait Convex: Send + Sync + 'static {
         Ok(())
     }
 
+    /// Whether it offers [`Convex::prox_each`].
+    fn has_prox_each(&self) -> bool {
+        false
+    }
+
+    /// y = argmin f(y) + Σ (yᵢ − vᵢ)²/(2·stepsᵢ). Entries that f couples get the same step.
+    fn prox_each(
+        &self,
+        v: &[f64],
+        steps: &[f64],
+        y: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        missing(self.name(), "prox with a step for each entry")
+    }
+
+    /// The k for which f is a sum over blocks of k consecutive entries; 0 leaves it to the solver
+    /// to find out.
+    fn block_size(&self) -> usize {
+        0
+    }
+
     /// x = argmin f(x) + c'x. If there is none for this c, it may return
     /// [`Error::NoMinimizer`](dpg_linalg::Error::NoMinimizer).
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {

@@ -69,6 +69,7 @@ impl Evaluator {
         conjugate_value(z: &[f64]) -> f64;
         conjugate_contains(z: &[f64]) -> bool;
         prox(v: &[f64], step: f64, y: &mut [f64]) -> ();
+        prox_each(v: &[f64], steps: &[f64], y: &mut [f64]) -> ();
         decompose(v: &[f64], step: f64, y: &mut [f64], z: &mut [f64]) -> ();
         #[doc(hidden)]
         decompose_groups(start: usize, v: &[f64], steps: &[f64], out: (&mut [f64], &mut [f64])) -> ();

@@ -48,7 +48,7 @@ enum class Method : dpg_method {
     accelerated_alternating_minimization = DPG_METHOD_ACCELERATED_ALTERNATING_MINIMIZATION,
     // L-BFGS on the dual, safeguarded by its envelope.
     quasi_newton = DPG_METHOD_QUASI_NEWTON,
-    // Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
+    // DPG_METHOD_NEWTON by conjugate gradients alone, with no factorization.
     newton_cg = DPG_METHOD_NEWTON_CG,
     // A dual active-set method with an updated dense factor, for a definite quadratic and a box.
     active_set = DPG_METHOD_ACTIVE_SET,
@@ -78,6 +78,8 @@ enum class Method : dpg_method {
     davis_yin = DPG_METHOD_DAVIS_YIN,
     // The accelerated dual method inside a proximal point iteration, for a merely convex f.
     proximal_outer_loop = DPG_METHOD_PROXIMAL_OUTER_LOOP,
+    // The method of multipliers with semismooth Newton steps inside, for any f and g.
+    newton = DPG_METHOD_NEWTON,
 };
 
 enum class StepRule : dpg_step_rule {
@@ -218,6 +220,9 @@ struct Settings {
     // The solver's threads, the caller included. OpenBLAS has its own, which are left alone.
     // Default 1.
     std::optional<std::size_t> threads{};
+    // The seconds for which an idle thread of the solver polls for work before it sleeps. Default
+    // 0.002. With 0 it takes no processor time between solves, and is slower to join in.
+    std::optional<double> spin_time{};
     // The iterations between two runs of the certificate. Default 0: when it is likely to pass.
     std::optional<std::size_t> check_interval{};
     // The least seconds between two calls of the progress callback. Default 0.
@@ -235,6 +240,7 @@ template <class Visit> void for_each(const Settings &settings, Visit visit) {
     visit(dpg_settings_set_restart, settings.restart);
     visit(dpg_settings_set_scaling, settings.scaling);
     visit(dpg_settings_set_threads, settings.threads);
+    visit(dpg_settings_set_spin_time, settings.spin_time);
     visit(dpg_settings_set_check_interval, settings.check_interval);
     visit(dpg_settings_set_progress_period, settings.progress_period);
 }

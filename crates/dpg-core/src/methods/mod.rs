@@ -7,6 +7,7 @@ mod dual;
 mod interior_point;
 mod iteration;
 mod needs;
+mod newton;
 mod primal;
 mod splitting;
 
@@ -17,7 +18,7 @@ use crate::ranks::Axis;
 use crate::terms::Terms;
 use dpg_linalg::Result;
 use dual::dual_gradient::DualGradient;
-use dual::envelope::{lbfgs, lbfgs_distributed, newton_cg};
+use dual::envelope::{lbfgs, lbfgs_distributed};
 use dual::{alternating, dual_subgradient, fused};
 use primal::proximal_gradient;
 use splitting::{admm, chambolle_pock, douglas_rachford, graph_splitting, multipliers, outer_loop};
@@ -65,7 +66,7 @@ methods! {
     /// Newton steps along a barrier path inside the proximal method of multipliers, with an exact
     /// finish, for piecewise linear-quadratic f and g.
     InteriorPoint = "interior_point",
-    /// Semismooth Newton steps on the dual by conjugate gradients, safeguarded by its envelope.
+    /// [`Method::Newton`] by conjugate gradients alone, with no factorization.
     NewtonCg = "newton_cg",
     /// The dual step with any minimizer x, diminishing steps, and x averaged.
     DualSubgradient = "dual_subgradient",
@@ -91,6 +92,8 @@ methods! {
     DavisYin = "davis_yin",
     /// The accelerated dual method inside a proximal point iteration, for a merely convex f.
     ProximalOuterLoop = "proximal_outer_loop",
+    /// The method of multipliers with semismooth Newton steps inside, for any f and g.
+    Newton = "newton",
 }
 
 impl Method {
@@ -168,6 +171,6 @@ fn build_unchecked(
             boxed(|| douglas_rachford::DouglasRachford::build(method, terms, settings))
         }
         Method::ProximalOuterLoop => boxed(|| outer_loop::OuterLoop::build(terms, settings)),
-        Method::NewtonCg => boxed(|| newton_cg::new(terms, settings)),
+        Method::Newton | Method::NewtonCg => boxed(|| newton::Newton::new(method, terms, settings)),
     }
 }

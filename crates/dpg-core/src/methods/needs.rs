@@ -35,8 +35,6 @@ fn function(subject: &'static str, function: &Function, abilities: Abilities) ->
         (Abilities::QUADRATIC, "is not quadratic"),
         (Abilities::ENTRYWISE, "is not a sum over its entries"),
         (Abilities::SET, "is not a set"),
-        (Abilities::ARGMIN_DERIVATIVE, "has no derivative of its argmin"),
-        (Abilities::PROX_DERIVATIVE, "has no derivative of its prox"),
     ];
     let missing = abilities - function.abilities();
     if missing.is_empty() {
@@ -121,9 +119,12 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
             two_terms().and(both_proxes()).and(identity()).and(g(contractive).or(f(contractive)))
         }
         Method::DavisYin => both_proxes().and(identity()),
-        Method::NewtonCg => of(Method::QuasiNewton, terms)
-            .and(f(Abilities::ARGMIN_DERIVATIVE))
-            .and(g(Abilities::PROX_DERIVATIVE)),
+        Method::Newton | Method::NewtonCg => {
+            // The `argmin` of a set jumps from corner to corner.
+            let argmin = f(Abilities::ARGMIN)
+                .and(problem(!terms.f_has(Abilities::SET), "has a set as f, with no prox"));
+            two_terms().and(f(Abilities::PROX).or(argmin)).and(g(Abilities::PROX))
+        }
     }
 }
 

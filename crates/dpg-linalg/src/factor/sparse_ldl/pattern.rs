@@ -232,6 +232,14 @@ impl SparsePattern {
         self.starts[self.panel_count()].value as usize
     }
 
+    /// The multiplications and additions of a factorization.
+    pub fn operations(&self) -> f64 {
+        let columns = |panel: Panel| {
+            (panel.below.len()..panel.height()).map(|below| (below as f64).powi(2)).sum::<f64>()
+        };
+        self.panels().map(columns).sum()
+    }
+
     pub(super) fn panel_count(&self) -> usize {
         self.starts.len() - 1
     }

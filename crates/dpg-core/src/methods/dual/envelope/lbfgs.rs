@@ -44,14 +44,7 @@ impl Direction for Lbfgs {
     }
 
     /// The two-loop recursion.
-    fn propose(
-        &mut self,
-        _: &mut Terms,
-        map: &DualMap,
-        (here, _): (&Evaluation, &[f64]),
-        _: f64,
-        d: &mut [f64],
-    ) -> Result<()> {
+    fn propose(&mut self, map: &DualMap, here: &Evaluation, d: &mut [f64]) {
         d.copy_from_slice(&here.r);
         for pair in &mut self.pairs[..self.count] {
             pair.coefficient = vector::dot(&pair.step, d) / pair.curvature;
@@ -65,10 +58,9 @@ impl Direction for Lbfgs {
                 d,
             );
         }
-        Ok(())
     }
 
-    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation, _: f64) {
+    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation) {
         let [curvature, step_size, change_size] = vector::sums(
             [&from.w, &to.w, &from.r, &to.r, &map.prox_steps],
             |[w0, w1, r0, r1, step]| {

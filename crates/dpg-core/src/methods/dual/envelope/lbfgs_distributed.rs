@@ -47,14 +47,7 @@ impl Direction for SplitLbfgs {
     }
 
     /// d = scale·(r − Σ αᵢcᵢ)/σ + Σ γᵢsᵢ.
-    fn propose(
-        &mut self,
-        _: &mut Terms,
-        map: &DualMap,
-        (here, _): (&Evaluation, &[f64]),
-        _: f64,
-        d: &mut [f64],
-    ) -> Result<()> {
+    fn propose(&mut self, map: &DualMap, here: &Evaluation, d: &mut [f64]) {
         let (pairs, count) = (&self.pairs[..self.count], self.count);
         let table = |i: usize, j: usize| pairs[i.min(j)].with_older[i.abs_diff(j)];
         let scale = if count > 0 { table(0, 0)[0] / table(0, 0)[1] } else { 1.0 };
@@ -73,7 +66,6 @@ impl Direction for SplitLbfgs {
         pairs.iter().zip(alpha).for_each(|(pair, alpha)| vector::axpy(-alpha, &pair.change, d));
         vector::map(d, [&map.prox_steps], |d, [step]| scale * d / step);
         pairs.iter().zip(gamma).for_each(|(pair, gamma)| vector::axpy(gamma, &pair.step, d));
-        Ok(())
     }
 
     fn partial_sums(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation) -> &mut [f64] {
@@ -92,7 +84,7 @@ impl Direction for SplitLbfgs {
         &mut self.products
     }
 
-    fn record(&mut self, _: &DualMap, _: &Evaluation, _: &Evaluation, _: f64) {
+    fn record(&mut self, _: &DualMap, _: &Evaluation, _: &Evaluation) {
         let (step_size, products) = (self.products[0], self.products[1..].as_chunks::<4>().0);
         let pairs = std::iter::once(&mut self.offered).chain(&mut self.pairs);
         pairs.zip(products).for_each(|(pair, &[.., sr, cr])| pair.with_residual = [sr, cr]);

@@ -9,10 +9,8 @@
 //! and its minimizers solve the dual. The search tries z + τ(w + d − z) for τ = 1, ½, …, and falls
 //! back on the gradient step z, which always descends.
 
-mod dual_hessian;
 pub mod lbfgs;
 pub mod lbfgs_distributed;
-pub mod newton_cg;
 
 use super::dual_map::DualMap;
 use crate::methods::{Counts, Goal, Iteration, Step};
@@ -102,30 +100,20 @@ impl Minimizer {
 /// A source of directions d, for which w + d should be near the solution.
 pub(crate) trait Direction: Send {
     const METHOD: Method;
-    /// Whether it needs the derivatives of f and g at the current point.
-    const DIFFERENTIATES: bool = false;
 
     /// Forgets everything: a solve begins, or σ has changed.
     fn reset(&mut self);
 
-    /// Writes d, given the point with its A'w. The solve is expected to end when the residual of
-    /// the map is `tol`.
-    fn propose(
-        &mut self,
-        terms: &mut Terms,
-        map: &DualMap,
-        here: (&Evaluation, &[f64]),
-        tol: f64,
-        d: &mut [f64],
-    ) -> Result<()>;
+    /// Writes d.
+    fn propose(&mut self, map: &DualMap, here: &Evaluation, d: &mut [f64]);
 
     /// Sums over this rank's rows that [`Direction::record`] will need in full.
     fn partial_sums(&mut self, _: &DualMap, _from: &Evaluation, _to: &Evaluation) -> &mut [f64] {
         &mut []
     }
 
-    /// Learns from an accepted step, which went this `share` τ of the way.
-    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation, share: f64);
+    /// Learns from an accepted step.
+    fn record(&mut self, map: &DualMap, from: &Evaluation, to: &Evaluation);
 }
 
 pub(crate) struct EnvelopeDescent<D> {
@@ -243,15 +231,14 @@ impl<D: Direction> EnvelopeDescent<D> {
         let [atw, x] = memory::vectors(terms.n())?;
         let linear =
             terms.f_has(Abilities::QUADRATIC).then(|| memory::zeros(terms.n())).transpose()?;
-        let x_is_implicit = !D::DIFFERENTIATES && !terms.is_distributed();
+        let x_is_implicit = !terms.is_distributed();
         Ok(Self {
             direction,
             map: DualMap::new(terms, settings)?,
             first_step: settings.step.unwrap_or(0.9),
             searching: false,
             unjudged: false,
-            // Newton's steps do not scale with t, so a longer one would only risk a restart.
-            guessed: settings.step.is_none() && !D::DIFFERENTIATES,
+            guessed: settings.step.is_none(),
             here: Evaluation::new(terms)?,
             trial: Evaluation::new(terms)?,
             d: memory::zeros(terms.m())?,
@@ -261,13 +248,9 @@ impl<D: Direction> EnvelopeDescent<D> {
     }
 
     /// Leaves an acceptable point in `trial`, or returns the factor by which t must shrink.
-    fn search(&mut self, terms: &mut Terms, tol: f64) -> Result<Option<f64>> {
-        if D::DIFFERENTIATES {
-            // A rejected trial or the certificate has used the workspaces since.
-            self.here.evaluate(terms, &mut self.map, &mut self.minimizer)?;
-        }
+    fn search(&mut self, terms: &mut Terms) -> Result<Option<f64>> {
         let (here, trial) = (&self.here, &mut self.trial);
-        self.direction.propose(terms, &self.map, (here, &self.minimizer.atw), tol, &mut self.d)?;
+        self.direction.propose(&self.map, here, &mut self.d);
         for tau in TRIALS {
             let towards =
                 |_, [w, z, d]: [f64; 3]| if tau > 0.0 { z + tau * (w + d - z) } else { z };
@@ -287,7 +270,7 @@ impl<D: Direction> EnvelopeDescent<D> {
             // Once the values drown in rounding, the residual decides.
             let drowned = gain.abs() <= here.rounding && (trial.length < here.length || tau == 0.0);
             if gain >= SUFFICIENT * here.length + here.rounding || drowned {
-                self.direction.record(&self.map, here, trial, tau);
+                self.direction.record(&self.map, here, trial);
                 return Ok(None);
             }
             self.counts.backtracks += 1;
@@ -327,7 +310,7 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
             if !self.here.envelope.is_finite() {
                 break;
             }
-            if let Some(factor) = self.search(terms, goal.tol)? {
+            if let Some(factor) = self.search(terms)? {
                 self.searching = false;
                 self.counts.restarts += 1;
                 self.scale_step(terms, factor)?;

@@ -1,0 +1,246 @@
+//! The inner problem in w: minimize f*(−A'w) + (the conjugate of g + ‖· − ȳ‖²/2T)(w).
+//!
+//! With E the compliance of g and M = AHA', the step solves (M + E + μ·diag M)d = Ax − y. The
+//! damping μ is Levenberg and Marquardt's, for rows whose entries of x are all clamped.
+
+use super::curvature::{Response, Root};
+use super::dual_hessian::DualHessian;
+use super::subproblem::Subproblem;
+use super::system::conjugate_gradients::{ConjugateGradients, Preconditioned};
+use super::system::{Side, System};
+use super::{Form, Progress, knob, line_search};
+use crate::terms::Terms;
+use dpg_linalg::{Result, Tangent, memory, vector};
+
+/// The first T over the diagonal of M.
+const FIRST_LEVEL: f64 = 10.0;
+/// μ: its first, least and greatest value.
+const FIRST_DAMPING: f64 = 1e-4;
+const LEAST_DAMPING: f64 = 1e-14;
+const MOST_DAMPING: f64 = 1e2;
+/// Where a full step overshoots, the entries that it sent past a kink get this share of their
+/// chord as a slope, which then fades by `FADING` in each step.
+const CHORD_SHARE: f64 = 0.5;
+const FADING: f64 = 0.25;
+
+pub struct DualForm {
+    /// ȳ.
+    center: Vec<f64>,
+    damping: f64,
+    /// The part of the shift of g that chords have left.
+    chords: Vec<f64>,
+    hessian: DualHessian,
+    cg: ConjugateGradients,
+    d: Vec<f64>,
+    dc: Vec<f64>,
+    /// The changes of −x and y at the longest step that was rejected, and that step.
+    overshoot: ([Vec<f64>; 2], f64),
+    spare: Vec<f64>,
+}
+
+/// M + E + μ·diag M.
+struct Hessian<'a> {
+    terms: &'a mut Terms,
+    maps: [&'a mut Response; 2],
+    m: &'a mut DualHessian,
+    root: &'a Root,
+    system: &'a mut dyn System,
+    spare: &'a mut [f64],
+}
+
+impl Preconditioned for Hessian<'_> {
+    fn apply(&mut self, v: &[f64], out: &mut [f64]) -> Result<()> {
+        let [f, g] = &mut self.maps;
+        self.m.apply((self.terms, f), v, out)?;
+        g.apply(&mut self.terms.g, Tangent::dense(v), self.spare)?;
+        vector::axpy(1.0, self.spare, out);
+        Ok(())
+    }
+
+    fn precondition(&mut self, v: &[f64], out: &mut [f64]) {
+        self.root.apply_transpose(v, self.spare);
+        self.system.solve(self.spare, Side::Rows);
+        self.root.apply(self.spare, out);
+    }
+}
+
+impl DualForm {
+    pub fn new(terms: &Terms, f: &Response) -> Result<Self> {
+        let (n, m) = (terms.n(), terms.m());
+        let [center, chords, d, rise, spare] = memory::vectors(m)?;
+        Ok(Self {
+            hessian: DualHessian::new(terms, f)?,
+            cg: ConjugateGradients::new(m)?,
+            dc: memory::zeros(n)?,
+            overshoot: ([memory::zeros(n)?, rise], 0.0),
+            damping: FIRST_DAMPING,
+            center,
+            chords,
+            d,
+            spare,
+        })
+    }
+
+    fn evaluate_g(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
+        let here = &mut state.here;
+        state.g.evaluate(
+            &mut terms.g,
+            (&self.center, &here.w, state.g_level),
+            (&mut here.y, &mut here.z),
+        )
+    }
+
+    /// Solves for d if a `share` is given; else returns the decrement by the latest factor.
+    fn solve(
+        &mut self,
+        terms: &mut Terms,
+        state: &mut Subproblem,
+        share: Option<f64>,
+    ) -> Result<f64> {
+        let Subproblem { f, g, here, roots: [_, root], system, .. } = state;
+        vector::map(&mut self.cg.residual, [&here.ax, &here.y], |_, [ax, y]| ax - y);
+        let (m, spare) = (&mut self.hessian, &mut self.spare);
+        let mut hessian = Hessian { terms, maps: [f, g], m, root, system: &mut **system, spare };
+        let Some(share) = share else { return Ok(self.cg.decrement(&mut hessian)) };
+        self.cg.solve(&mut hessian, share, &mut self.d)?;
+        Ok(vector::sum([&here.ax, &here.y, &self.d], |[ax, y, d]| (ax - y) * d))
+    }
+
+    /// Writes the trial at this step, apart from its Ax, and returns the slope there.
+    fn slope_at(
+        &mut self,
+        terms: &mut Terms,
+        state: &mut Subproblem,
+        step: f64,
+        first: f64,
+    ) -> Result<f64> {
+        vector::map(&mut state.trial.w, [&state.here.w, &self.d], |_, [w, d]| w + step * d);
+        vector::map(&mut state.trial.c, [&state.here.c, &self.dc], |_, [c, dc]| c + step * dc);
+        if !state.attempt_f(terms)? {
+            return Ok(f64::INFINITY);
+        }
+        let Subproblem { f, g, here, trial, g_level, .. } = state;
+        let input = (&self.center[..], &trial.w[..], *g_level);
+        if !g.attempt(&mut terms.g, input, &here.y, (&mut trial.y, &mut trial.z))? {
+            return Ok(f64::INFINITY);
+        }
+        let slope = first + vector::sum([&self.d, &trial.y, &here.y], |[d, new, y]| d * (new - y))
+            - vector::sum([&self.dc, &trial.x, &here.x], |[dc, new, x]| dc * (new - x));
+        let ([fall, rise], rejected) = &mut self.overshoot;
+        if slope > 0.0 && *rejected == 0.0 {
+            *rejected = step;
+            vector::map(rise, [&trial.y, &here.y], |_, [new, y]| new - y);
+            if !f.is_opaque {
+                vector::map(fall, [&trial.x, &here.x], |_, [new, x]| x - new);
+            }
+        }
+        Ok(slope)
+    }
+
+    /// Lets the shifts fade, and raises them after a `step` that was cut. `state.trial` is free.
+    fn remember_overshoot(&mut self, state: &mut Subproblem, step: f64) {
+        let (([fall, rise], rejected), is_curved) = (&mut self.overshoot, !state.is_affine());
+        let Subproblem { f, g, here, trial, .. } = state;
+        let is_cut = step < 0.7 * *rejected;
+        let (fading, share) = (knob("FADE", FADING), knob("SHARE", CHORD_SHARE));
+        vector::map(&mut g.shift, [&self.chords], |_, [chord]| fading * chord);
+        if is_cut {
+            vector::scale(*rejected, &mut self.d);
+            g.stiffen(&self.d, rise, share, &mut trial.w);
+        }
+        self.chords.copy_from_slice(&g.shift);
+        if is_curved && !f.is_opaque {
+            vector::scale(fading, &mut f.shift);
+            if is_cut {
+                // An exponential overshoots without bound, and would freeze its entry for good.
+                let most =
+                    knob("CLIP", 10.0) * vector::max_abs(&here.x).max(vector::max_abs(&trial.x));
+                vector::map(fall, [], |fall, []| vector::clamp(fall, -most, most));
+                vector::scale(*rejected, &mut self.dc);
+                f.stiffen(&self.dc, fall, share, &mut trial.c);
+            }
+        }
+    }
+}
+
+impl Form for DualForm {
+    fn start(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
+        (self.damping, self.cg.products) = (knob("MU", FIRST_DAMPING), 0);
+        self.chords.fill(0.0);
+        // A step of the dual gradient method finds a center that fits w.
+        let Subproblem { g, here, .. } = state;
+        g.evaluate(&mut terms.g, (&here.ax, &here.w, 1.0), (&mut self.center, &mut here.z))?;
+        state.g_level = knob("T0", FIRST_LEVEL);
+        self.evaluate_g(terms, state)
+    }
+
+    fn step(&mut self, terms: &mut Terms, state: &mut Subproblem, share: f64) -> Result<Progress> {
+        state.linearize_f(terms)?;
+        let Subproblem { g, here, row_units, roots, g_level, .. } = state;
+        g.linearize_prox(&mut terms.g, (&here.y, &here.z, *g_level))?;
+        let damping = self.damping;
+        vector::map(&mut g.shift, [&self.chords, row_units], |_, [chord, unit]| {
+            chord + damping * unit
+        });
+        roots[1].set(&g.jacobian, &g.shift, true);
+        state.factor(terms, Side::Rows)?;
+        let first = -self.solve(terms, state, Some(share))?;
+        terms.a.apply_adjoint(&self.d, &mut self.dc)?;
+
+        let (mut trials, mut step) = (0, 0.0);
+        self.overshoot.1 = 0.0;
+        if first < 0.0 {
+            step = line_search::search(first, |step| {
+                trials += 1;
+                self.slope_at(terms, state, step, first)
+            })?;
+        }
+        if knob("TRACE", 0.0) > 0.0 {
+            eprint!("D step {step:.1e} trials {trials} first {first:.1e} mu {damping:.1e}");
+        }
+        state.counts.backtracks += trials.max(1) - 1;
+        if step > 0.0 {
+            std::mem::swap(&mut state.here, &mut state.trial);
+            terms.a.apply(&state.here.x, &mut state.here.ax)?;
+        } else {
+            state.f.disturb();
+        }
+        self.remember_overshoot(state, step);
+        let factor = if step >= 1.0 {
+            knob("DOWN", 0.1) / step
+        } else if step > 0.3 {
+            1.0
+        } else {
+            knob("UP", 0.5) / step.max(0.01)
+        };
+        self.damping = (damping * factor).clamp(LEAST_DAMPING, MOST_DAMPING);
+
+        let rows = [&state.here.y[..], &self.center, &state.g.map.weights];
+        let distance = vector::sum(rows, |[y, center, weight]| (y - center).powi(2) / weight);
+        let distance = distance / state.g_level + state.distance_of_x();
+        let decrement = self.solve(terms, state, None)?;
+        Ok(Progress { decrement, distance, is_stuck: step == 0.0 && first != 0.0 })
+    }
+
+    fn recenter(&mut self, terms: &mut Terms, state: &mut Subproblem, factor: f64) -> Result<bool> {
+        self.center.copy_from_slice(&state.here.y);
+        // The sum of the steps of c has drifted from A'w by their rounding.
+        terms.a.apply_adjoint(&state.here.w, &mut state.trial.c)?;
+        let has_grown = state.recenter_x(factor, f64::INFINITY);
+        if state.has_proximal_term() {
+            std::mem::swap(&mut state.here.c, &mut state.trial.c);
+            state.evaluate_f(terms)?;
+        } else if state.units_vary() {
+            state.weigh_rows();
+        }
+        let (before, here) = (state.g_level, &state.here);
+        let most = state.highest_level(&state.g, (&here.ax, &here.w));
+        state.g_level = (factor * before).min(most.max(before));
+        self.evaluate_g(terms, state)?;
+        Ok(has_grown || state.g_level > before || factor == 1.0)
+    }
+
+    fn products(&self) -> usize {
+        self.cg.products
+    }
+}

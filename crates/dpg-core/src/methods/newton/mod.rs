@@ -1,0 +1,244 @@
+//! The proximal method of multipliers with semismooth Newton steps inside (Rockafellar 1976; Li,
+//! Sun and Toh 2018). It needs the `argmin` or the prox of f, the prox of g, and no values.
+//!
+//! Each outer step smooths g around a center, and adds ‖x − x̄‖²/2τ to an f with no `argmin`:
+//!
+//! ```text
+//! x = argmin f(x) + c'x
+//! primal form:  y + tz = Ax + t·z̄,  z ∈ ∂g(y);  solve c = A'z  for c,  then z̄ ← z and t shrinks
+//! dual form:    y + Tz = ȳ + T·w,   z ∈ ∂g(y);  solve Ax = y   for w,  then ȳ ← y and T grows
+//! ```
+//!
+//! Either equation says that the gradient of a convex function is 0, so a line search on its slope
+//! makes Newton's method safe. The primal form suits an affine `argmin`, which its search need not
+//! call, and a tall A. The dual form suits a curved one.
+
+mod curvature;
+mod dual_form;
+mod dual_hessian;
+mod line_search;
+mod primal_form;
+mod subproblem;
+mod system;
+
+use super::{Counts, Goal, Iteration, Step};
+use crate::point::{Point, Start};
+use crate::terms::Terms;
+use crate::{Method, Settings};
+use curvature::{Derivative, Kind, Response};
+use dpg_linalg::{Result, memory, vector};
+use dpg_prox::Abilities;
+use subproblem::Subproblem;
+
+/// An affine map of up to so many coupled entries is read as a dense matrix: from the start, and
+/// once conjugate gradients have taken more products than reading it would.
+const DENSE_LIMITS: [usize; 2] = [400, 2500];
+/// So many steps that do not halve the error, with the smoothing at its limit, end the solve.
+const PATIENCE: usize = 150;
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().map_or(default, |v| v.parse().unwrap())
+}
+
+/// One of the two ways to state the inner problem.
+trait Form: Send {
+    /// Centers the smoothing at the current x and w, and evaluates g.
+    fn start(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()>;
+
+    /// Takes a Newton step, in which conjugate gradients may leave this `share` of the residual.
+    fn step(&mut self, terms: &mut Terms, state: &mut Subproblem, share: f64) -> Result<Progress>;
+
+    /// Moves the center to the current point, and weakens the smoothing by up to this `factor`.
+    /// Returns false if that is at its limit.
+    fn recenter(&mut self, terms: &mut Terms, state: &mut Subproblem, factor: f64) -> Result<bool>;
+
+    /// The products of conjugate gradients so far.
+    fn products(&self) -> usize;
+}
+
+/// Where a Newton step has left the inner problem. Both measures are twice a cost.
+struct Progress {
+    /// The square of Newton's decrement: how far the inner problem is from solved.
+    decrement: f64,
+    /// The squared distance from the center.
+    distance: f64,
+    is_stuck: bool,
+}
+
+pub(crate) struct Newton {
+    method: Method,
+    settings: Settings,
+    state: Subproblem,
+    form: Box<dyn Form>,
+    dense_limit: usize,
+    /// The steps of the current inner solve, and the share of the residual that the next may leave.
+    inner_steps: usize,
+    forcing: f64,
+    first_decrement: f64,
+    /// The error that was last halved, and the steps since then.
+    record: (f64, usize),
+    is_at_limit: bool,
+    is_stuck: bool,
+}
+
+/// Whether x comes from the `argmin` of f, and not from its prox.
+pub(crate) fn uses_argmin(terms: &Terms) -> bool {
+    let is_continuous =
+        terms.f_has(Abilities::STRONGLY_CONVEX) || terms.f_has(Abilities::ARGMIN_DERIVATIVE);
+    terms.f_has(Abilities::ARGMIN) && (is_continuous || !terms.f_has(Abilities::PROX))
+}
+
+impl Newton {
+    /// [`Method::NewtonCg`] never factors.
+    pub fn new(method: Method, terms: &mut Terms, settings: &Settings) -> Result<Self> {
+        Self::with_dense_limit(method, terms, settings, DENSE_LIMITS[0])
+    }
+
+    fn with_dense_limit(
+        method: Method,
+        terms: &mut Terms,
+        settings: &Settings,
+        dense_limit: usize,
+    ) -> Result<Self> {
+        let (n, m) = (terms.n(), terms.m());
+        let kind = if uses_argmin(terms) { Kind::Argmin } else { Kind::Prox };
+        let role = (kind, Derivative::Compliance);
+        let f = Response::new(&mut terms.f, role, &memory::filled(n, 1.0)?, dense_limit)?;
+        let is_tall = m > 2 * n && !terms.g_has(Abilities::GRADIENT);
+        let mut is_primal = (f.is_affine || is_tall) && !f.is_opaque && !f.groups().has_large();
+        if knob("FORM", 0.0) < 0.0 {
+            is_primal = false;
+        }
+        let derivative = if is_primal { Derivative::Stiffness } else { Derivative::Compliance };
+        let g = Response::new(&mut terms.g, (Kind::Prox, derivative), &terms.row_norms, 0)?;
+        let may_factor = method == Method::Newton && !f.is_opaque && !g.is_opaque;
+        let form: Box<dyn Form> = if is_primal {
+            Box::new(primal_form::PrimalForm::new(n, m)?)
+        } else {
+            Box::new(dual_form::DualForm::new(terms, &f)?)
+        };
+        Ok(Self {
+            method,
+            state: Subproblem::new(terms, settings, [f, g], may_factor)?,
+            settings: settings.clone(),
+            form,
+            dense_limit,
+            inner_steps: 0,
+            forcing: 0.0,
+            first_decrement: 0.0,
+            record: (0.0, 0),
+            is_at_limit: false,
+            is_stuck: false,
+        })
+    }
+
+    /// The residuals of the outer problem, roughly as the certificate measures them.
+    fn estimate(&self, terms: &Terms) -> f64 {
+        let (here, norms) = (&self.state.here, &terms.row_norms[..]);
+        let unit = vector::max_abs(&here.x).clamp(1e-100, 1.0);
+        let rows = vector::largest([&here.ax, &here.y, norms], |[ax, y, norm]| {
+            (ax - y) / ((norm * unit).min(1.0) + y.abs())
+        });
+        let [change, size] =
+            vector::maxima([&here.z, &here.w, norms], |[z, w, norm]| [(z - w) * norm, z * norm]);
+        let slopes = match self.state.f.map.kind {
+            Kind::Argmin => 0.0,
+            Kind::Prox => vector::largest([&here.u, &here.c], |[u, c]| u + c),
+        };
+        let size = size.max(vector::max_abs(&here.c)).max(f64::MIN_POSITIVE);
+        vector::worst(rows, change.max(slopes) / size)
+    }
+}
+
+impl Iteration for Newton {
+    fn method(&self) -> Method {
+        self.method
+    }
+
+    fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
+        (self.inner_steps, self.forcing, self.first_decrement) = (0, 0.1, 0.0);
+        (self.record, self.is_at_limit, self.is_stuck) = ((f64::INFINITY, 0), false, false);
+        self.state.start(terms, start)?;
+        self.form.start(terms, &mut self.state)
+    }
+
+    fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
+        /// The inner problem counts as solved at this share of the distance from the center.
+        let ACCURACY: f64 = knob("ETA", 0.3);
+        self.state.tol = goal.tol.min(self.settings.tol);
+        let progress = self.form.step(terms, &mut self.state, self.forcing)?;
+        let estimate = self.estimate(terms);
+        self.inner_steps += 1;
+        if knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "  est {estimate:.1e} dec {:.1e} dist {:.1e} level {:.1e} {:.1e} cg {}",
+                progress.decrement,
+                progress.distance,
+                self.state.g_level,
+                self.state.f_level,
+                self.form.products()
+            );
+        }
+
+        // Superlinear convergence needs a share that falls with the residual. Accuracy past the
+        // goal is wasted, but a few more products are cheaper than another step.
+        self.first_decrement = self.first_decrement.max(progress.decrement);
+        let share = 0.1 * (progress.decrement / self.first_decrement).sqrt().min(estimate.sqrt());
+        let needed = 0.2 * goal.tol / estimate;
+        self.forcing = if 30.0 * needed >= share { needed } else { share }.min(0.1).max(1e-4);
+
+        let is_solved = progress.decrement <= ACCURACY * ACCURACY * progress.distance;
+        if (is_solved || progress.is_stuck) && estimate.is_finite() {
+            // Easy inner solves show that the smoothing can go faster.
+            let factor = match self.inner_steps {
+                _ if progress.is_stuck => 1.0,
+                1 => knob("G1", 10.0),
+                2..=3 => knob("G2", 4.0),
+                4..=8 => knob("G3", 2.0),
+                _ => knob("G4", 1.5),
+            };
+            self.is_at_limit = !self.form.recenter(terms, &mut self.state, factor)?;
+            (self.inner_steps, self.first_decrement) = (0, 0.0);
+        }
+        self.record = match self.record {
+            (error, _) if estimate < 0.5 * error => (estimate, 0),
+            (error, steps) => (error, steps + if self.is_at_limit { 4 } else { 1 }),
+        };
+        let exhausted = self.record.1 > 4 * PATIENCE || (self.is_stuck && progress.is_stuck);
+        self.is_stuck = progress.is_stuck;
+        Ok(Step { iterations: 1, estimate, exhausted })
+    }
+
+    fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
+        self.state.write_candidate(terms, point)
+    }
+
+    fn counts(&self) -> Counts {
+        self.state.counts
+    }
+
+    fn check_spacing(&self) -> usize {
+        4
+    }
+
+    fn move_on(
+        &mut self,
+        terms: &mut Terms,
+        _: Start,
+        _: Option<&Point>,
+        _: f64,
+        _: bool,
+    ) -> Result<bool> {
+        let (f, n) = (&self.state.f, terms.n());
+        let could_read = f.is_affine && f.groups().has_large() && self.method == Method::Newton;
+        if !could_read || n > DENSE_LIMITS[1] || self.dense_limit >= n || self.form.products() < n {
+            return Ok(false);
+        }
+        let mut dense =
+            Self::with_dense_limit(self.method, terms, &self.settings, DENSE_LIMITS[1])?;
+        dense.start(terms, Start { x: Some(&self.state.here.x), z: Some(&self.state.here.w) })?;
+        dense.state.counts = self.state.counts;
+        *self = dense;
+        Ok(true)
+    }
+}

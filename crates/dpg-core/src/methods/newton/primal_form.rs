@@ -1,0 +1,265 @@
+//! The inner problem in x: minimize f(x) + (the Moreau envelope of g)(Ax + t·z̄).
+//!
+//! With K the stiffness of g and H = LL', the step is dx = Lξ with (I + L'A'KAL)ξ = L'(c − A'z).
+
+use super::curvature::{Response, Root};
+use super::subproblem::Subproblem;
+use super::system::conjugate_gradients::{ConjugateGradients, Preconditioned};
+use super::system::{Side, System};
+use super::{Form, Progress, knob, line_search};
+use crate::terms::Terms;
+use dpg_linalg::{Result, Tangent, memory, vector};
+
+/// The first and the largest ratio of a row's penalty to the curvature of f. Past the second, a
+/// factor of the system has too few digits left.
+const FIRST_PENALTY: f64 = 10.0;
+const MOST_PENALTY: f64 = 1e13;
+/// A prox with a step this much longer finds the point of the graph of ∂g whose slope is w.
+const FAR_STEP: f64 = 1e4;
+
+pub struct PrimalForm {
+    /// z̄.
+    center: Vec<f64>,
+    cg: ConjugateGradients,
+    /// c − A'z, where `is_known`.
+    residual: Vec<f64>,
+    is_known: bool,
+    xi: Vec<f64>,
+    dc: Vec<f64>,
+    dx: Vec<f64>,
+    adx: Vec<f64>,
+    dw: Vec<f64>,
+}
+
+/// I + L'A'KAL.
+struct Hessian<'a> {
+    terms: &'a mut Terms,
+    g: &'a mut Response,
+    root: &'a Root,
+    system: &'a mut dyn System,
+    /// Room for dx, A·dx and KA·dx.
+    spare: [&'a mut [f64]; 3],
+}
+
+impl Hessian<'_> {
+    fn follow(&mut self, xi: &[f64]) -> Result<()> {
+        let [dx, adx, kadx] = &mut self.spare;
+        self.root.apply(xi, dx);
+        self.terms.a.apply(dx, adx)?;
+        self.g.apply(&mut self.terms.g, Tangent::dense(adx), kadx)
+    }
+}
+
+impl Preconditioned for Hessian<'_> {
+    fn apply(&mut self, v: &[f64], out: &mut [f64]) -> Result<()> {
+        self.follow(v)?;
+        let [pull, _, kadx] = &mut self.spare;
+        self.terms.a.apply_adjoint(kadx, pull)?;
+        self.root.apply_transpose(pull, out);
+        vector::axpy(1.0, v, out);
+        Ok(())
+    }
+
+    fn precondition(&mut self, v: &[f64], out: &mut [f64]) {
+        out.copy_from_slice(v);
+        self.system.solve(out, Side::Columns);
+    }
+}
+
+impl PrimalForm {
+    pub fn new(n: usize, m: usize) -> Result<Self> {
+        let ([residual, xi, dc, dx], [center, adx, dw]) =
+            (memory::vectors(n)?, memory::vectors(m)?);
+        let cg = ConjugateGradients::new(n)?;
+        Ok(Self { center, cg, residual, is_known: false, xi, dc, dx, adx, dw })
+    }
+
+    fn evaluate_g(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
+        let here = &mut state.here;
+        self.is_known = false;
+        state.g.evaluate(
+            &mut terms.g,
+            (&here.ax, &self.center, state.g_level),
+            (&mut here.y, &mut here.z),
+        )
+    }
+
+    /// Writes c − A'z, and L' times that as the right-hand side.
+    fn write_residual(&mut self, terms: &mut Terms, state: &Subproblem) -> Result<()> {
+        if !std::mem::replace(&mut self.is_known, true) {
+            terms.a.apply_adjoint(&state.here.z, &mut self.residual)?;
+            vector::map(&mut self.residual, [&state.here.c], |atz, [c]| c - atz);
+        }
+        state.roots[0].apply_transpose(&self.residual, &mut self.cg.residual);
+        Ok(())
+    }
+
+    /// Writes K. Where w lags behind z, the tangent would let the step run through the kink between
+    /// them. The chord does not, as in the primal-dual method of Chan, Golub and Mulet, and it
+    /// becomes the tangent as w and z meet.
+    fn linearize_g(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
+        let Subproblem { g, here, trial, g_level, .. } = state;
+        g.shift.fill(0.0);
+        let far = (&here.y[..], &here.w[..], knob("FAR", FAR_STEP) * *g_level);
+        let has_chord =
+            !g.is_opaque && g.attempt(&mut terms.g, far, &here.y, (&mut trial.y, &mut trial.z))?;
+        g.linearize_prox(&mut terms.g, (&here.y, &here.z, *g_level))?;
+        if has_chord {
+            vector::map(&mut trial.z, [&here.z], |far, [z]| z - far);
+            let (level, entries) = (*g_level, [&here.y[..], &here.z, &trial.z, &g.map.weights]);
+            vector::map(&mut trial.y, entries, |far, [y, z, rise, weight]| {
+                let run = y - far + level * weight * rise;
+                if run.abs() > 1e-14 * y.abs() + 1e-9 * (level * weight * z).abs() {
+                    run
+                } else {
+                    0.0
+                }
+            });
+            g.stiffen(&trial.y, &mut trial.z, knob("CHORD", 1.0), &mut trial.w);
+        }
+        state.roots[1].set(&state.g.jacobian, &state.g.shift, false);
+        Ok(())
+    }
+
+    fn write_direction(
+        &mut self,
+        terms: &mut Terms,
+        state: &mut Subproblem,
+        share: f64,
+    ) -> Result<()> {
+        let Subproblem { g, here, trial, roots: [root, _], system, .. } = state;
+        let spare = [&mut self.dx[..], &mut self.adx, &mut self.dw];
+        let mut hessian = Hessian { terms, g, root, system: &mut **system, spare };
+        self.cg.solve(&mut hessian, share, &mut self.xi)?;
+        hessian.follow(&self.xi)?;
+        // dc = A'KA·dx − (c − A'z) holds only as far as the system is solved, and dx = −H·dc must.
+        terms.a.apply_adjoint(&self.dw, &mut self.dc)?;
+        vector::axpy(-1.0, &self.residual, &mut self.dc);
+        root.apply_transpose(&self.dc, &mut trial.c);
+        vector::map(&mut trial.c, [&self.xi], |turned, [xi]| -xi - turned);
+        root.add_solution(&mut trial.c, &mut self.dc);
+        vector::map(&mut self.dw, [&here.z, &here.w], |kadx, [z, w]| z + kadx - w);
+        Ok(())
+    }
+
+    /// Writes the trial at this step, and returns the slope there along the chord from x.
+    fn slope_at(
+        &self,
+        terms: &mut Terms,
+        state: &mut Subproblem,
+        step: f64,
+        first: f64,
+    ) -> Result<f64> {
+        vector::map(&mut state.trial.c, [&state.here.c, &self.dc], |_, [c, dc]| c + step * dc);
+        let is_affine = state.is_affine();
+        if is_affine {
+            vector::map(&mut state.trial.ax, [&state.here.ax, &self.adx], |_, [ax, adx]| {
+                ax + step * adx
+            });
+        } else if state.attempt_f(terms)? {
+            terms.a.apply(&state.trial.x, &mut state.trial.ax)?;
+        } else {
+            return Ok(f64::INFINITY);
+        }
+        let Subproblem { g, here, trial, g_level, .. } = state;
+        let input = (&trial.ax[..], &self.center[..], *g_level);
+        if !g.attempt(&mut terms.g, input, &here.y, (&mut trial.y, &mut trial.z))? {
+            return Ok(f64::INFINITY);
+        }
+        if is_affine {
+            let of_g = vector::sum([&trial.z, &here.z, &self.adx], |[new, z, adx]| (new - z) * adx);
+            return Ok(first + of_g + step * vector::dot(&self.xi, &self.xi));
+        }
+        let of_g = vector::sum([&trial.z, &here.z, &trial.ax, &here.ax], |[new, z, moved, ax]| {
+            (new - z) * (moved - ax)
+        });
+        let of_f = vector::sum([&self.residual, &self.dc, &trial.x, &here.x], |[r, dc, new, x]| {
+            (r + step * dc) * (new - x)
+        });
+        Ok((of_g - of_f) / step)
+    }
+}
+
+impl Form for PrimalForm {
+    fn start(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
+        state.g_level = knob("P0", FIRST_PENALTY).recip();
+        self.cg.products = 0;
+        self.center.copy_from_slice(&state.here.w);
+        self.evaluate_g(terms, state)
+    }
+
+    fn step(&mut self, terms: &mut Terms, state: &mut Subproblem, share: f64) -> Result<Progress> {
+        state.linearize_f(terms)?;
+        self.linearize_g(terms, state)?;
+        state.factor(terms, Side::Columns)?;
+        self.write_residual(terms, state)?;
+        self.write_direction(terms, state, share)?;
+
+        let first = -vector::dot(&self.residual, &self.dx);
+        let (mut trials, mut step) = (0, 0.0);
+        if first < 0.0 || !state.is_affine() {
+            step = line_search::search(first.min(-f64::MIN_POSITIVE), |step| {
+                trials += 1;
+                self.slope_at(terms, state, step, first)
+            })?;
+        }
+        if knob("TRACE", 0.0) > 0.0 {
+            eprint!("P step {step:.1e} trials {trials} first {first:.1e}");
+        }
+        state.counts.backtracks += trials.max(1) - 1;
+        if step > 0.0 {
+            let Subproblem { here, trial, .. } = state;
+            let blend = if knob("BLEND", 1.0) > 0.0 { step.min(1.0) } else { 1.0 };
+            vector::map(&mut trial.w, [&here.w, &self.dw], |_, [w, dw]| w + blend * dw);
+            if state.is_affine() {
+                let Subproblem { here, trial, f, f_level, .. } = state;
+                vector::map(&mut trial.x, [&here.x, &self.dx], |_, [x, dx]| x + step * dx);
+                if !here.u.is_empty() {
+                    let entries = [&here.u[..], &self.dx, &self.dc, &f.map.weights];
+                    let level = *f_level;
+                    vector::map(&mut trial.u, entries, |_, [u, dx, dc, weight]| {
+                        u - step * (dc + dx / (level * weight))
+                    });
+                }
+            }
+            std::mem::swap(&mut state.here, &mut state.trial);
+            self.is_known = false;
+        } else if first == 0.0 {
+            // x is right as it is, and only the multiplier that goes with it was missing.
+            vector::axpy(1.0, &self.dw, &mut state.here.w);
+            vector::axpy(1.0, &self.dc, &mut state.here.c);
+            self.is_known = false;
+        }
+
+        self.write_residual(terms, state)?;
+        let distance =
+            state.g_level * state.row_distance(&state.here.z, &self.center) + state.distance_of_x();
+        let Subproblem { g, roots: [root, _], system, .. } = state;
+        let spare = [&mut self.dx[..], &mut self.adx, &mut self.dw];
+        let decrement =
+            self.cg.decrement(&mut Hessian { terms, g, root, system: &mut **system, spare });
+        Ok(Progress { decrement, distance, is_stuck: step == 0.0 && first != 0.0 })
+    }
+
+    fn recenter(&mut self, terms: &mut Terms, state: &mut Subproblem, factor: f64) -> Result<bool> {
+        if state.is_affine() {
+            state.correct_x(terms)?;
+        }
+        self.center.copy_from_slice(&state.here.z);
+        let has_grown = state.recenter_x(factor, MOST_PENALTY.sqrt());
+        if state.has_proximal_term() {
+            // With this c the new center answers with itself.
+            vector::map(&mut state.here.c, [&state.here.u], |_, [u]| -u);
+        } else if state.units_vary() {
+            state.weigh_rows();
+        }
+        let before = state.g_level;
+        state.g_level = (before / factor).max(state.f_level / MOST_PENALTY);
+        self.evaluate_g(terms, state)?;
+        Ok(has_grown || state.g_level < before || factor == 1.0)
+    }
+
+    fn products(&self) -> usize {
+        self.cg.products
+    }
+}

@@ -1,0 +1,330 @@
+//! What both forms of the inner problem share: the point, the maps of f and g, and their scales.
+
+use super::curvature::{Kind, Response, Root};
+use super::system::{self, Side, System};
+use crate::Settings;
+use crate::methods::Counts;
+use crate::point::{Point, Start, copy_or_zero};
+use crate::scaling::estimate::ScaleEstimate;
+use crate::scaling::weights::{Weights, fill_gaps, squared_distance};
+use crate::terms::Terms;
+use dpg_linalg::{Error, Result, memory, vector};
+use dpg_operator::Power;
+
+/// x answers to c, with u ∈ ∂f(x) if it comes from a prox. z ∈ ∂g(y), and w is the multiplier that
+/// Newton's method predicts, with A'w near c.
+pub struct Iterate {
+    pub x: Vec<f64>,
+    pub u: Vec<f64>,
+    pub c: Vec<f64>,
+    pub ax: Vec<f64>,
+    pub w: Vec<f64>,
+    pub y: Vec<f64>,
+    pub z: Vec<f64>,
+}
+
+impl Iterate {
+    fn new(n: usize, m: usize, kind: Kind) -> Result<Self> {
+        let ([x, c], [ax, w, y, z]) = (memory::vectors(n)?, memory::vectors(m)?);
+        Ok(Self { x, u: memory::zeros(if kind == Kind::Prox { n } else { 0 })?, c, ax, w, y, z })
+    }
+}
+
+/// What an f with no `argmin` needs: the center x̄, and the shape and size of its steps τ.
+struct ProximalTerm {
+    center: Vec<f64>,
+    columns: Vec<f64>,
+    sizes: ScaleEstimate,
+}
+
+pub struct Subproblem {
+    pub f: Response,
+    pub g: Response,
+    /// The steps of each prox are these multiples of its weights.
+    pub f_level: f64,
+    pub g_level: f64,
+    pub here: Iterate,
+    pub trial: Iterate,
+    /// L and R.
+    pub roots: [Root; 2],
+    pub system: Box<dyn System>,
+    /// The diagonal of AHA', with the latest H above 0 for an entry that is now clamped.
+    pub row_units: Vec<f64>,
+    typical: Vec<f64>,
+    proximal: Option<ProximalTerm>,
+    is_scaled: bool,
+    /// Whether the Jacobian of an affine f is up to date, and how often it has proved wrong.
+    is_read: bool,
+    surprises: usize,
+    pub tol: f64,
+    pub counts: Counts,
+}
+
+impl Subproblem {
+    pub fn new(
+        terms: &Terms,
+        settings: &Settings,
+        [f, g]: [Response; 2],
+        may_factor: bool,
+    ) -> Result<Self> {
+        let (n, m, kind) = (terms.n(), terms.m(), f.map.kind);
+        let roots = [Root::new(f.groups(), n)?, Root::new(g.groups(), m)?];
+        let proximal = (kind == Kind::Prox).then(|| -> Result<_> {
+            let mut columns = Weights::new(terms, settings)?.columns;
+            let mean = (columns.iter().map(|c| c.ln()).sum::<f64>() / n as f64).exp();
+            vector::scale(mean.recip(), &mut columns);
+            Ok(ProximalTerm {
+                center: memory::zeros(n)?,
+                columns,
+                sizes: ScaleEstimate::new(terms)?,
+            })
+        });
+        Ok(Self {
+            system: system::new(terms, roots.each_ref(), may_factor)?,
+            here: Iterate::new(n, m, kind)?,
+            trial: Iterate::new(n, m, kind)?,
+            row_units: memory::zeros(m)?,
+            typical: memory::zeros(n)?,
+            proximal: proximal.transpose()?,
+            is_scaled: settings.is_scaled(),
+            tol: settings.tol,
+            counts: Counts::default(),
+            f_level: 1.0,
+            g_level: 1.0,
+            is_read: false,
+            surprises: 0,
+            f,
+            g,
+            roots,
+        })
+    }
+
+    /// Sets x, c, Ax and w, linearizes f there, and weighs the rows.
+    pub fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
+        (self.counts, self.f_level) = (Counts::default(), 1.0);
+        self.is_read &= self.surprises == 0 && self.f.map.kind == Kind::Argmin && !self.f.is_opaque;
+        self.surprises = 0;
+        self.f.reset(terms.f.function());
+        self.g.reset(terms.g.function());
+        self.system.start(terms)?;
+        copy_or_zero(start.z, &mut self.here.w);
+        if let Some(ProximalTerm { center, columns, sizes }) = &mut self.proximal {
+            let sizes = sizes.measure(terms)?;
+            vector::map(&mut self.typical, [columns], |_, [column]| sizes.x / sizes.slope / column);
+            self.f.set_weights(&self.typical);
+            copy_or_zero(start.x, center);
+        }
+        self.find_minimizer(terms)?;
+        self.typical.fill(0.0);
+        self.linearize_f(terms)?;
+        if self.proximal.is_some() {
+            // The slopes at the start may all be clamped, and the steps tell the scale without them.
+            self.typical.copy_from_slice(&self.f.map.weights);
+            self.write_row_units(terms)?;
+        }
+        self.weigh_rows();
+        Ok(())
+    }
+
+    /// Evaluates f at w. If it has no minimizer there, as a utility at a price of 0, this tries
+    /// multipliers of one sign and of growing size.
+    fn find_minimizer(&mut self, terms: &mut Terms) -> Result<()> {
+        let mut sizes = [1.0, 1e3, 1e6, 1e12].into_iter().flat_map(|size| [size, -size]);
+        loop {
+            terms.a.apply_adjoint(&self.here.w, &mut self.here.c)?;
+            match self.evaluate_f(terms) {
+                Err(Error::NoMinimizer) => {
+                    let size = sizes.next().ok_or(Error::NoMinimizer)?;
+                    vector::map(&mut self.here.w, [&terms.row_norms], |_, [norm]| size / norm);
+                }
+                done => return done,
+            }
+        }
+    }
+
+    /// Writes x and Ax for the current c.
+    pub fn evaluate_f(&mut self, terms: &mut Terms) -> Result<()> {
+        let (here, center) =
+            (&mut self.here, self.proximal.as_ref().map_or(&[][..], |p| &p.center));
+        self.f.evaluate(
+            &mut terms.f,
+            (center, &here.c, -self.f_level),
+            (&mut here.x, &mut here.u),
+        )?;
+        terms.a.apply(&here.x, &mut here.ax)
+    }
+
+    /// Writes the x of the trial's c. Returns false if there is none.
+    pub fn attempt_f(&mut self, terms: &mut Terms) -> Result<bool> {
+        let (trial, center) = (&mut self.trial, self.proximal.as_ref().map(|p| &p.center[..]));
+        let safe = if center.is_some() { &self.here.x } else { &self.here.c };
+        let input = (center.unwrap_or(&[]), &trial.c[..], -self.f_level);
+        self.f.attempt(&mut terms.f, input, safe, (&mut trial.x, &mut trial.u))
+    }
+
+    /// Whether x may be predicted from the Jacobian of f.
+    pub fn is_affine(&self) -> bool {
+        self.f.is_affine && self.surprises < 2
+    }
+
+    /// Replaces a predicted x by the true one. If they differ, the Jacobian is read again, and
+    /// the second time no longer trusted.
+    pub fn correct_x(&mut self, terms: &mut Terms) -> Result<()> {
+        self.trial.x.copy_from_slice(&self.here.x);
+        self.evaluate_f(terms)?;
+        let [miss, size] =
+            vector::maxima([&self.here.x, &self.trial.x], |[x, guess]| [x - guess, x]);
+        let reach = vector::largest([&self.here.c, &self.f.jacobian.diagonal], |[c, h]| c * h);
+        if !(miss <= 1e-5 * size + 1e-9 * reach) {
+            (self.is_read, self.surprises) = (false, self.surprises + 1);
+        }
+        Ok(())
+    }
+
+    /// Brings H, its root and the units of the rows up to date.
+    pub fn linearize_f(&mut self, terms: &mut Terms) -> Result<()> {
+        let (is_affine, here) = (self.is_affine(), &mut self.here);
+        if self.proximal.is_some() {
+            if !(is_affine && self.is_read) {
+                self.f.linearize_prox(&mut terms.f, (&here.x, &here.u, self.f_level))?;
+            }
+        } else if !(is_affine && self.is_read) {
+            self.f.linearize_argmin(&mut terms.f, (&here.c, &mut here.x), is_affine)?;
+        }
+        let is_constant = is_affine || self.f.takes_sparse_tangents();
+        if !(is_constant && self.is_read) {
+            self.roots[0].set(&self.f.jacobian, &self.f.shift, false);
+        } else if self.typical.first().is_none_or(|&h| h > 0.0) {
+            return Ok(());
+        }
+        self.is_read = true;
+        let (h, typical) = (&self.f.jacobian.diagonal, &mut self.typical);
+        let [sum, count] = vector::sums([h], |[h]| [h, f64::from(h > 0.0)]);
+        let mean = Some(sum / count).filter(|mean| mean.is_normal());
+        // The floor keeps a row whose entries have all but vanished from a step without bound.
+        let (guess, floor) =
+            (mean.unwrap_or(1.0), if is_constant { 0.0 } else { 1e-12 * mean.unwrap_or(0.0) });
+        vector::map(typical, [h], |old, [h]| {
+            if h > 0.0 {
+                h.max(floor)
+            } else if old > 0.0 {
+                old
+            } else {
+                guess
+            }
+        });
+        self.write_row_units(terms)
+    }
+
+    fn write_row_units(&mut self, terms: &mut Terms) -> Result<()> {
+        if !terms.a.row_sums(Power::Square, &self.typical, &mut self.row_units)? {
+            let mean = vector::sum([&self.typical], |[h]| h) / self.typical.len() as f64;
+            vector::map(&mut self.row_units, [&terms.row_norms], |_, [norm]| mean * norm * norm);
+        }
+        fill_gaps(&mut self.row_units);
+        if !self.is_scaled {
+            let largest = vector::max_abs(&self.row_units);
+            self.row_units.fill(largest);
+        }
+        Ok(())
+    }
+
+    /// Gives the prox of g steps in proportion to the units of the rows.
+    pub fn weigh_rows(&mut self) {
+        self.g.set_weights(&self.row_units);
+    }
+
+    /// Whether the units of the rows follow the point, and so the weights should.
+    pub fn units_vary(&self) -> bool {
+        self.proximal.is_none() && !self.is_affine()
+    }
+
+    /// Factors, once the root of g is set.
+    pub fn factor(&mut self, terms: &mut Terms, side: Side) -> Result<()> {
+        let factored = self.system.factor(terms, self.roots.each_ref(), side)?;
+        self.counts.factorizations += usize::from(factored);
+        Ok(())
+    }
+
+    /// ‖x − x̄‖²/τ.
+    pub fn distance_of_x(&self) -> f64 {
+        self.proximal.as_ref().map_or(0.0, |ProximalTerm { center, .. }| {
+            let entries = [&self.here.x[..], center, &self.f.map.weights];
+            vector::sum(entries, |[x, center, weight]| (x - center).powi(2) / weight) / self.f_level
+        })
+    }
+
+    /// The level at which the rounding of a prox's input is still a small share of `tol`.
+    pub fn highest_level(&self, response: &Response, (point, slope): (&[f64], &[f64])) -> f64 {
+        let balanced = response.balanced_level(point, slope);
+        (1e-2 * self.tol / f64::EPSILON).clamp(1e3, 1e10) * balanced
+    }
+
+    /// Moves x̄ to x and lengthens τ by `factor`, up to the level `most`. Returns whether it grew.
+    pub fn recenter_x(&mut self, factor: f64, most: f64) -> bool {
+        if self.proximal.is_none() {
+            return false;
+        }
+        let most = most.min(self.highest_level(&self.f, (&self.here.x, &self.here.c)));
+        let before = self.f_level;
+        self.f_level = (factor * before).min(most.max(before));
+        self.is_read &= self.f_level == before;
+        self.proximal.iter_mut().for_each(|term| term.center.copy_from_slice(&self.here.x));
+        self.f_level > before
+    }
+
+    pub fn has_proximal_term(&self) -> bool {
+        self.proximal.is_some()
+    }
+
+    /// x with its subgradient, and the pair of g nearest to Ax and w. The z of the primal form
+    /// would carry the rounding of Ax over a tiny t, and the y of the dual form that of T·w.
+    pub fn write_candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
+        let Self { here, trial, f, g, .. } = self;
+        if f.is_affine {
+            let center = self.proximal.as_ref().map_or(&[][..], |term| &term.center);
+            f.evaluate(
+                &mut terms.f,
+                (center, &here.c, -self.f_level),
+                (&mut point.x, &mut point.u),
+            )?;
+        } else {
+            point.x.copy_from_slice(&here.x);
+            point.u[..here.u.len()].copy_from_slice(&here.u);
+        }
+        if f.map.kind == Kind::Argmin {
+            vector::map(&mut point.u, [&here.c], |_, [c]| -c);
+        }
+        f.disturb();
+        terms.a.apply(&point.x, &mut trial.ax)?;
+        // What Ax and A'w miss is shared out by the sizes that each is measured against.
+        let (size, slope) = (vector::max_abs(&point.x), vector::max_abs(&here.c));
+        let [reach, pull] = vector::maxima([&g.map.weights, &terms.row_norms], |[weight, norm]| {
+            [weight / (norm * norm), norm * norm / weight]
+        });
+        let level = size / slope * (pull / reach).sqrt();
+        let level = if level.is_normal() { level } else { 1.0 };
+        for _ in 0..2 {
+            g.evaluate(&mut terms.g, (&trial.ax, &here.w, level), (&mut point.y, &mut point.z))?;
+            if !g.map.relies_on_groups()
+                || g.map.confirm(&mut terms.g, (&mut point.y, &mut point.z))?
+            {
+                break;
+            }
+            g.map.distrust_groups(true);
+            g.set_weights(&self.row_units);
+        }
+        if f.map.relies_on_groups() && !f.map.confirm(&mut terms.f, (&mut point.x, &mut point.u))? {
+            f.map.distrust_groups(true);
+            self.typical.copy_from_slice(&f.map.weights);
+            f.set_weights(&self.typical);
+            self.is_read = false;
+        }
+        Ok(())
+    }
+
+    /// ‖a − b‖² in the weights of the rows.
+    pub fn row_distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        squared_distance(a, b, &self.g.map.weights)
+    }
+}

@@ -1,0 +1,65 @@
+//! Preconditioned conjugate gradients from 0, so that every iterate is a direction of descent.
+
+use dpg_linalg::{Deadline, Result, memory, vector};
+
+const MOST_PRODUCTS: usize = 400;
+
+/// A semidefinite matrix and an approximation of its inverse.
+pub trait Preconditioned {
+    fn apply(&mut self, v: &[f64], out: &mut [f64]) -> Result<()>;
+    fn precondition(&mut self, v: &[f64], out: &mut [f64]);
+}
+
+pub struct ConjugateGradients {
+    /// The right-hand side on entry.
+    pub residual: Vec<f64>,
+    search: Vec<f64>,
+    image: Vec<f64>,
+    /// The products so far.
+    pub products: usize,
+}
+
+impl ConjugateGradients {
+    pub fn new(length: usize) -> Result<Self> {
+        let [residual, search, image] = memory::vectors(length)?;
+        Ok(Self { residual, search, image, products: 0 })
+    }
+
+    /// r'Pr, which for an exact preconditioner is the square of Newton's decrement.
+    pub fn decrement(&mut self, matrix: &mut impl Preconditioned) -> f64 {
+        matrix.precondition(&self.residual, &mut self.image);
+        vector::dot(&self.residual, &self.image)
+    }
+
+    /// Leaves this `share` of the residual.
+    pub fn solve(
+        &mut self,
+        matrix: &mut impl Preconditioned,
+        share: f64,
+        solution: &mut [f64],
+    ) -> Result<()> {
+        solution.fill(0.0);
+        let mut size = self.decrement(matrix);
+        let enough = share * share * size;
+        self.search.copy_from_slice(&self.image);
+        for count in 0..MOST_PRODUCTS {
+            if !(size > enough) || (count > 0 && Deadline::seconds_left() <= 0.0) {
+                break;
+            }
+            matrix.apply(&self.search, &mut self.image)?;
+            self.products += 1;
+            let length = size / vector::dot(&self.search, &self.image);
+            if !(length > 0.0 && length.is_finite()) {
+                if count == 0 {
+                    solution.copy_from_slice(&self.search);
+                }
+                break;
+            }
+            vector::axpy(length, &self.search, solution);
+            vector::axpy(-length, &self.image, &mut self.residual);
+            let before = std::mem::replace(&mut size, self.decrement(matrix));
+            vector::map(&mut self.search, [&self.image], |p, [new]| new + size / before * p);
+        }
+        Ok(())
+    }
+}

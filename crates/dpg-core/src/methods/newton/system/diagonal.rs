@@ -1,0 +1,41 @@
+//! Jacobi's preconditioner, for an A that has no entries or too dear a factor.
+
+use super::{Root, Side, System};
+use crate::terms::Terms;
+use dpg_linalg::{Result, memory, vector};
+use dpg_operator::Power;
+
+pub struct Jacobi {
+    diagonal: Vec<f64>,
+    squares: Vec<f64>,
+}
+
+impl Jacobi {
+    pub fn new(terms: &Terms) -> Result<Self> {
+        let length = terms.n().max(terms.m());
+        Ok(Self { diagonal: memory::zeros(length)?, squares: memory::zeros(length)? })
+    }
+}
+
+impl System for Jacobi {
+    fn factor(&mut self, terms: &mut Terms, [l, r]: [&Root; 2], side: Side) -> Result<bool> {
+        let (own, other) = if side == Side::Rows { (r, l) } else { (l, r) };
+        let diagonal = &mut self.diagonal[..own.diagonal.len()];
+        let squares = &mut self.squares[..other.diagonal.len()];
+        vector::map(squares, [&other.diagonal], |_, [root]| root * root);
+        let norms = &terms.row_norms;
+        if side == Side::Rows && !terms.a.row_sums(Power::Square, squares, diagonal)? {
+            let mean = vector::sum([squares], |[square]| square) / squares.len() as f64;
+            vector::map(diagonal, [norms], |_, [norm]| mean * norm * norm);
+        } else if side == Side::Columns && !terms.a.column_sums(Power::Square, squares, diagonal)? {
+            let trace = vector::sum([squares, norms], |[square, norm]| square * norm * norm);
+            diagonal.fill(trace / diagonal.len() as f64);
+        }
+        vector::map(diagonal, [&own.diagonal], |sum, [root]| 1.0 + root * root * sum);
+        Ok(false)
+    }
+
+    fn solve(&mut self, b: &mut [f64], _: Side) {
+        vector::map(b, [&self.diagonal[..b.len()]], |b, [entry]| b / entry);
+    }
+}

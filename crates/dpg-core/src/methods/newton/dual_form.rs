@@ -13,28 +13,20 @@ use crate::terms::Terms;
 use dpg_linalg::{Result, Tangent, memory, vector};
 
 /// The first T over the diagonal of M.
-const FIRST_LEVEL: f64 = 10.0;
+const FIRST_LEVEL: f64 = 0.1;
 /// μ: its first, least and greatest value.
 const FIRST_DAMPING: f64 = 1e-4;
 const LEAST_DAMPING: f64 = 1e-14;
 const MOST_DAMPING: f64 = 1e2;
-/// Where a full step overshoots, the entries that it sent past a kink get this share of their
-/// chord as a slope, which then fades by `FADING` in each step.
-const CHORD_SHARE: f64 = 0.5;
-const FADING: f64 = 0.25;
 
 pub struct DualForm {
     /// ȳ.
     center: Vec<f64>,
     damping: f64,
-    /// The part of the shift of g that chords have left.
-    chords: Vec<f64>,
     hessian: DualHessian,
     cg: ConjugateGradients,
     d: Vec<f64>,
     dc: Vec<f64>,
-    /// The changes of −x and y at the longest step that was rejected, and that step.
-    overshoot: ([Vec<f64>; 2], f64),
     spare: Vec<f64>,
 }
 
@@ -67,15 +59,13 @@ impl Preconditioned for Hessian<'_> {
 impl DualForm {
     pub fn new(terms: &Terms, f: &Response) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
-        let [center, chords, d, rise, spare] = memory::vectors(m)?;
+        let [center, d, spare] = memory::vectors(m)?;
         Ok(Self {
             hessian: DualHessian::new(terms, f)?,
             cg: ConjugateGradients::new(m)?,
             dc: memory::zeros(n)?,
-            overshoot: ([memory::zeros(n)?, rise], 0.0),
             damping: FIRST_DAMPING,
             center,
-            chords,
             d,
             spare,
         })
@@ -88,6 +78,13 @@ impl DualForm {
             (&self.center, &here.w, state.g_level),
             (&mut here.y, &mut here.z),
         )
+    }
+
+    /// A step of the dual gradient method finds a center that fits w.
+    fn center_at_w(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
+        let Subproblem { g, here, .. } = state;
+        g.evaluate(&mut terms.g, (&here.ax, &here.w, 1.0), (&mut self.center, &mut here.z))?;
+        self.evaluate_g(terms, state)
     }
 
     /// Solves for d if a `share` is given; else returns the decrement by the latest factor.
@@ -119,67 +116,38 @@ impl DualForm {
         if !state.attempt_f(terms)? {
             return Ok(f64::INFINITY);
         }
-        let Subproblem { f, g, here, trial, g_level, .. } = state;
+        let Subproblem { g, here, trial, g_level, .. } = state;
         let input = (&self.center[..], &trial.w[..], *g_level);
         if !g.attempt(&mut terms.g, input, &here.y, (&mut trial.y, &mut trial.z))? {
             return Ok(f64::INFINITY);
         }
         let slope = first + vector::sum([&self.d, &trial.y, &here.y], |[d, new, y]| d * (new - y))
             - vector::sum([&self.dc, &trial.x, &here.x], |[dc, new, x]| dc * (new - x));
-        let ([fall, rise], rejected) = &mut self.overshoot;
-        if slope > 0.0 && *rejected == 0.0 {
-            *rejected = step;
-            vector::map(rise, [&trial.y, &here.y], |_, [new, y]| new - y);
-            if !f.is_opaque {
-                vector::map(fall, [&trial.x, &here.x], |_, [new, x]| x - new);
-            }
+        if slope > 0.0 {
+            state.f_overshoot.reject(step, [&trial.x, &here.x]);
+            state.g_overshoot.reject(step, [&here.y, &trial.y]);
         }
         Ok(slope)
-    }
-
-    /// Lets the shifts fade, and raises them after a `step` that was cut. `state.trial` is free.
-    fn remember_overshoot(&mut self, state: &mut Subproblem, step: f64) {
-        let (([fall, rise], rejected), is_curved) = (&mut self.overshoot, !state.is_affine());
-        let Subproblem { f, g, here, trial, .. } = state;
-        let is_cut = step < 0.7 * *rejected;
-        let (fading, share) = (knob("FADE", FADING), knob("SHARE", CHORD_SHARE));
-        vector::map(&mut g.shift, [&self.chords], |_, [chord]| fading * chord);
-        if is_cut {
-            vector::scale(*rejected, &mut self.d);
-            g.stiffen(&self.d, rise, share, &mut trial.w);
-        }
-        self.chords.copy_from_slice(&g.shift);
-        if is_curved && !f.is_opaque {
-            vector::scale(fading, &mut f.shift);
-            if is_cut {
-                // An exponential overshoots without bound, and would freeze its entry for good.
-                let most =
-                    knob("CLIP", 10.0) * vector::max_abs(&here.x).max(vector::max_abs(&trial.x));
-                vector::map(fall, [], |fall, []| vector::clamp(fall, -most, most));
-                vector::scale(*rejected, &mut self.dc);
-                f.stiffen(&self.dc, fall, share, &mut trial.c);
-            }
-        }
     }
 }
 
 impl Form for DualForm {
     fn start(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
         (self.damping, self.cg.products) = (knob("MU", FIRST_DAMPING), 0);
-        self.chords.fill(0.0);
-        // A step of the dual gradient method finds a center that fits w.
-        let Subproblem { g, here, .. } = state;
-        g.evaluate(&mut terms.g, (&here.ax, &here.w, 1.0), (&mut self.center, &mut here.z))?;
         state.g_level = knob("T0", FIRST_LEVEL);
-        self.evaluate_g(terms, state)
+        self.center_at_w(terms, state)
     }
 
     fn step(&mut self, terms: &mut Terms, state: &mut Subproblem, share: f64) -> Result<Progress> {
         state.linearize_f(terms)?;
-        let Subproblem { g, here, row_units, roots, g_level, .. } = state;
+        if state.gains_sight() {
+            state.g.set_weights(&state.row_units);
+            self.center_at_w(terms, state)?;
+        }
+        let Subproblem { g, here, row_units, roots, g_level, g_overshoot, .. } = state;
         g.linearize_prox(&mut terms.g, (&here.y, &here.z, *g_level))?;
         let damping = self.damping;
-        vector::map(&mut g.shift, [&self.chords, row_units], |_, [chord, unit]| {
+        vector::map(&mut g.shift, [&g_overshoot.chords, row_units], |_, [chord, unit]| {
             chord + damping * unit
         });
         roots[1].set(&g.jacobian, &g.shift, true);
@@ -188,9 +156,8 @@ impl Form for DualForm {
         terms.a.apply_adjoint(&self.d, &mut self.dc)?;
 
         let (mut trials, mut step) = (0, 0.0);
-        self.overshoot.1 = 0.0;
         if first < 0.0 {
-            step = line_search::search(first, |step| {
+            step = line_search::search((first, state.is_trusted()), |step| {
                 trials += 1;
                 self.slope_at(terms, state, step, first)
             })?;
@@ -198,6 +165,7 @@ impl Form for DualForm {
         if knob("TRACE", 0.0) > 0.0 {
             eprint!("D step {step:.1e} trials {trials} first {first:.1e} mu {damping:.1e}");
         }
+        state.last_step = step;
         state.counts.backtracks += trials.max(1) - 1;
         if step > 0.0 {
             std::mem::swap(&mut state.here, &mut state.trial);
@@ -205,13 +173,14 @@ impl Form for DualForm {
         } else {
             state.f.disturb();
         }
-        self.remember_overshoot(state, step);
+        state.learn_about_f(&self.dc, step);
+        state.g_overshoot.learn(&mut state.g, (&self.d, step), f64::INFINITY, &mut self.spare);
         let factor = if step >= 1.0 {
             knob("DOWN", 0.1) / step
         } else if step > 0.3 {
             1.0
         } else {
-            knob("UP", 0.5) / step.max(0.01)
+            (knob("UP", 0.1) / step.max(0.01)).max(1.0)
         };
         self.damping = (damping * factor).clamp(LEAST_DAMPING, MOST_DAMPING);
 
@@ -230,14 +199,17 @@ impl Form for DualForm {
         if state.has_proximal_term() {
             std::mem::swap(&mut state.here.c, &mut state.trial.c);
             state.evaluate_f(terms)?;
-        } else if state.units_vary() {
-            state.weigh_rows();
         }
+        state.reweigh_rows(factor);
         let (before, here) = (state.g_level, &state.here);
         let most = state.highest_level(&state.g, (&here.ax, &here.w));
         state.g_level = (factor * before).min(most.max(before));
         self.evaluate_g(terms, state)?;
-        Ok(has_grown || state.g_level > before || factor == 1.0)
+        Ok(has_grown || state.g_level > before || factor <= 1.0)
+    }
+
+    fn outer_residual(&self, [_, slopes]: [f64; 2], _: &Subproblem) -> f64 {
+        slopes
     }
 
     fn products(&self) -> usize {

@@ -10,13 +10,14 @@
 //! ```
 //!
 //! Either equation says that the gradient of a convex function is 0, so a line search on its slope
-//! makes Newton's method safe. The primal form suits an affine `argmin`, which its search need not
-//! call, and a tall A. The dual form suits a curved one.
+//! makes Newton's method safe. The primal form is the quicker, but needs an x that is affine in c,
+//! with a Jacobian that has a root.
 
 mod curvature;
 mod dual_form;
 mod dual_hessian;
 mod line_search;
+mod overshoot;
 mod primal_form;
 mod subproblem;
 mod system;
@@ -52,6 +53,9 @@ trait Form: Send {
     /// Returns false if that is at its limit.
     fn recenter(&mut self, terms: &mut Terms, state: &mut Subproblem, factor: f64) -> Result<bool>;
 
+    /// The share of the residuals of the rows and of the slopes that only outer steps remove.
+    fn outer_residual(&self, residuals: [f64; 2], state: &Subproblem) -> f64;
+
     /// The products of conjugate gradients so far.
     fn products(&self) -> usize;
 }
@@ -85,7 +89,13 @@ pub(crate) struct Newton {
 pub(crate) fn uses_argmin(terms: &Terms) -> bool {
     let is_continuous =
         terms.f_has(Abilities::STRONGLY_CONVEX) || terms.f_has(Abilities::ARGMIN_DERIVATIVE);
-    terms.f_has(Abilities::ARGMIN) && (is_continuous || !terms.f_has(Abilities::PROX))
+    // Kinks beside a slight curvature make an `argmin` steep. A prox flattens it, by degrees.
+    let has_kinks = terms.f_has(Abilities::CONIC)
+        && !terms.f_has(Abilities::QUADRATIC)
+        && !curvature::is_costly(terms.f.function())
+        && knob("KINK", 1.0) > 0.0;
+    terms.f_has(Abilities::ARGMIN)
+        && ((is_continuous && !has_kinks) || !terms.f_has(Abilities::PROX))
 }
 
 impl Newton {
@@ -104,8 +114,7 @@ impl Newton {
         let kind = if uses_argmin(terms) { Kind::Argmin } else { Kind::Prox };
         let role = (kind, Derivative::Compliance);
         let f = Response::new(&mut terms.f, role, &memory::filled(n, 1.0)?, dense_limit)?;
-        let is_tall = m > 2 * n && !terms.g_has(Abilities::GRADIENT);
-        let mut is_primal = (f.is_affine || is_tall) && !f.is_opaque && !f.groups().has_large();
+        let mut is_primal = f.is_affine && !f.groups().has_large();
         if knob("FORM", 0.0) < 0.0 {
             is_primal = false;
         }
@@ -133,7 +142,7 @@ impl Newton {
     }
 
     /// The residuals of the outer problem, roughly as the certificate measures them.
-    fn estimate(&self, terms: &Terms) -> f64 {
+    fn estimate(&self, terms: &Terms) -> [f64; 2] {
         let (here, norms) = (&self.state.here, &terms.row_norms[..]);
         let unit = vector::max_abs(&here.x).clamp(1e-100, 1.0);
         let rows = vector::largest([&here.ax, &here.y, norms], |[ax, y, norm]| {
@@ -146,7 +155,7 @@ impl Newton {
             Kind::Prox => vector::largest([&here.u, &here.c], |[u, c]| u + c),
         };
         let size = size.max(vector::max_abs(&here.c)).max(f64::MIN_POSITIVE);
-        vector::worst(rows, change.max(slopes) / size)
+        [rows, change.max(slopes) / size]
     }
 }
 
@@ -167,7 +176,8 @@ impl Iteration for Newton {
         let ACCURACY: f64 = knob("ETA", 0.3);
         self.state.tol = goal.tol.min(self.settings.tol);
         let progress = self.form.step(terms, &mut self.state, self.forcing)?;
-        let estimate = self.estimate(terms);
+        let [rows, slopes] = self.estimate(terms);
+        let estimate = vector::worst(rows, slopes);
         self.inner_steps += 1;
         if knob("TRACE", 0.0) > 0.0 {
             eprintln!(
@@ -192,8 +202,10 @@ impl Iteration for Newton {
             // Easy inner solves show that the smoothing can go faster.
             let factor = match self.inner_steps {
                 _ if progress.is_stuck => 1.0,
-                1 => knob("G1", 10.0),
-                2..=3 => knob("G2", 4.0),
+                // All that is left is the rounding that so little smoothing brings.
+                _ if self.form.outer_residual([rows, slopes], &self.state) < 1e-3 * goal.tol => 0.1,
+                1 => knob("G1", 6.0),
+                2..=3 => knob("G2", 3.0),
                 4..=8 => knob("G3", 2.0),
                 _ => knob("G4", 1.5),
             };
@@ -204,7 +216,9 @@ impl Iteration for Newton {
             (error, _) if estimate < 0.5 * error => (estimate, 0),
             (error, steps) => (error, steps + if self.is_at_limit { 4 } else { 1 }),
         };
-        let exhausted = self.record.1 > 4 * PATIENCE || (self.is_stuck && progress.is_stuck);
+        let exhausted = self.record.1 > 4 * PATIENCE
+            || (self.is_stuck && progress.is_stuck)
+            || self.state.was_misled();
         self.is_stuck = progress.is_stuck;
         Ok(Step { iterations: 1, estimate, exhausted })
     }
@@ -221,6 +235,7 @@ impl Iteration for Newton {
         4
     }
 
+    /// Sets up again, with a dense Jacobian of f, or with no trust that it is constant.
     fn move_on(
         &mut self,
         terms: &mut Terms,
@@ -231,14 +246,18 @@ impl Iteration for Newton {
     ) -> Result<bool> {
         let (f, n) = (&self.state.f, terms.n());
         let could_read = f.is_affine && f.groups().has_large() && self.method == Method::Newton;
-        if !could_read || n > DENSE_LIMITS[1] || self.dense_limit >= n || self.form.products() < n {
-            return Ok(false);
-        }
-        let mut dense =
-            Self::with_dense_limit(self.method, terms, &self.settings, DENSE_LIMITS[1])?;
-        dense.start(terms, Start { x: Some(&self.state.here.x), z: Some(&self.state.here.w) })?;
-        dense.state.counts = self.state.counts;
-        *self = dense;
+        let is_worth_reading = could_read
+            && (self.dense_limit + 1..=DENSE_LIMITS[1]).contains(&n)
+            && self.form.products() >= n;
+        let limit = match self.state.was_misled() {
+            true => 0,
+            false if is_worth_reading => DENSE_LIMITS[1],
+            false => return Ok(false),
+        };
+        let mut next = Self::with_dense_limit(self.method, terms, &self.settings, limit)?;
+        next.start(terms, Start { x: Some(&self.state.here.x), z: Some(&self.state.here.w) })?;
+        next.state.counts = self.state.counts;
+        *self = next;
         Ok(true)
     }
 }

@@ -1,4 +1,5 @@
-//! The inner problem in x: minimize f(x) + (the Moreau envelope of g)(Ax + t·z̄).
+//! The inner problem in x: minimize f(x) + (the Moreau envelope of g)(Ax + t·z̄), for an f whose
+//! answer to c is affine. The search then calls the prox of g alone.
 //!
 //! With K the stiffness of g and H = LL', the step is dx = Lξ with (I + L'A'KAL)ξ = L'(c − A'z).
 
@@ -98,8 +99,8 @@ impl PrimalForm {
     /// them. The chord does not, as in the primal-dual method of Chan, Golub and Mulet, and it
     /// becomes the tangent as w and z meet.
     fn linearize_g(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
-        let Subproblem { g, here, trial, g_level, .. } = state;
-        g.shift.fill(0.0);
+        let Subproblem { g, here, trial, g_level, g_overshoot, .. } = state;
+        g.shift.copy_from_slice(&g_overshoot.chords);
         let far = (&here.y[..], &here.w[..], knob("FAR", FAR_STEP) * *g_level);
         let has_chord =
             !g.is_opaque && g.attempt(&mut terms.g, far, &here.y, (&mut trial.y, &mut trial.z))?;
@@ -142,7 +143,7 @@ impl PrimalForm {
         Ok(())
     }
 
-    /// Writes the trial at this step, and returns the slope there along the chord from x.
+    /// Writes the rows of the trial at this step, and returns the slope there.
     fn slope_at(
         &self,
         terms: &mut Terms,
@@ -150,33 +151,34 @@ impl PrimalForm {
         step: f64,
         first: f64,
     ) -> Result<f64> {
-        vector::map(&mut state.trial.c, [&state.here.c, &self.dc], |_, [c, dc]| c + step * dc);
-        let is_affine = state.is_affine();
-        if is_affine {
-            vector::map(&mut state.trial.ax, [&state.here.ax, &self.adx], |_, [ax, adx]| {
-                ax + step * adx
-            });
-        } else if state.attempt_f(terms)? {
-            terms.a.apply(&state.trial.x, &mut state.trial.ax)?;
-        } else {
-            return Ok(f64::INFINITY);
-        }
-        let Subproblem { g, here, trial, g_level, .. } = state;
+        let Subproblem { g, here, trial, g_level, g_overshoot, .. } = state;
+        vector::map(&mut trial.ax, [&here.ax, &self.adx], |_, [ax, adx]| ax + step * adx);
         let input = (&trial.ax[..], &self.center[..], *g_level);
         if !g.attempt(&mut terms.g, input, &here.y, (&mut trial.y, &mut trial.z))? {
             return Ok(f64::INFINITY);
         }
-        if is_affine {
-            let of_g = vector::sum([&trial.z, &here.z, &self.adx], |[new, z, adx]| (new - z) * adx);
-            return Ok(first + of_g + step * vector::dot(&self.xi, &self.xi));
+        let of_g = vector::sum([&trial.z, &here.z, &self.adx], |[new, z, adx]| (new - z) * adx);
+        let slope = first + of_g + step * vector::dot(&self.xi, &self.xi);
+        if slope > 0.0 {
+            g_overshoot.reject(step, [&here.z, &trial.z]);
         }
-        let of_g = vector::sum([&trial.z, &here.z, &trial.ax, &here.ax], |[new, z, moved, ax]| {
-            (new - z) * (moved - ax)
-        });
-        let of_f = vector::sum([&self.residual, &self.dc, &trial.x, &here.x], |[r, dc, new, x]| {
-            (r + step * dc) * (new - x)
-        });
-        Ok((of_g - of_f) / step)
+        Ok(slope)
+    }
+
+    /// Moves everything but y and z by this step.
+    fn advance(&self, state: &mut Subproblem, step: f64) {
+        let Subproblem { here, f, f_level, .. } = state;
+        vector::axpy(step, &self.dx, &mut here.x);
+        vector::axpy(step, &self.dc, &mut here.c);
+        vector::axpy(step, &self.adx, &mut here.ax);
+        vector::axpy(step.min(1.0), &self.dw, &mut here.w);
+        if !here.u.is_empty() {
+            vector::map(
+                &mut here.u,
+                [&self.dx, &self.dc, &f.map.weights],
+                |u, [dx, dc, weight]| u - step * (dc + dx / (*f_level * weight)),
+            );
+        }
     }
 }
 
@@ -196,9 +198,10 @@ impl Form for PrimalForm {
         self.write_direction(terms, state, share)?;
 
         let first = -vector::dot(&self.residual, &self.dx);
-        let (mut trials, mut step) = (0, 0.0);
-        if first < 0.0 || !state.is_affine() {
-            step = line_search::search(first.min(-f64::MIN_POSITIVE), |step| {
+        // With no slope x is right as it is, and only the multiplier that goes with it is missing.
+        let (mut trials, mut step) = (0, f64::from(first == 0.0));
+        if first < 0.0 {
+            step = line_search::search((first, state.is_trusted()), |step| {
                 trials += 1;
                 self.slope_at(terms, state, step, first)
             })?;
@@ -206,57 +209,47 @@ impl Form for PrimalForm {
         if knob("TRACE", 0.0) > 0.0 {
             eprint!("P step {step:.1e} trials {trials} first {first:.1e}");
         }
+        state.last_step = step;
         state.counts.backtracks += trials.max(1) - 1;
-        if step > 0.0 {
-            let Subproblem { here, trial, .. } = state;
-            let blend = if knob("BLEND", 1.0) > 0.0 { step.min(1.0) } else { 1.0 };
-            vector::map(&mut trial.w, [&here.w, &self.dw], |_, [w, dw]| w + blend * dw);
-            if state.is_affine() {
-                let Subproblem { here, trial, f, f_level, .. } = state;
-                vector::map(&mut trial.x, [&here.x, &self.dx], |_, [x, dx]| x + step * dx);
-                if !here.u.is_empty() {
-                    let entries = [&here.u[..], &self.dx, &self.dc, &f.map.weights];
-                    let level = *f_level;
-                    vector::map(&mut trial.u, entries, |_, [u, dx, dc, weight]| {
-                        u - step * (dc + dx / (level * weight))
-                    });
-                }
-            }
-            std::mem::swap(&mut state.here, &mut state.trial);
-            self.is_known = false;
-        } else if first == 0.0 {
-            // x is right as it is, and only the multiplier that goes with it was missing.
-            vector::axpy(1.0, &self.dw, &mut state.here.w);
-            vector::axpy(1.0, &self.dc, &mut state.here.c);
-            self.is_known = false;
+        if step > 0.0 && first < 0.0 {
+            std::mem::swap(&mut state.here.y, &mut state.trial.y);
+            std::mem::swap(&mut state.here.z, &mut state.trial.z);
         }
-
+        self.advance(state, step);
+        self.is_known = false;
+        state.g_overshoot.learn(&mut state.g, (&self.adx, step), f64::INFINITY, &mut self.dw);
         self.write_residual(terms, state)?;
-        let distance =
-            state.g_level * state.row_distance(&state.here.z, &self.center) + state.distance_of_x();
+        // The rounding of Ax alone moves z by this much.
+        let blur = 8.0 * f64::EPSILON * vector::max_abs(&state.here.x);
+        let noise = vector::sum([&terms.row_norms, &state.g.map.weights], |[norm, weight]| {
+            (blur * norm).powi(2) / weight
+        });
+        let distance = noise / state.g_level
+            + state.g_level * state.row_distance(&state.here.z, &self.center)
+            + state.distance_of_x();
         let Subproblem { g, roots: [root, _], system, .. } = state;
         let spare = [&mut self.dx[..], &mut self.adx, &mut self.dw];
         let decrement =
             self.cg.decrement(&mut Hessian { terms, g, root, system: &mut **system, spare });
-        Ok(Progress { decrement, distance, is_stuck: step == 0.0 && first != 0.0 })
+        Ok(Progress { decrement, distance, is_stuck: step == 0.0 })
     }
 
     fn recenter(&mut self, terms: &mut Terms, state: &mut Subproblem, factor: f64) -> Result<bool> {
-        if state.is_affine() {
-            state.correct_x(terms)?;
-        }
+        state.correct_x(terms)?;
         self.center.copy_from_slice(&state.here.z);
         let has_grown = state.recenter_x(factor, MOST_PENALTY.sqrt());
         if state.has_proximal_term() {
             // With this c the new center answers with itself.
             vector::map(&mut state.here.c, [&state.here.u], |_, [u]| -u);
-        } else if state.units_vary() {
-            state.weigh_rows();
         }
         let before = state.g_level;
         state.g_level = (before / factor).max(state.f_level / MOST_PENALTY);
         self.evaluate_g(terms, state)?;
-        Ok(has_grown || state.g_level < before || factor == 1.0)
+        Ok(has_grown || state.g_level < before || factor <= 1.0)
+    }
+
+    fn outer_residual(&self, [rows, slopes]: [f64; 2], state: &Subproblem) -> f64 {
+        if state.has_proximal_term() { rows.max(slopes) } else { rows }
     }
 
     fn products(&self) -> usize {

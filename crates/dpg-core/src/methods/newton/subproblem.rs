@@ -1,6 +1,7 @@
 //! What both forms of the inner problem share: the point, the maps of f and g, and their scales.
 
 use super::curvature::{Kind, Response, Root};
+use super::overshoot::Overshoot;
 use super::system::{self, Side, System};
 use crate::Settings;
 use crate::methods::Counts;
@@ -45,6 +46,8 @@ pub struct Subproblem {
     pub g_level: f64,
     pub here: Iterate,
     pub trial: Iterate,
+    pub f_overshoot: Overshoot,
+    pub g_overshoot: Overshoot,
     /// L and R.
     pub roots: [Root; 2],
     pub system: Box<dyn System>,
@@ -53,9 +56,12 @@ pub struct Subproblem {
     typical: Vec<f64>,
     proximal: Option<ProximalTerm>,
     is_scaled: bool,
+    is_blind: bool,
     /// Whether the Jacobian of an affine f is up to date, and how often it has proved wrong.
     is_read: bool,
     surprises: usize,
+    /// The length of the latest step; near 1 when Newton's model is good.
+    pub last_step: f64,
     pub tol: f64,
     pub counts: Counts,
 }
@@ -83,14 +89,18 @@ impl Subproblem {
             system: system::new(terms, roots.each_ref(), may_factor)?,
             here: Iterate::new(n, m, kind)?,
             trial: Iterate::new(n, m, kind)?,
+            f_overshoot: Overshoot::new(if f.is_opaque { 0 } else { n })?,
+            g_overshoot: Overshoot::new(m)?,
             row_units: memory::zeros(m)?,
             typical: memory::zeros(n)?,
             proximal: proximal.transpose()?,
             is_scaled: settings.is_scaled(),
             tol: settings.tol,
             counts: Counts::default(),
+            last_step: 0.0,
             f_level: 1.0,
             g_level: 1.0,
+            is_blind: false,
             is_read: false,
             surprises: 0,
             f,
@@ -101,11 +111,13 @@ impl Subproblem {
 
     /// Sets x, c, Ax and w, linearizes f there, and weighs the rows.
     pub fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
-        (self.counts, self.f_level) = (Counts::default(), 1.0);
-        self.is_read &= self.surprises == 0 && self.f.map.kind == Kind::Argmin && !self.f.is_opaque;
+        (self.counts, self.f_level, self.last_step) = (Counts::default(), 1.0, 0.0);
+        self.is_read &= self.f.is_affine && self.f.map.kind == Kind::Argmin;
         self.surprises = 0;
         self.f.reset(terms.f.function());
         self.g.reset(terms.g.function());
+        self.f_overshoot.reset();
+        self.g_overshoot.reset();
         self.system.start(terms)?;
         copy_or_zero(start.z, &mut self.here.w);
         if let Some(ProximalTerm { center, columns, sizes }) = &mut self.proximal {
@@ -122,7 +134,9 @@ impl Subproblem {
             self.typical.copy_from_slice(&self.f.map.weights);
             self.write_row_units(terms)?;
         }
-        self.weigh_rows();
+        self.is_blind =
+            self.proximal.is_none() && self.f.jacobian.diagonal.iter().all(|&h| h == 0.0);
+        self.g.set_weights(&self.row_units);
         Ok(())
     }
 
@@ -162,9 +176,22 @@ impl Subproblem {
         self.f.attempt(&mut terms.f, input, safe, (&mut trial.x, &mut trial.u))
     }
 
-    /// Whether x may be predicted from the Jacobian of f.
-    pub fn is_affine(&self) -> bool {
-        self.f.is_affine && self.surprises < 2
+    /// Learns from the search along dc that has just ended at `step`. The trial is free again.
+    pub fn learn_about_f(&mut self, dc: &[f64], step: f64) {
+        if !self.f.is_affine {
+            let most = 10.0 * vector::max_abs(&self.here.x).max(vector::max_abs(&self.trial.x));
+            self.f_overshoot.learn(&mut self.f, (dc, step), most, &mut self.trial.c);
+        }
+    }
+
+    /// Whether a full step that looks good needs no proof. A proof is dear where f or g is.
+    pub fn is_trusted(&self) -> bool {
+        (0.9..=1.0).contains(&self.last_step) || self.f.is_opaque || self.g.is_opaque
+    }
+
+    /// Whether f has turned out not to be affine after all.
+    pub fn was_misled(&self) -> bool {
+        self.surprises >= 2
     }
 
     /// Replaces a predicted x by the true one. If they differ, the Jacobian is read again, and
@@ -183,13 +210,13 @@ impl Subproblem {
 
     /// Brings H, its root and the units of the rows up to date.
     pub fn linearize_f(&mut self, terms: &mut Terms) -> Result<()> {
-        let (is_affine, here) = (self.is_affine(), &mut self.here);
+        let (is_affine, here) = (self.f.is_affine, &mut self.here);
         if self.proximal.is_some() {
             if !(is_affine && self.is_read) {
                 self.f.linearize_prox(&mut terms.f, (&here.x, &here.u, self.f_level))?;
             }
         } else if !(is_affine && self.is_read) {
-            self.f.linearize_argmin(&mut terms.f, (&here.c, &mut here.x), is_affine)?;
+            self.f.linearize_argmin(&mut terms.f, (&here.c, &mut here.x))?;
         }
         let is_constant = is_affine || self.f.takes_sparse_tangents();
         if !(is_constant && self.is_read) {
@@ -198,6 +225,9 @@ impl Subproblem {
             return Ok(());
         }
         self.is_read = true;
+        if self.is_blind {
+            self.typical.fill(0.0);
+        }
         let (h, typical) = (&self.f.jacobian.diagonal, &mut self.typical);
         let [sum, count] = vector::sums([h], |[h]| [h, f64::from(h > 0.0)]);
         let mean = Some(sum / count).filter(|mean| mean.is_normal());
@@ -229,14 +259,23 @@ impl Subproblem {
         Ok(())
     }
 
-    /// Gives the prox of g steps in proportion to the units of the rows.
-    pub fn weigh_rows(&mut self) {
-        self.g.set_weights(&self.row_units);
+    /// Lets the weights of g follow the units of the rows where those vary. No step shrinks as the
+    /// level grows by `factor`, since the proximal point method might then diverge.
+    pub fn reweigh_rows(&mut self, factor: f64) {
+        if self.proximal.is_none() && !self.f.is_affine {
+            let entries = [&self.row_units[..], &self.g.map.weights];
+            vector::map(&mut self.trial.w, entries, |_, [unit, old]| {
+                unit.max(old / factor.max(1.0))
+            });
+            self.g.set_weights(&self.trial.w);
+        }
     }
 
-    /// Whether the units of the rows follow the point, and so the weights should.
-    pub fn units_vary(&self) -> bool {
-        self.proximal.is_none() && !self.is_affine()
+    /// Whether the weights were only a guess, as all of x was clamped, and can now be known.
+    pub fn gains_sight(&mut self) -> bool {
+        let gains = self.is_blind && self.f.jacobian.diagonal.iter().any(|&h| h > 0.0);
+        self.is_blind &= !gains;
+        gains
     }
 
     /// Factors, once the root of g is set.
@@ -267,7 +306,7 @@ impl Subproblem {
         }
         let most = most.min(self.highest_level(&self.f, (&self.here.x, &self.here.c)));
         let before = self.f_level;
-        self.f_level = (factor * before).min(most.max(before));
+        self.f_level = (factor * before).min(most.max(before)).max(1.0);
         self.is_read &= self.f_level == before;
         self.proximal.iter_mut().for_each(|term| term.center.copy_from_slice(&self.here.x));
         self.f_level > before
@@ -299,6 +338,7 @@ impl Subproblem {
         terms.a.apply(&point.x, &mut trial.ax)?;
         // What Ax and A'w miss is shared out by the sizes that each is measured against.
         let (size, slope) = (vector::max_abs(&point.x), vector::max_abs(&here.c));
+        let slope = slope.max(vector::largest([&here.w, &terms.row_norms], |[w, norm]| w * norm));
         let [reach, pull] = vector::maxima([&g.map.weights, &terms.row_norms], |[weight, norm]| {
             [weight / (norm * norm), norm * norm / weight]
         });

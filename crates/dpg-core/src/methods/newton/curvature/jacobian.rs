@@ -5,8 +5,6 @@ use super::groups::{Groups, indices};
 use super::root::cholesky;
 use dpg_linalg::{Random, Result, memory, vector};
 
-/// The share of a product by which the form of a large group may miss it.
-const MISFIT: f64 = 1e-3;
 /// The random products that estimate the diagonal of a group that has no cheap form.
 const SAMPLES: usize = 4;
 
@@ -50,6 +48,10 @@ impl Jacobian {
         })
     }
 
+    pub fn has_rank_one_at(&self, i: usize) -> bool {
+        self.u[i] != 0.0
+    }
+
     /// out = J·v, as far as the form knows J.
     pub fn apply(&self, v: &[f64], out: &mut [f64]) {
         vector::map(out, [&self.diagonal, v], |_, [d, v]| d * v);
@@ -66,8 +68,9 @@ impl Jacobian {
     }
 
     /// Reads the Jacobian with probes whose entries are about as large as `sizes`. All groups are
-    /// probed at once, so blocks of k entries take k products.
-    pub fn read(&mut self, sizes: &[f64], product: &mut Product) -> Result<()> {
+    /// probed at once, so blocks of k entries take k products. The form of a large group may
+    /// miss a product by the share `misfit`.
+    pub fn read(&mut self, (sizes, misfit): (&[f64], f64), product: &mut Product) -> Result<()> {
         let has_singles = self.groups.members().len() < sizes.len();
         for k in 0..self.groups.widest_block().max(usize::from(has_singles)) {
             let Self { groups, probe, image, blocks, diagonal, .. } = self;
@@ -99,7 +102,8 @@ impl Jacobian {
                 self.diagonal[i] = square[k * width + k].max(0.0);
             }
         }
-        self.is_complete = !self.groups.has_large() || self.read_rank_one(sizes, product)?;
+        self.is_complete =
+            !self.groups.has_large() || self.read_rank_one((sizes, misfit), product)?;
         if !self.is_complete {
             self.estimate_diagonal(sizes, product)?;
         }
@@ -133,7 +137,11 @@ impl Jacobian {
 
     /// Off the diagonal, column j of D + κuu' is κuⱼu. Two columns give the term, one more product
     /// gives D, and the last tells whether the group has this form.
-    fn read_rank_one(&mut self, sizes: &[f64], product: &mut Product) -> Result<bool> {
+    fn read_rank_one(
+        &mut self,
+        (sizes, misfit): (&[f64], f64),
+        product: &mut Product,
+    ) -> Result<bool> {
         let mut random = Random::new(1);
         let peak = |members: &[u32], score: &dyn Fn(usize) -> f64| {
             indices(members).max_by(|&i, &j| score(i).total_cmp(&score(j))).unwrap_or(0)
@@ -180,7 +188,7 @@ impl Jacobian {
                         diagonal[i] = own.max(0.0);
                     }
                 }
-                fits &= miss <= MISFIT * MISFIT * size;
+                fits &= miss <= misfit * misfit * size;
             }
         }
         Ok(fits)

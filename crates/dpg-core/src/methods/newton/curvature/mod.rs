@@ -8,5 +8,5 @@ mod response;
 mod root;
 
 pub(super) use map::Kind;
-pub(super) use response::{Derivative, Response};
+pub(super) use response::{Derivative, Response, is_costly};
 pub(super) use root::Root;

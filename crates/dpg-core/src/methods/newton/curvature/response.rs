@@ -9,15 +9,20 @@ use dpg_linalg::{Result, Tangent, memory, vector};
 use dpg_prox::facets::JacobianProduct;
 use dpg_prox::{Abilities, Evaluator, Function, Steps};
 
-/// The relative length of a difference, and the error that it leaves in the Jacobian of a prox.
+/// The relative length of a difference. In a large group one kink that it crosses spoils all
+/// entries, so there it is shorter.
 const DIFFERENCE: f64 = 2e-8;
-const DIFFERENCE_NOISE: f64 = 3e-7;
+const FINE_DIFFERENCE: f64 = 3e-10;
+/// The relative rounding of a prox.
+const NOISE: f64 = 32.0 * f64::EPSILON;
 /// A block's Jacobian is read at a step within this ratio of the true one, so that the noise
 /// stays a small share of it.
 const BLOCK_REACH: f64 = 1e4;
-/// A prox or `argmin` that costs more passes than this over its entries decomposes a matrix. Its
-/// Jacobian has no cheap form.
-const COSTLY: usize = 100;
+
+/// Whether its prox or `argmin` decomposes a matrix, whose Jacobian has no cheap form.
+pub fn is_costly(function: &Function) -> bool {
+    function.has(Abilities::BUILT_IN) && function.cost() > 100 * function.dimension()
+}
 
 /// Which derivative of a prox is wanted, with D its Jacobian and t its step.
 #[derive(Clone, Copy, PartialEq)]
@@ -120,7 +125,7 @@ impl Response {
                 shape.has(Abilities::PROX_DERIVATIVE) && (built_in || shape.parts().is_empty())
             }
         };
-        let is_opaque = built_in && !is_affine && groups.has_large() && shape.cost() > COSTLY * n;
+        let is_opaque = !is_affine && groups.has_large() && is_costly(&shape);
         let (read, differenced) = (if is_opaque { 0 } else { n }, if own { 0 } else { n });
         let point = Linearization {
             input: memory::zeros(n)?,
@@ -230,7 +235,6 @@ impl Response {
         &mut self,
         function: &mut Evaluator,
         (c, x): (&[f64], &mut [f64]),
-        is_affine: bool,
     ) -> Result<()> {
         if self.point.difference.is_none() {
             if !self.is_fresh {
@@ -238,7 +242,7 @@ impl Response {
             }
             return if self.is_opaque { Ok(()) } else { self.read(function) };
         }
-        if is_affine {
+        if self.is_affine {
             self.point.input.fill(0.0);
             self.sizes.fill(1.0);
             self.point.difference = Some(FAR);
@@ -273,6 +277,9 @@ impl Response {
     ) -> Result<()> {
         let by_differences = self.point.difference.is_some();
         let mut near = if by_differences { self.balanced_level(y, z) } else { level };
+        if self.groups().has_large() {
+            near = (near * level).sqrt();
+        }
         if self.groups().widest_block() > 0 {
             near = near.clamp(level / BLOCK_REACH, level * BLOCK_REACH);
         }
@@ -281,7 +288,8 @@ impl Response {
             self.jacobian.diagonal.fill(0.5);
         } else {
             self.read(function)?;
-            self.jacobian.clean(if by_differences { DIFFERENCE_NOISE } else { 0.0 });
+            self.jacobian
+                .clean(self.point.difference.map_or(0.0, |difference| NOISE / difference.min(1.0)));
         }
         let weights = &self.map.weights;
         // With G the Hessian of the function, D = (I + tG)⁻¹ at every step t.
@@ -308,7 +316,11 @@ impl Response {
         if difference.is_none() {
             return self.map.call(function, input, (image, slope));
         }
-        *difference = Some(if self.is_affine { 1e3 } else { DIFFERENCE });
+        *difference = Some(match self.jacobian.groups.has_large() {
+            _ if self.is_affine => 1e3,
+            true => FINE_DIFFERENCE,
+            false => DIFFERENCE,
+        });
         self.map.call(function, input, (image, slope))?;
         vector::map(sizes, [y, input, &self.map.weights], |_, [y, v, weight]| {
             (y.abs() + v.abs()) / weight.sqrt()
@@ -321,7 +333,9 @@ impl Response {
 
     fn read(&mut self, function: &mut Evaluator) -> Result<()> {
         let Self { jacobian, point, map, sizes, .. } = self;
-        jacobian.read(sizes, &mut |v, out| {
+        // A short difference may cross a kink, which is no reason to doubt the form.
+        let misfit = if point.difference.is_some_and(|share| share < 1.0) { 0.05 } else { 1e-3 };
+        jacobian.read((sizes, misfit), &mut |v, out| {
             point.product((map, function), (Tangent::dense(v), sizes), out)
         })
     }
@@ -366,15 +380,24 @@ impl Response {
         self.jacobian.apply(run, spare);
         vector::map(rise, [spare, run], |rise, [linear, run]| (rise - linear) * run);
         vector::map(spare, [run], |_, [run]| run * run);
-        for members in self.jacobian.groups.all() {
+        for members in self.jacobian.groups.blocks().map(|block| block.members) {
             for sums in [&mut *rise, &mut *spare] {
                 let sum: f64 = indices(members).map(|i| sums[i]).sum();
                 indices(members).for_each(|i| sums[i] = sum);
             }
         }
-        vector::map(&mut self.shift, [rise, spare], |shift, [excess, square]| {
-            if square > 0.0 { shift.max(share * excess / square) } else { shift }
-        });
+        // In a large group an entry may rise with the others, and not by its own run.
+        let has_large = self.jacobian.groups.has_large();
+        let bound = |i: usize| match (self.map.kind, self.derivative) {
+            _ if !has_large => f64::INFINITY,
+            _ if self.jacobian.has_rank_one_at(i) => 0.0,
+            (Kind::Argmin, _) => f64::INFINITY,
+            (_, Derivative::Compliance) => self.map.steps[i],
+            (_, Derivative::Stiffness) => self.map.steps[i].recip(),
+        };
+        for (i, shift) in self.shift.iter_mut().enumerate().filter(|(i, _)| spare[*i] > 0.0) {
+            *shift = shift.max(share * (rise[i] / spare[i]).min(bound(i)));
+        }
     }
 }
 

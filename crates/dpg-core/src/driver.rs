@@ -30,7 +30,7 @@ pub(crate) struct Job<'a> {
     pub settings: &'a Settings,
     pub monitor: &'a mut dyn Monitor,
     pub start: Start<'a>,
-    /// The start with its subgradients, if it is known to pass the certificate.
+    /// The start with its subgradients, if it passed the certificate and no update has come since.
     pub certified: Option<&'a Point>,
     pub setup_time: f64,
 }
@@ -118,7 +118,11 @@ impl Run<'_> {
         self.log(format_args!("libdpg: {n} variables, {m} rows, tol {tol:e}"));
         self.log(format_args!("iteration         objective    primal      dual       gap  method"));
         let Driver { certificate, trial, .. } = self.driver;
-        let certified = self.job.certified.inspect(|point| trial.copy_from(point)).is_some();
+        if self.job.terms.has_callbacks() {
+            certificate.refresh(self.job.terms)?;
+        }
+        let renew = |earlier| certificate.renew(self.job.terms, earlier, trial);
+        let certified = self.job.certified.map_or(Ok(false), renew)?;
         let look = self.job.start.is_warm() && !self.job.iteration.recognizes_solution();
         let completed =
             certified || (look && certificate.complete(self.job.terms, self.job.start, trial)?);
@@ -143,7 +147,7 @@ impl Run<'_> {
                 if let Some(status) = self.check(step.exhausted)? {
                     return Ok(status);
                 }
-                let error = self.latest.map_or(f64::NAN, |latest| latest.verdict.error.strict);
+                let error = self.latest.map_or(f64::NAN, |latest| latest.verdict.error());
                 // Aiming a little low saves a run of checks that just fail.
                 let ratio = 1.1 * error / step.estimate;
                 self.calibration = if ratio.is_normal() { ratio } else { 1.0 };
@@ -224,18 +228,17 @@ impl Run<'_> {
         self.latest = Some(checked);
         self.log_point(checked);
 
-        let best_error = self.best.map_or(f64::NAN, |best| best.verdict.error.strict);
-        let error = verdict.error;
-        let stuck = last_chance || error.strict > 0.5 * best_error;
-        // Rounding is forgiven only once more iterations have stopped helping.
-        let status = if error.strict <= tol || (stuck && error.beyond_rounding <= tol) {
+        let best_error = self.best.map_or(f64::NAN, |best| best.verdict.error());
+        let error = verdict.error();
+        let stuck = last_chance || error > 0.5 * best_error;
+        let status = if error <= tol {
             Some(Status::Solved)
-        } else if error.strict.is_nan() {
+        } else if error.is_nan() {
             None
         } else {
             self.examine_drift(stuck, verdict.primal_residual <= tol)?
         };
-        if status.is_some() || error.strict < best_error || best_error.is_nan() {
+        if status.is_some() || error < best_error || best_error.is_nan() {
             std::mem::swap(&mut self.driver.best, &mut self.driver.trial);
             self.best = Some(checked);
         }
@@ -246,7 +249,7 @@ impl Run<'_> {
     #[inline(never)]
     fn examine_drift(&mut self, stuck: bool, feasible: bool) -> Result<Option<Status>> {
         let Driver { certificate, rays, trial, previous_x, previous_z, .. } = self.driver;
-        let terms = &mut *self.job.terms;
+        let (terms, tol) = (&mut *self.job.terms, self.job.settings.tol);
         if !terms.may_have_no_solution() {
             return Ok(None);
         }
@@ -258,13 +261,13 @@ impl Run<'_> {
         let begun = self.iterations > 0;
         if begun
             && terms.ranks.any(Axis::Rows, self.job.iteration.dual_ray(&mut rays.dual))?
-            && rays.proves_infeasible(terms, trial, certificate)?
+            && rays.proves_infeasible(terms, (trial, tol), certificate)?
         {
             return Ok(Some(Status::Infeasible));
         }
         if drifting {
             vector::map(&mut rays.dual, [&trial.z, previous_z], |_, [now, before]| now - before);
-            if rays.proves_infeasible(terms, trial, certificate)? {
+            if rays.proves_infeasible(terms, (trial, tol), certificate)? {
                 return Ok(Some(Status::Infeasible));
             }
         }
@@ -278,7 +281,7 @@ impl Run<'_> {
             }
             if has_ray
                 && rays.proves_unbounded(terms, trial, certificate)?
-                && certificate.is_surely_feasible(terms, trial, self.job.settings.tol)?
+                && certificate.is_surely_feasible(terms, trial, tol)?
             {
                 return Ok(Some(Status::Unbounded));
             }

@@ -99,6 +99,17 @@ impl<'a> Solution<'a> {
         self.report
     }
 
+    /// Why the solve ended as it did, and what to try, in one sentence.
+    pub fn advice(&self) -> &'static str {
+        self.advice_in_c().to_str().unwrap_or_default()
+    }
+
+    /// [`Solution::advice`], ending in a zero byte.
+    #[doc(hidden)]
+    pub fn advice_in_c(&self) -> &'static std::ffi::CStr {
+        crate::advice::advice(self.status, self.report)
+    }
+
     /// The primal point.
     pub fn x(&self) -> &'a [f64] {
         &self.point.x

@@ -54,7 +54,7 @@ fn set_up(
 ) -> Result<(Box<dyn Iteration>, Certificate, Terms)> {
     threads.install(|| {
         let mut terms = Terms::of_rank(problem, threads, ranks)?;
-        Ok((methods::build(&mut terms, settings)?, Certificate::new(&terms)?, terms))
+        Ok((methods::build(&mut terms, settings)?, Certificate::new(&mut terms)?, terms))
     })
 }
 
@@ -170,7 +170,8 @@ impl Solver {
         Ok(())
     }
 
-    /// Starts the next solve from these points. Dual methods need only z.
+    /// Starts the next solve from these points. Dual methods need only z. One that is left out
+    /// stays as an earlier call since the latest solve gave it.
     pub fn warm_start(&mut self, x: Option<&[f64]>, z: Option<&[f64]>) -> Result<()> {
         let (ranks, n, m) = (&self.terms.ranks, self.given_x.len(), self.given_z.len());
         let given = ranks.together(Call::WarmStart, || {
@@ -180,7 +181,11 @@ impl Solver {
         })?;
         x.inspect(|x| self.given_x.copy_from_slice(x));
         z.inspect(|z| self.given_z.copy_from_slice(z));
-        self.origin = Origin::Given { x: given[0], z: given[1] };
+        let kept = match self.origin {
+            Origin::Given { x, z } if given.contains(&true) => [x, z],
+            _ => [false; 2],
+        };
+        self.origin = Origin::Given { x: given[0] || kept[0], z: given[1] || kept[1] };
         Ok(())
     }
 
@@ -215,7 +220,7 @@ impl Solver {
                     Term::G => self.terms.g.update_block(block, update)?,
                 }
             }
-            self.driver.certificate.refresh(&self.terms)
+            self.driver.certificate.refresh(&mut self.terms)
         })?;
         self.certified = false;
         self.setup_time += clock.elapsed().as_secs_f64();

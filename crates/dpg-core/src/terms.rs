@@ -111,6 +111,18 @@ impl Terms {
         !(self.g_has(Abilities::FINITE) && self.f_has(Abilities::STRONGLY_CONVEX))
     }
 
+    /// Whether the user gives a joint step, or a step of two-block ADMM.
+    pub fn has_steps_of_its_own(&self) -> bool {
+        self.alternation.is_some()
+            || self.halves.as_deref().into_iter().flatten().any(|half| half.step.is_some())
+    }
+
+    /// Whether the data of f or g can change with no update.
+    pub fn has_callbacks(&self) -> bool {
+        let smooth = self.smooth.as_ref().is_some_and(|h| !h.function().has(Abilities::BUILT_IN));
+        smooth || !(self.f_has(Abilities::BUILT_IN) && self.g_has(Abilities::BUILT_IN))
+    }
+
     pub fn f_has(&self, abilities: Abilities) -> bool {
         self.f.function().has(abilities) && self.whole.f.contains(abilities)
     }

@@ -241,21 +241,56 @@ impl Applicator {
     /// It allocates in that case, so it belongs to set-up.
     #[doc(hidden)]
     pub fn row_squares(&mut self, weights: &[f64], out: &mut [f64]) -> Result<()> {
+        if self.row_sums(Power::Square, weights, out)? {
+            return Ok(());
+        }
+        let (mut probe, mut image) = (memory::zeros(weights.len())?, memory::zeros(out.len())?);
+        self.row_squares_in(weights, out, [&mut probe, &mut image])
+    }
+
+    /// [`Applicator::row_squares`] with room for a vector and its image.
+    #[doc(hidden)]
+    pub fn row_squares_in(
+        &mut self,
+        weights: &[f64],
+        out: &mut [f64],
+        [probe, image]: [&mut [f64]; 2],
+    ) -> Result<()> {
         const PROBES: usize = 16;
         if self.row_sums(Power::Square, weights, out)? {
             return Ok(());
         }
         let mut random = Random::new(0);
-        let mut probe: Vec<f64> = memory::zeros(weights.len())?;
-        let mut image = memory::zeros(out.len())?;
         out.fill(0.0);
         for _ in 0..PROBES {
             // Uniform on ±√3 has variance 1, so E (Aξ)ᵢ² is the wanted sum.
             for (probe, weight) in probe.iter_mut().zip(weights) {
                 *probe = (3.0 * weight).sqrt() * random.uniform(-1.0, 1.0);
             }
-            self.apply(&probe, &mut image)?;
-            vector::map(out, [&image], |sum, [entry]| sum + entry * entry / PROBES as f64);
+            self.apply(probe, image)?;
+            vector::map(out, [image], |sum, [entry]| sum + entry * entry / PROBES as f64);
+        }
+        Ok(())
+    }
+
+    /// Writes A row after row, by products on its shorter side. `spare` is as long as the longer.
+    #[doc(hidden)]
+    pub fn read_entries(
+        &mut self,
+        out: &mut [f64],
+        [unit, image]: &mut [Vec<f64>; 2],
+    ) -> Result<()> {
+        let (m, n) = (self.operator.rows(), self.operator.cols());
+        unit.fill(0.0);
+        for k in 0..n.min(m) {
+            unit[k] = 1.0;
+            if m <= n {
+                self.apply_adjoint(&unit[..m], &mut out[k * n..][..n])?;
+            } else {
+                self.apply(&unit[..n], image)?;
+                (0..m).for_each(|i| out[i * n + k] = image[i]);
+            }
+            unit[k] = 0.0;
         }
         Ok(())
     }

@@ -5,10 +5,53 @@ use super::Certificate;
 use crate::point::{Point, Start};
 use crate::ranks::Axis::{Columns, Rows};
 use crate::terms::Terms;
-use dpg_linalg::{Result, vector};
+use dpg_linalg::{Error, Result, vector};
 use dpg_prox::Abilities;
 
 impl Certificate {
+    /// Asks the callbacks for the pairs at those of an `earlier` point, which are the same unless
+    /// their data have changed. Returns false if they offer no way to.
+    #[inline(never)]
+    pub fn renew(&mut self, terms: &mut Terms, earlier: &Point, point: &mut Point) -> Result<bool> {
+        point.copy_from(earlier);
+        if terms.has_steps_of_its_own() {
+            return Ok(false);
+        }
+        let balanced = |terms: &Terms, side, [y, z]: [&[f64]; 2]| -> Result<f64> {
+            let [y, z] = terms.ranks.maxima(side, [vector::max_abs(y), vector::max_abs(z)])?;
+            Ok(ratio(y, z))
+        };
+        if terms.f_has(Abilities::BUILT_IN) {
+            // Its data change only by an update.
+        } else if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
+            vector::map(&mut self.spare_n, [&earlier.u], |_, [u]| -u);
+            match terms.f.argmin(&self.spare_n, &mut point.x) {
+                Err(Error::NoMinimizer) => return Ok(false),
+                done => done?,
+            }
+        } else if terms.f_has(Abilities::GRADIENT) {
+            terms.f.gradient(&point.x, &mut point.u)?;
+        } else if terms.f_has(Abilities::PROX) {
+            let step = balanced(terms, Columns, [&earlier.x, &earlier.u])?;
+            vector::map(&mut self.spare_n, [&earlier.x, &earlier.u], |_, [x, u]| x + step * u);
+            terms.f.decompose(&self.spare_n, step, &mut point.x, &mut point.u)?;
+        } else {
+            return Ok(false);
+        }
+        if terms.g_has(Abilities::BUILT_IN) {
+            return Ok(true);
+        } else if terms.g_has(Abilities::PROX) {
+            let step = balanced(terms, Rows, [&earlier.y, &earlier.z])?;
+            vector::map(&mut self.spare_m, [&earlier.y, &earlier.z], |_, [y, z]| y + step * z);
+            terms.g.decompose(&self.spare_m, step, &mut point.y, &mut point.z)?;
+        } else if terms.g_has(Abilities::GRADIENT) {
+            terms.g.gradient(&point.y, &mut point.z)?;
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
     /// Finds subgradient pairs next to `start`. Returns false if the functions offer no way to.
     #[inline(never)]
     pub fn complete(&mut self, terms: &mut Terms, start: Start, point: &mut Point) -> Result<bool> {
@@ -23,7 +66,10 @@ impl Certificate {
                 && terms.smooth.is_none() =>
             {
                 terms.apply_adjoint(z, atz)?;
-                terms.f.argmin(atz, &mut point.x)?;
+                match terms.f.argmin(atz, &mut point.x) {
+                    Err(Error::NoMinimizer) => return Ok(false),
+                    done => done?,
+                }
                 vector::map(&mut point.u, [atz], |_, [atz]| -atz);
             }
             Some(x) if terms.f_has(Abilities::PROX) => {
@@ -32,8 +78,10 @@ impl Certificate {
                     h.gradient(x, v)?;
                     vector::axpy(1.0, v, atz);
                 }
-                let step =
-                    ratio(vector::max_abs(x), vector::max_abs(atz).max(self.units.largest_linear));
+                let step = ratio(
+                    vector::max_abs(x),
+                    vector::max_abs(atz).max(vector::max_abs(&self.units.linear)),
+                );
                 vector::map(v, [x, atz], |_, [x, atz]| x - step * atz);
                 terms.f.decompose(v, step, &mut point.x, &mut point.u)?;
             }

@@ -1,15 +1,19 @@
 //! What "solved", "infeasible" and "unbounded" mean. Every method is judged here, on the user's
-//! own data, at the very point that is returned.
+//! own data, at the very point that is returned. A [`Point`] is solved if, beyond rounding,
 //!
-//! With r = Ax − y and s = u + A'z, the duality gap of a [`Point`] is s'x − z'r + defect. Each of
-//! r, s and the gap is held to tol·(unit + the size of its terms). The unit is 1, or the size that
-//! the quantity has on data of this scale if that is smaller, so tiny data cannot pass for solved.
-//! Where the columns differ widely in size, the tests are repeated in balanced units.
+//! ```text
+//! every row:     |Ax − y|ᵢ   ≤ tol·(|y|ᵢ + the row's unit)
+//! every column:  |u + A'z|ⱼ  ≤ tol·(|u|ⱼ + the column's unit)
+//! and:           the gap     ≤ tol·(the work, or the objective if that is less, + the cost's unit)
+//! ```
+//!
+//! The work is Σ|uⱼxⱼ| and its like for g. Neither a constant in the objective nor the cost of an
+//! entry that is 0 adds to it. [`Units`] has the units.
 
 mod completion;
-mod guards;
 mod rays;
 mod sharpen;
+mod support;
 
 pub(crate) use rays::Rays;
 
@@ -23,32 +27,16 @@ use dpg_linalg::memory::{Arena, Part};
 use dpg_linalg::vector::{self, worst};
 use dpg_operator::Power;
 use dpg_prox::Abilities;
-use guards::second_tol;
 
-/// The most of the cost's slope that is put down to rounding. An x that has run off far enough
+/// The most of a quantity's scale that is put down to rounding. An x that has run off far enough
 /// would otherwise excuse any residual.
-const MOST_FORGIVEN: f64 = 1e-5;
+const MOST_FORGIVEN: f64 = 1e-4;
 
-/// A relative error, and the same with rounding forgiven.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Error {
-    pub strict: f64,
-    pub beyond_rounding: f64,
-}
-
-impl Error {
-    const NONE: Self = Self { strict: 0.0, beyond_rounding: 0.0 };
-
-    fn of(error: f64, rounding: f64, scale: f64) -> Self {
-        Self { strict: error / scale, beyond_rounding: worst(error - rounding, 0.0) / scale }
-    }
-
-    fn or_worse(self, other: Self) -> Self {
-        Self {
-            strict: worst(self.strict, other.strict),
-            beyond_rounding: worst(self.beyond_rounding, other.beyond_rounding),
-        }
-    }
+/// A residual beyond its rounding, as a share of its scale.
+#[inline(always)]
+fn share(residual: f64, rounding: f64, scale: f64) -> f64 {
+    let excess = residual.abs() - rounding.min(MOST_FORGIVEN * scale);
+    if excess <= 0.0 { 0.0 } else { excess / scale }
 }
 
 /// The certificate's figures for one point. NaN passes no test.
@@ -56,12 +44,10 @@ impl Error {
 pub(crate) struct Verdict {
     pub primal_residual: f64,
     pub dual_residual: f64,
-    /// NaN, and not tested, if a value is unknown.
     pub gap: f64,
+    /// NaN if a value is unknown.
     pub objective: f64,
     pub dual_objective: f64,
-    /// The worst of the tests.
-    pub error: Error,
 }
 
 impl Verdict {
@@ -71,8 +57,19 @@ impl Verdict {
         gap: f64::NAN,
         objective: f64::NAN,
         dual_objective: f64::NAN,
-        error: Error { strict: f64::NAN, beyond_rounding: f64::NAN },
     };
+
+    /// The worst of the three tests.
+    pub fn error(&self) -> f64 {
+        worst(self.primal_residual, worst(self.dual_residual, self.gap))
+    }
+}
+
+/// f(x) + g(y), what g rises by from y to Ax, and the most that g may add to the work.
+struct Values {
+    objective: f64,
+    rise: f64,
+    of_g: f64,
 }
 
 pub(crate) struct Certificate {
@@ -84,7 +81,7 @@ pub(crate) struct Certificate {
 }
 
 impl Certificate {
-    pub fn new(terms: &Terms) -> Result<Self> {
+    pub fn new(terms: &mut Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
         let arena = &mut Arena::new(&[(2, m), (4, n)])?;
         let (ax, spare_m) = (arena.take(m), arena.take(m));
@@ -94,24 +91,24 @@ impl Certificate {
         Ok(Self { units, ax, atz, spare_m, spare_n })
     }
 
-    /// Reads again the data that updates can change.
-    pub fn refresh(&mut self, terms: &Terms) -> Result<()> {
+    /// Reads again the data that updates and callbacks can change.
+    pub fn refresh(&mut self, terms: &mut Terms) -> Result<()> {
         self.units.refresh(terms, [&mut self.atz, &mut self.spare_n])
+    }
+
+    fn scales(&mut self, terms: &mut Terms, x: &[f64]) -> Result<Scales> {
+        let spare = [&mut self.atz, &mut self.spare_n, &mut self.ax, &mut self.spare_m];
+        self.units.scales(terms, x, spare.map(|part| &mut **part))
     }
 
     pub fn judge(&mut self, terms: &mut Terms, point: &Point, tol: f64) -> Result<Verdict> {
         terms.ranks.expect_same(Columns, [&point.x, &point.u]);
         terms.ranks.expect_same(Rows, [&point.y, &point.z]);
-        let x_size = terms.ranks.max(Columns, vector::max_abs(&point.x))?;
-        let sizes = vector::maxima([&point.z, &point.y, &terms.row_norms], |[z, y, norm]| {
-            [z.abs() + y.abs(), z * norm]
-        });
-        let [dual_size, pull] = terms.ranks.maxima(Rows, sizes)?;
-        if !(x_size + dual_size).is_finite() {
+        let size = vector::largest([&point.z, &point.y], |[z, y]| z.abs() + y.abs());
+        if !terms.ranks.max_anywhere(size + vector::max_abs(&point.x))?.is_finite() {
             return Ok(Verdict::UNKNOWN);
         }
-        let spare = [&mut self.atz, &mut self.spare_n, &mut self.ax, &mut self.spare_m];
-        let scales = self.units.scales(terms, x_size, spare.map(|part| &mut **part))?;
+        let scales = self.scales(terms, &point.x)?;
         terms.apply(&point.x, &mut self.ax)?;
         terms.apply_adjoint(&point.z, &mut self.atz)?;
         if let Some(h) = &mut terms.smooth {
@@ -119,157 +116,173 @@ impl Certificate {
             h.gradient(&point.x, &mut self.spare_n)?;
             vector::axpy(1.0, &self.spare_n, &mut self.atz);
         }
-        let mut verdict = Verdict { error: Error::NONE, ..Verdict::UNKNOWN };
-        let gap = self.add_gap(terms, point, &scales, &mut verdict)?;
-        let by_mean = terms.g_has(Abilities::FINITE) && !verdict.objective.is_nan();
-        let primal = self.primal_residual(terms, point, &scales, (tol, by_mean))?;
-        let dual = self.dual_residual(terms, point, &scales, pull, tol)?;
-        (verdict.primal_residual, verdict.dual_residual) = (primal.strict, dual.strict);
-        verdict.error = verdict.error.or_worse(primal).or_worse(dual);
-        if verdict.error.beyond_rounding <= tol {
-            let second = second_tol(tol);
-            let error = self.guard(terms, point, (gap, verdict.objective), (second, by_mean))?
-                * tol
-                / second;
-            verdict.error = verdict.error.or_worse(Error { strict: error, beyond_rounding: error });
+        let Values { objective, rise, of_g } = self.values(terms, point, &scales)?;
+
+        let (units, counted) = (&self.units, scales.counted);
+        let [sx, work_of_f, x_blur] = vector::sums(
+            [&point.u, &self.atz, &point.x, &units.linear, &units.curvature],
+            |[u, atz, x, q, p]| {
+                let terms = u.abs() + q.abs() + (p * x).abs();
+                [(u + atz) * x, (u * x).abs(), terms * x.abs()]
+            },
+        );
+        let [zr, work_of_g, pulls] = vector::sums(
+            [&point.z, &self.ax, &point.y, units.row_norms(terms)],
+            |[z, ax, y, norm]| [z * (ax - y), (z * y).abs(), z.abs() * norm],
+        );
+        let [sx, work_of_f, x_blur, mass] =
+            terms.ranks.sums(Columns, [sx, work_of_f, x_blur, units.mass_of_x(&point.x)])?;
+        let [zr, work_of_g, pulls] = terms.ranks.sums(Rows, [zr, work_of_g, pulls])?;
+        let work = (counted * (work_of_f + work_of_g.min(of_g / counted))).min(objective.abs());
+        let cost = (scales.slope * scales.x).min(1.0) + work;
+        let y_blur = work_of_g + pulls * scales.x;
+        let gap = share(point.defect + rise - zr, ROUNDING * y_blur, cost)
+            + share((sx.abs() - ROUNDING * x_blur).max(0.0), ROUNDING * y_blur, cost);
+
+        // Where g is finite no row is a constraint, and the gap at Ax itself is a whole proof.
+        let by_mean = terms.g_has(Abilities::FINITE) && !objective.is_nan();
+        let felt = Some(work / (counted * mass)).filter(|slope| slope.is_finite()).unwrap_or(0.0);
+        let mut verdict = Verdict {
+            primal_residual: self.rows(terms, point, &scales, (by_mean, false))?,
+            dual_residual: self.columns(terms, point, &scales, (felt, false))?,
+            gap,
+            objective: objective + rise,
+            dual_objective: objective - (sx - zr + point.defect),
+        };
+        // Finding the rounding takes products, so only a figure that it could save gets them.
+        let is_near = |figure: f64| figure > tol && figure <= tol + MOST_FORGIVEN;
+        if is_near(verdict.primal_residual) {
+            verdict.primal_residual = self.rows(terms, point, &scales, (by_mean, true))?;
+        }
+        if is_near(verdict.dual_residual) {
+            verdict.dual_residual = self.columns(terms, point, &scales, (felt, true))?;
         }
         Ok(verdict)
     }
 
-    /// Row by row, so that a large row cannot hide a small one. Where g is finite no row is a
-    /// constraint, and the gap at Ax itself is a whole proof; the mean over the rows then serves.
-    fn primal_residual(
-        &mut self,
-        terms: &mut Terms,
-        point: &Point,
-        scales: &Scales,
-        (tol, by_mean): (f64, bool),
-    ) -> Result<Error> {
-        let scale = |ax: f64, y: f64, norm: f64| (norm * scales.x).min(1.0) + ax.abs().max(y.abs());
-        let rows = [&self.ax[..], &point.y, &terms.row_norms];
-        if by_mean {
-            let x_size = scales.x_size;
-            let partial = vector::sums(rows, |[ax, y, norm]| {
-                let inverse = scale(ax, y, norm).recip();
-                [(ax - y).abs() * inverse, ROUNDING * norm * x_size * inverse]
-            });
-            let [total, rounding] = terms.ranks.sums(Rows, partial)?;
-            return Ok(Error::of(total, rounding, terms.whole.m.max(1) as f64));
-        }
-        let strict = vector::largest(rows, |[ax, y, norm]| (ax - y) / scale(ax, y, norm));
-        let strict = terms.ranks.max(Rows, strict)?;
-        let unforgiven = Ok(Error { strict, beyond_rounding: strict });
-        if strict <= tol {
-            return unforgiven;
-        }
-        let largest_norm = terms.ranks.max(Rows, vector::max_abs(&terms.row_norms))?;
-        let x_norm = terms.ranks.norm(Columns, vector::norm(&point.x))?;
-        let most_forgiven = 2.0 * ROUNDING * x_norm * largest_norm.max(scales.x.recip());
-        if strict - most_forgiven > tol {
-            return unforgiven;
-        }
-        // The magnitudes in row i are (|A||x|)ᵢ, and entries of x near 0 inherit the rounding of
-        // the others.
-        vector::map(&mut self.spare_n, [&point.x], |_, [x]| x.abs());
-        let known = terms.a.row_sums(Power::Absolute, &self.spare_n, &mut self.spare_m)?;
-        let mut unknown = [f64::from(!known)];
-        terms.ranks.add(Columns, [&mut self.spare_m, &mut unknown])?;
-        if unknown[0] > 0.0 {
-            vector::map(&mut self.spare_m, [&terms.row_norms], |_, [norm]| norm * scales.x_size);
-        }
-        let beyond_rounding = vector::largest(
-            [&self.ax, &point.y, &terms.row_norms, &self.spare_m],
-            |[ax, y, norm, sum]| {
-                worst((ax - y).abs() - ROUNDING * (sum + norm * scales.x), 0.0) / scale(ax, y, norm)
-            },
-        );
-        Ok(Error { strict, beyond_rounding: terms.ranks.max(Rows, beyond_rounding)? })
-    }
-
-    /// Over all entries, and again entry by entry against the curvature there: where that is
-    /// slight, a small residual is a large error in x. `pull` is the largest term of A'z.
-    fn dual_residual(
-        &self,
-        terms: &Terms,
-        point: &Point,
-        scales: &Scales,
-        pull: f64,
-        tol: f64,
-    ) -> Result<Error> {
-        let (u, atz) = (&point.u[..], &self.atz[..]);
-        let sizes = vector::maxima([u, atz], |[u, atz]| [u + atz, u.abs().max(atz.abs())]);
-        let [residual, size] = terms.ranks.maxima(Columns, sizes)?;
-        if residual == 0.0 {
-            return Ok(Error::NONE);
-        }
-        let mut size = size.max(self.units.largest_linear);
-        if terms.g_has(Abilities::FINITE) {
-            size = size.max(pull);
-        }
-        let rounding = ROUNDING * (size + pull + self.units.largest_curvature * scales.x_size);
-        let rounding = rounding.min(MOST_FORGIVEN * (scales.slope + size));
-        let overall = Error::of(residual, rounding, scales.slope.min(1.0) + size);
-        let by_entry = |forgiven: f64| {
-            let error = vector::largest(
-                [u, atz, &self.units.curvature, &self.units.linear, &point.x],
-                |[u, atz, p, q, x]| {
-                    let scale = q.abs().max(p * x.abs().max(scales.x)) + u.abs().max(atz.abs());
-                    if p > 0.0 { worst((u + atz).abs() - forgiven, 0.0) / scale } else { 0.0 }
-                },
-            );
-            terms.ranks.max(Columns, error)
+    fn values(&mut self, terms: &mut Terms, point: &Point, scales: &Scales) -> Result<Values> {
+        let is_finite = terms.g_has(Abilities::FINITE);
+        let unknown = Values {
+            objective: f64::NAN,
+            rise: 0.0,
+            of_g: if is_finite { f64::INFINITY } else { 0.0 },
         };
-        let strict = by_entry(0.0)?;
-        Ok(overall.or_worse(Error {
-            strict,
-            beyond_rounding: if strict <= tol { strict } else { by_entry(rounding)? },
-        }))
-    }
-
-    /// Returns the gap beyond rounding and the size of its terms, or zeros if it is unknown.
-    fn add_gap(
-        &mut self,
-        terms: &mut Terms,
-        point: &Point,
-        scales: &Scales,
-        verdict: &mut Verdict,
-    ) -> Result<[f64; 2]> {
         let smooth_known = terms.smooth.as_ref().is_none_or(|h| h.function().has(Abilities::VALUE));
         if !(terms.f_has(Abilities::VALUE) && terms.g_has(Abilities::VALUE) && smooth_known) {
-            return Ok([0.0; 2]);
+            return Ok(unknown);
         }
-        let mut f_value = terms.f.value(&point.x)?;
+        let mut of_f = terms.f.value(&point.x)?;
         if let Some(h) = &mut terms.smooth {
-            f_value += h.value(&point.x)?;
+            of_f += h.value(&point.x)?;
         }
-        let g_at_y = terms.g.value(&point.y)?;
-        // Where g is finite, x itself is feasible and has to answer for its own objective.
-        let g_value =
-            if terms.g_has(Abilities::FINITE) { terms.g.value(&self.ax)? } else { g_at_y };
-        let [sx, x_terms] =
-            vector::sums([&point.u, &self.atz, &point.x, &self.units.linear], |[u, atz, x, q]| {
-                [(u + atz) * x, (u.abs() + q.abs()) * x.abs()]
+        let at_y = terms.g.value(&point.y)?;
+        let mut at_ax = at_y;
+        if is_finite {
+            // x itself is feasible and answers for its own objective, but not for the rounding of
+            // Ax, which a huge weight would magnify.
+            let (rows, blur) =
+                ([&self.ax, &point.y, self.units.row_norms(terms)], ROUNDING * scales.x_size);
+            vector::map(&mut self.spare_m, rows, |_, [ax, y, norm]| {
+                if (ax - y).abs() <= blur * norm { y } else { ax }
             });
-        let rows = [&point.z[..], &self.ax, &point.y, &terms.row_norms];
-        let [zr, y_terms, pulls] =
-            vector::sums(rows, |[z, ax, y, norm]| [z * (ax - y), (z * y).abs(), z.abs() * norm]);
-        let [f_value, sx, x_terms] = terms.ranks.sums(Columns, [f_value, sx, x_terms])?;
-        let [g_value, g_at_y, zr, y_terms, pulls] =
-            terms.ranks.sums(Rows, [g_value, g_at_y, zr, y_terms, pulls])?;
-        let (mut gap, mut size) = (sx - zr + point.defect, f_value.abs().max(g_value.abs()));
-        if (f_value + g_value + g_at_y).is_infinite() {
-            // A user's value can put its own prox outside the domain by rounding. The gap of the
-            // pairs needs no values, so only the objective is lost.
-            size = x_terms.max(y_terms);
-        } else {
-            gap += g_value - g_at_y;
-            verdict.objective = f_value + g_value;
+            at_ax = terms.g.value(&self.spare_m)?;
         }
-        let rounding = ROUNDING * (x_terms + y_terms + pulls * scales.x);
-        let error = Error::of(gap.abs(), rounding, scales.cost.min(1.0) + size);
-        verdict.gap = error.strict;
-        verdict.dual_objective = verdict.objective - gap;
-        verdict.error = verdict.error.or_worse(error);
-        Ok([worst(gap.abs() - ROUNDING * (x_terms + y_terms), 0.0), size])
+        let [of_f] = terms.ranks.sums(Columns, [of_f])?;
+        let [at_y, at_ax] = terms.ranks.sums(Rows, [at_y, at_ax])?;
+        // A user's value can put its own prox outside the domain by rounding. The gap of the pairs
+        // needs no values, so only the objective is lost.
+        Ok(match (of_f + at_y + at_ax).is_infinite() {
+            true => unknown,
+            false => Values { objective: of_f + at_y, rise: at_ax - at_y, of_g: at_y.abs() },
+        })
+    }
+
+    /// The worst row, or their mean. The rounding of row i is in proportion to (|A||x|)ᵢ.
+    fn rows(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        scales: &Scales,
+        (by_mean, forgives): (bool, bool),
+    ) -> Result<f64> {
+        let Self { units, ax, spare_m: magnitudes, spare_n, .. } = self;
+        let mut unknown = [1.0];
+        if forgives {
+            vector::map(spare_n, [&point.x], |_, [x]| x.abs());
+            unknown[0] = f64::from(!terms.a.row_sums(Power::Absolute, spare_n, magnitudes)?);
+            terms.ranks.add(Columns, [magnitudes, &mut unknown])?;
+        }
+        let (norms, Scales { x: unit, largest, counted, .. }) = (units.row_norms(terms), *scales);
+        let (is_known, blur) = (unknown[0] == 0.0, ROUNDING * f64::from(forgives));
+        let row = |[ax, y, norm, plain, sum]: [f64; 5]| {
+            // Entries of x near 0 inherit the rounding of the others.
+            let terms = if is_known { sum + plain.min(norm * unit) } else { plain * largest };
+            share(ax - y, blur * terms, (norm * unit).min(1.0) + counted * ax.abs().max(y.abs()))
+        };
+        let rows = [&ax[..], &point.y, norms, &terms.row_norms, magnitudes];
+        if by_mean {
+            let [total] = terms.ranks.sums(Rows, [vector::sum(rows, row)])?;
+            return Ok(total / terms.whole.m.max(1) as f64);
+        }
+        terms.ranks.max(Rows, vector::largest(rows, row))
+    }
+
+    /// The worst column. Its unit is the slope that x has `felt` on average, or the gentlest in the
+    /// data if that is more. Where f is slightly curved a small residual is a large error in x, so
+    /// the curvature bounds the unit too.
+    fn columns(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        scales: &Scales,
+        (felt, forgives): (f64, bool),
+    ) -> Result<f64> {
+        let Self { units, atz, spare_m, spare_n: magnitudes, .. } = self;
+        let (mut unknown, mut pull, mut bend) = ([1.0], 0.0, 0.0);
+        if forgives {
+            vector::map(spare_m, [&point.z], |_, [z]| z.abs());
+            unknown[0] = f64::from(!terms.a.column_sums(Power::Absolute, spare_m, magnitudes)?);
+            terms.ranks.add(Rows, [magnitudes, &mut unknown])?;
+            pull = vector::largest([&point.z, units.row_norms(terms)], |[z, norm]| z * norm);
+            bend = vector::largest([&units.curvature, &point.x], |[p, x]| p.sqrt() * x);
+            (pull, bend) = (terms.ranks.max(Rows, pull)?, terms.ranks.max(Columns, bend)?);
+        }
+        let (is_known, blur) = (unknown[0] == 0.0, ROUNDING * f64::from(forgives));
+        let steepest = 1.0 + terms.ranks.max(Columns, vector::max_abs(&point.u))?;
+        let Scales { x: length, slope, counted, .. } = *scales;
+        let (weights, is_weighted) = units.weights();
+        let columns =
+            [&point.u[..], atz, &point.x, &units.linear, &units.curvature, weights, magnitudes];
+        let worst = vector::largest(columns, |[u, atz, x, q, p, weight, sum]| {
+            let weight = if is_weighted { weight } else { 1.0 };
+            let unit = (weight * felt).min(steepest).max((weight * slope).min(1.0));
+            let unit =
+                if p > 0.0 { unit.min(p * (counted * x.abs()).max(length / weight)) } else { unit };
+            let terms =
+                u.abs() + q.abs() + p.sqrt() * bend + if is_known { sum } else { weight * pull };
+            share(u + atz, blur * terms, unit + u.abs().max(atz.abs()))
+        });
+        terms.ranks.max(Columns, worst)
+    }
+
+    /// Whether the rows hold by the measure of the data alone, and with rounding counted against
+    /// them. On a ray x grows without end, and by its own measure would soon pass for feasible.
+    pub fn is_surely_feasible(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        tol: f64,
+    ) -> Result<bool> {
+        if terms.g_has(Abilities::FINITE) {
+            return Ok(true);
+        }
+        let unit = self.scales(terms, &point.x)?.forced;
+        let x_size = self.units.size_of_x(&point.x);
+        terms.apply(&point.x, &mut self.ax)?;
+        let rows = [&self.ax, &point.y, self.units.row_norms(terms)];
+        let error = vector::largest(rows, |[ax, y, norm]| {
+            ((ax - y).abs() + f64::EPSILON * norm * x_size) / (norm * unit + ax.abs().max(y.abs()))
+        });
+        Ok(error <= (10.0 * tol).max(1e-6))
     }
 }

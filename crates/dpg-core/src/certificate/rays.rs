@@ -1,6 +1,7 @@
 //! Proofs of infeasibility and unboundedness. When a problem has no solution the iterates drift,
 //! and the direction of the drift is checked here before anything is claimed.
 
+use super::support::{recession, support};
 use super::{Certificate, ROUNDING, sharpen};
 use crate::point::Point;
 use crate::ranks::Axis::{self, Columns, Rows};
@@ -9,7 +10,8 @@ use crate::scaling::units::Units;
 use crate::terms::Terms;
 use dpg_linalg::memory::{Arena, Part};
 use dpg_linalg::{Random, Result, vector};
-use dpg_prox::{Abilities, Evaluator};
+use dpg_operator::Power;
+use dpg_prox::Abilities;
 
 /// A proof that is not exact must hold out to this multiple of the size of the iterates.
 const REACH: f64 = 1e9;
@@ -82,17 +84,18 @@ impl Rays {
         self.bars = [PROMISING; 2];
     }
 
-    /// Whether a direction next to `self.dual` separates the domains.
+    /// Whether a direction next to `self.dual` separates the domains by more than `tol` allows.
     pub fn proves_infeasible(
         &mut self,
         terms: &mut Terms,
-        point: &Point,
-        Certificate { units, .. }: &Certificate,
+        (point, tol): (&Point, f64),
+        certificate: &mut Certificate,
     ) -> Result<bool> {
+        let (unit, units) = (certificate.scales(terms, &point.x)?.forced, &certificate.units);
         let mut evidence = self.separation(terms, point, units)?;
-        if evidence.reach > self.bars[0] && !terms.is_distributed() {
+        if (evidence.reach > self.bars[0] || evidence.is_proof()) && !terms.is_distributed() {
             self.bars[0] = 2.0 * evidence.reach;
-            while !evidence.is_proof() {
+            while !(evidence.is_proof() && self.cancels_in_every_column(terms)?) {
                 let (d, spare_m, spare_n) = (&mut self.dual, &mut self.spare_m, &mut self.spare_n);
                 sharpen::dual(terms, units, d, evidence.doubt(), spare_m, spare_n)?;
                 let before =
@@ -102,10 +105,36 @@ impl Rays {
                 }
             }
         }
+        // A point within tol of every row closes this much of the margin.
+        let rows = [&self.dual[..], &point.y, units.row_norms(terms)];
+        let allowed = vector::sum(rows, |[d, y, norm]| {
+            d.abs() * ((norm * unit).min(1.0) + y.abs().min(1e3 * norm * unit))
+        });
         Ok(evidence.is_proof()
+            && evidence.margin > tol * terms.ranks.sums(Rows, [allowed])?[0]
+            && self.cancels_in_every_column(terms)?
             && !self.could_be_rounding(terms, point, units, evidence.margin)?
             && !self.is_refuted(terms, point, evidence.margin)?
             && normalize(terms, Rows, &mut self.dual)?)
+    }
+
+    /// Whether the miss of the latest separation is small beside the terms of its own column, where
+    /// the domains are polyhedra and an exact proof must exist. A miss that is only small beside
+    /// other columns shows no more than that every solution is large.
+    fn cancels_in_every_column(&mut self, terms: &mut Terms) -> Result<bool> {
+        let ([sizes, ..], [normal, sums, ..]) = (&mut self.spare_m, &mut self.spare_n);
+        vector::map(sizes, [&self.dual], |_, [d]| d.abs());
+        let is_polyhedral = terms.f_has(Abilities::PIECEWISE) && terms.g_has(Abilities::PIECEWISE);
+        if !is_polyhedral
+            || terms.is_distributed()
+            || !terms.a.column_sums(Power::Absolute, sizes, sums)?
+        {
+            return Ok(true);
+        }
+        let worst = vector::largest([&self.primal, sums, normal], |[miss, sum, e]| {
+            if miss == 0.0 { 0.0 } else { miss / (sum + e.abs()) }
+        });
+        Ok(worst <= 1e-4)
     }
 
     /// Whether x and y, which are in the domains, are closer than the latest separation allows.
@@ -219,20 +248,21 @@ impl Rays {
         {
             return Ok(Evidence::NONE);
         }
-        let ([image, row_excess, ..], [excess, ..]) = (&mut self.spare_m, &mut self.spare_n);
-        let mut slope = terms.f.recession(&self.primal, excess)?;
+        let ([image, row_excess, far_m, moved_m], [excess, far, moved, _]) =
+            (&mut self.spare_m, &mut self.spare_n);
+        let mut slope = recession(&mut terms.f, &self.primal, [excess, far, moved])?;
         let mut miss = units.size_of_x(excess);
         if let Some(h) = &mut terms.smooth {
             slope += h.recession(&self.primal, excess)?;
             miss = vector::worst(miss, units.size_of_x(excess));
         }
         terms.a.apply(&self.primal, image)?;
-        slope += terms.g.recession(image, row_excess)?;
+        slope += recession(&mut terms.g, image, [row_excess, far_m, moved_m])?;
         let (norms, length) = (units.row_norms(terms), units.size_of_x(&self.primal));
         miss = vector::worst(miss, vector::largest([row_excess, norms], |[e, norm]| e / norm));
         let mut size = vector::largest([&point.z, norms], |[z, norm]| z * norm)
             .max(units.size_of_slope(&units.linear));
-        let is_stated = terms.f_has(Abilities::PIECEWISE) && units.largest_linear > 0.0;
+        let is_stated = terms.f_has(Abilities::PIECEWISE) && vector::max_abs(&units.linear) > 0.0;
         if slope < 0.0 && (!is_stated || terms.smooth.is_some()) {
             size = size.max(self.steepness(terms, units)?);
         }
@@ -243,16 +273,17 @@ impl Rays {
     /// The steepest far slope of f, h or g∘A along an arbitrary direction of size 1. It stands for
     /// a q that is not stated: an excess can feign descent at that rate, however small z is.
     fn steepness(&mut self, terms: &mut Terms, units: &Units) -> Result<f64> {
-        let ([image, row_excess, ..], [excess, d, ..]) = (&mut self.spare_m, &mut self.spare_n);
+        let ([image, row_excess, far_m, moved_m], [excess, d, far, moved]) =
+            (&mut self.spare_m, &mut self.spare_n);
         let mut random = Random::new(0);
         d.fill(1.0);
         units.divide_by_squared_weights(d);
         d.iter_mut().for_each(|d| *d = d.sqrt() * random.uniform(-1.0, 1.0));
         terms.a.apply(d, image)?;
         let slopes = [
-            terms.f.recession(d, excess)?,
+            recession(&mut terms.f, d, [excess, far, moved])?,
             terms.smooth.as_mut().map_or(Ok(0.0), |h| h.recession(d, excess))?,
-            terms.g.recession(image, row_excess)?,
+            recession(&mut terms.g, image, [row_excess, far_m, moved_m])?,
         ];
         Ok(slopes.into_iter().map(f64::abs).filter(|slope| slope.is_finite()).fold(0.0, f64::max))
     }
@@ -265,68 +296,4 @@ fn normalize(terms: &Terms, side: Axis, direction: &mut [f64]) -> Result<bool> {
         vector::map(direction, [], |d, []| d / largest);
     }
     Ok(largest.is_normal())
-}
-
-struct Support {
-    value: f64,
-    rounding: f64,
-    /// The error of an entry of the normal, times its unit.
-    blur: f64,
-}
-
-/// Writes to `normal` a direction near `direction` that is normal to the domain at a known point
-/// p, and returns normal'p. Projecting a point pushed far along the direction yields both. `units`
-/// are those of the entries, the same throughout a group.
-fn support(
-    function: &mut Evaluator,
-    (near, distance): (&[f64], f64),
-    (direction, units): (&[f64], Option<&[f64]>),
-    spare: &mut [Part; 4],
-) -> Result<Support> {
-    let [normal, far, contact, _] = spare;
-    let length = vector::max_abs(direction);
-    if !length.is_normal() {
-        normal.fill(0.0);
-        return Ok(Support { value: 0.0, rounding: 0.0, blur: 0.0 });
-    }
-    if let Some(value) = function.bounded_support(direction)? {
-        // Every direction is normal to a bounded set somewhere.
-        normal.copy_from_slice(direction);
-        let size = vector::norm(direction) * vector::sum([near], |[x]| x.abs());
-        return Ok(Support { value, rounding: 16.0 * ROUNDING * (size + value.abs()), blur: 0.0 });
-    }
-    // A box is exact at any distance. Other projections lose digits with it, and instead close in
-    // on the point of contact in a few rounds.
-    let entrywise = function.function().has(Abilities::ENTRYWISE | Abilities::PIECEWISE);
-    let (distance, rounds) = if entrywise { (1e60, 1) } else { (distance, 4) };
-    // Until the end, `normal` holds the push of each entry.
-    match units {
-        Some(units) => normal.copy_from_slice(units),
-        None => normal.fill(1.0),
-    }
-    let length = vector::largest([direction, normal], |[d, unit]| d * unit);
-    let push = distance * vector::largest([near, normal], |[x, unit]| x / unit).max(1e-30) / length;
-    vector::map(normal, [], |unit, []| push * unit * unit);
-    contact.copy_from_slice(near);
-    for _ in 0..rounds {
-        vector::map(far, [contact, direction, normal], |_, [p, d, push]| p + push * d);
-        function.project_on_domain(far, contact)?;
-    }
-    // A projection that moves the point only by rounding yields a normal that is all error. A wall
-    // of a box takes back nearly all of so long a push.
-    if entrywise {
-        vector::map(
-            contact,
-            [far],
-            |p, [far]| if (far - p).abs() <= ROUNDING * far.abs() { far } else { p },
-        );
-    }
-    let blur = if entrywise { 0.0 } else { f64::EPSILON * length };
-    let [value, terms] = vector::sums([normal, contact, far], |[own_push, p, far]| {
-        let (normal, unit) = ((far - p) / own_push, (own_push / push).sqrt());
-        let moved = (normal * far).abs() + length / unit * p.abs() * f64::from(normal != 0.0);
-        [normal * p, if entrywise { (normal * p).abs() } else { moved }]
-    });
-    vector::map(normal, [far, contact], |push, [far, p]| (far - p) / push);
-    Ok(Support { value, rounding: 16.0 * ROUNDING * terms, blur })
 }

@@ -84,7 +84,7 @@ pub(super) fn primal(
     vector::map(rows, [units.row_norms(terms)], |y, [norm]| {
         f64::from(y.abs() <= least * norm) / (norm * norm)
     });
-    let stiffest = units.balanced_curvature();
+    let stiffest = units.largest_curvature();
     project_on_null_space(d, scales, [residual, search, image], |d, out| {
         terms.a.apply(d, image_m)?;
         vector::map(image_m, [rows], |y, [weight]| y * weight);

@@ -141,8 +141,10 @@ fn build_unchecked(
             None => boxed(|| DualGradient::new(terms, settings, true)),
         },
         Method::AlternatingMinimization | Method::AcceleratedAlternatingMinimization => {
-            let accelerated = method == Method::AcceleratedAlternatingMinimization;
-            boxed(|| alternating::Alternating::new(terms, settings, accelerated))
+            boxed(|| alternating::Alternating::new(method, terms, settings))
+        }
+        Method::QuasiNewton if needs::of(Method::DualProximalGradient, terms).is_err() => {
+            boxed(|| alternating::Alternating::new(method, terms, settings))
         }
         Method::ActiveSet => boxed(|| active_set::ActiveSet::new(terms)),
         Method::InteriorPoint => boxed(|| interior_point::InteriorPoint::new(terms)),

@@ -93,7 +93,8 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
             .and(g(Abilities::PIECEWISE | Abilities::ENTRYWISE | Abilities::VALUE))
             .and(entries()),
         Method::QuasiNewton => {
-            two_terms().and(f(dual | Abilities::VALUE)).and(g(Abilities::PROX | Abilities::VALUE))
+            let on_the_whole = of(Method::DualProximalGradient, terms);
+            of(Method::AlternatingMinimization, terms).or(on_the_whole)
         }
         Method::DualSubgradient => two_terms().and(f(Abilities::ARGMIN)).and(g(Abilities::PROX)),
         Method::Admm if terms.halves.is_some() => {

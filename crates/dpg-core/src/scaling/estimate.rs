@@ -2,6 +2,7 @@
 //! or a row is rescaled.
 
 use super::equalize_groups;
+use super::units::write_own_minimizer;
 use crate::terms::Terms;
 use dpg_linalg::{Random, Result, memory, vector};
 use dpg_prox::{Abilities, Evaluator};
@@ -39,9 +40,7 @@ impl ScaleEstimate {
         let ([zero_n, x, ..], [zero_m, y, further, _]) = (&mut self.spare_n, &mut self.spare_m);
         zero_n.fill(0.0);
         zero_m.fill(0.0);
-        if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
-            terms.f.argmin(zero_n, x)?;
-        } else {
+        if !write_own_minimizer(terms, zero_n, x)? {
             terms.f.project_on_domain(zero_n, x)?;
         }
         terms.g.project_on_domain(zero_m, y)?;

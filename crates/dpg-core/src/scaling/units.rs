@@ -1,169 +1,158 @@
 //! The natural sizes of x and of the cost, read from the data.
 
-use super::ROUNDING;
 use super::balance::Balance;
 use super::domain_probes::{LEAST_SIZE, least_length, nearest_face};
-use crate::point::Point;
-use crate::ranks::Axis::Columns;
+use crate::ranks::Axis::{Columns, Rows};
 use crate::terms::Terms;
 use dpg_linalg::memory::Part;
-use dpg_linalg::{Random, Result, vector};
+use dpg_linalg::{Error, Random, Result, vector};
 use dpg_prox::{Abilities, Evaluator};
 
-/// An x at least this large is its own measure.
+/// An x at least this large is its own measure, if f keeps it from wandering.
 const ORDINARY: f64 = 0.1;
 /// An x far beyond the data may only have wandered along a flat direction, or the data may be mere
-/// safeguards such as x ≥ 1e-12. So it raises the units only to this share of itself.
+/// safeguards such as x ≥ 1e-12. So it raises its unit only to this share of itself.
 const SHARE: f64 = 1e-5;
-/// The shares for rows and for the cost in balanced units, whose tests are looser.
-const BALANCED_SHARES: [f64; 2] = [1e-6, 1e-10];
-/// The same for an x that has wandered.
-const WANDERER_SHARES: [f64; 2] = [1e-8, 1e-10];
+/// Up to this multiple of the data's size it counts in full.
+const NEAR: f64 = 10.0;
+/// Equal entries may be no offset but the answer, so this share of their size always counts.
+const LEAST_COUNTED: f64 = 1e-3;
 
 pub(crate) struct Units {
-    /// The curvature and the linear term of f, where it states them, and their largest entries.
+    /// The curvature and the linear term of f, where it states them.
     pub curvature: Part,
     pub linear: Part,
-    pub largest_curvature: f64,
-    pub largest_linear: f64,
     pub balance: Option<Balance>,
     /// Its room, while the user's units are balanced but an update could change that.
     idle_balance: Option<Balance>,
     /// These take evaluations, and are found only when needed.
-    data_sizes: Option<DataSizes>,
+    data_size: Option<DataSize>,
     probed_slope: Option<f64>,
 }
 
 /// How far from 0 the data push x.
 #[derive(Clone, Copy)]
-pub(crate) struct DataSizes {
-    pub plain: f64,
-    pub balanced: f64,
-    /// Both for the domains alone, if they push: a slight P says little about how far x goes.
-    pub sure: [f64; 2],
+struct DataSize {
+    all: f64,
+    /// The same for the domains alone, if they push: a slight P says little about how far x goes.
+    forced: f64,
 }
 
-/// The units at one point.
+/// The units at one point, for the balanced x.
+#[derive(Clone, Copy)]
 pub(crate) struct Scales {
-    /// ‖x‖∞.
+    /// ‖x‖∞ in the user's units.
+    pub largest: f64,
+    /// ‖x‖∞, the unit of x, and how far the domains alone push it.
     pub x_size: f64,
-    /// The unit of x: above 0 and at most 1.
     pub x: f64,
-    /// The size of the cost's gradient near the data, and the cost over their length: above 0.
+    pub forced: f64,
+    /// The share of a size that counts. An offset that all entries of x have in common does not.
+    pub counted: f64,
+    /// The gentlest slope in the data, so that a steep term cannot hide a slight one.
     pub slope: f64,
-    pub cost: f64,
 }
 
 impl Units {
     /// `own` and `spare` are two vectors as long as x each, here and in [`Units::refresh`].
-    pub fn new(terms: &Terms, own: [Part; 2], spare: [&mut [f64]; 2]) -> Result<Self> {
+    pub fn new(terms: &mut Terms, own: [Part; 2], spare: [&mut [f64]; 2]) -> Result<Self> {
         let [mut curvature, mut linear] = own;
         terms.f.function().write_curvature(&mut curvature);
-        if terms.f_has(Abilities::PIECEWISE) {
+        if terms.f_has(Abilities::CONIC) {
             terms.f.function().write_linear(&mut linear);
         }
+        let idle_balance = Balance::new(terms, &curvature)?;
         let mut units = Self {
-            largest_curvature: terms.ranks.max(Columns, vector::max_abs(&curvature))?,
-            largest_linear: terms.ranks.max(Columns, vector::max_abs(&linear))?,
             balance: None,
-            idle_balance: Balance::new(terms, &curvature)?,
+            idle_balance,
             curvature,
             linear,
-            data_sizes: None,
+            data_size: None,
             probed_slope: None,
         };
-        units.rebalance(terms, spare);
+        units.rebalance(terms, spare)?;
         Ok(units)
     }
 
     /// Leaves the units as [`Units::new`] would make them for the updated data.
-    pub fn refresh(&mut self, terms: &Terms, [fresh, spare]: [&mut [f64]; 2]) -> Result<()> {
-        // An update can change the q of a piecewise f, and the curvature of any other.
-        let (stated, largest) = if terms.f_has(Abilities::PIECEWISE) {
+    pub fn refresh(&mut self, terms: &mut Terms, [fresh, spare]: [&mut [f64]; 2]) -> Result<()> {
+        // An update can change the q of a conic f, and the curvature of any other.
+        let stated = if terms.f_has(Abilities::CONIC) {
             terms.f.function().write_linear(fresh);
-            (&mut self.linear, &mut self.largest_linear)
+            &mut self.linear
         } else {
             terms.f.function().write_curvature(fresh);
-            (&mut self.curvature, &mut self.largest_curvature)
+            &mut self.curvature
         };
-        *largest = terms.ranks.max(Columns, vector::max_abs(fresh))?;
-        if **stated != *fresh || self.balance.as_ref().is_some_and(|balance| balance.reads_bounds) {
+        let reads_bounds = self.balance.as_ref().is_some_and(|balance| balance.reads_bounds);
+        if terms.ranks.any(Columns, **stated != *fresh)? || reads_bounds {
             stated.copy_from_slice(fresh);
-            self.rebalance(terms, [fresh, spare]);
+            self.rebalance(terms, [fresh, spare])?;
         }
-        (self.data_sizes, self.probed_slope) = (None, None);
+        (self.data_size, self.probed_slope) = (None, None);
         Ok(())
     }
 
-    fn rebalance(&mut self, terms: &Terms, spare: [&mut [f64]; 2]) {
+    fn rebalance(&mut self, terms: &mut Terms, spare: [&mut [f64]; 2]) -> Result<()> {
         if let Some(mut balance) = self.balance.take().or_else(|| self.idle_balance.take()) {
             let uneven = balance.fit(terms, (&self.curvature, &self.linear), spare);
-            *if uneven { &mut self.balance } else { &mut self.idle_balance } = Some(balance);
+            *if uneven == Ok(true) { &mut self.balance } else { &mut self.idle_balance } =
+                Some(balance);
+            uneven?;
         }
+        Ok(())
     }
 
     /// `spare` is two vectors as long as x and two as long as y.
     pub fn scales(
         &mut self,
         terms: &mut Terms,
-        x_size: f64,
+        x: &[f64],
         mut spare: [&mut [f64]; 4],
     ) -> Result<Scales> {
-        let may_wander = !terms.f_has(Abilities::STRONGLY_CONVEX);
-        let (data, sure) = if x_size < ORDINARY || may_wander {
-            self.data_sizes(terms, &mut spare).map(|sizes| (sizes.plain, sizes.sure[0]))?
-        } else {
-            (x_size, x_size)
+        let [largest, x_size] =
+            terms.ranks.maxima(Columns, [vector::max_abs(x), self.size_of_x(x)])?;
+        let [above, below] = vector::maxima([x], |[x]| [x + largest, x - largest]);
+        let [above, below] = terms.ranks.maxima(Columns, [above, below])?;
+        let spread = above + below - 2.0 * largest;
+        let is_plain = self.balance.is_none();
+        let data = match terms.f_has(Abilities::STRONGLY_CONVEX) && is_plain && x_size >= ORDINARY {
+            true => DataSize { all: x_size, forced: x_size },
+            false => self.data_size(terms, &mut spare)?,
         };
-        let reached = data.min(sure.max(x_size));
-        let x = if x_size < ORDINARY { reached.max(SHARE * x_size) } else { x_size }.min(1.0);
-        let length = sure.max(SHARE * x_size).min(x);
+        let unit = x_size.max(data.forced.min(data.all)).min(NEAR * data.all);
+        let unit =
+            unit.max(SHARE * x_size.min(1.0)).min(if is_plain { 1.0 } else { f64::INFINITY });
+
         // The slope is that at the data: one that grew with x would excuse an x that has run off.
-        let near = data.min(x);
-        let mut slope = self.largest_linear.max(self.largest_curvature * near);
-        if slope == 0.0 {
-            slope = match self.probed_slope {
-                Some(slope) => slope,
-                None => *self.probed_slope.insert(probed_slope(terms, data.min(1.0), spare)?),
-            };
-        }
-        Ok(Scales { x_size, x, slope, cost: slope * length })
+        let (near, (weights, is_weighted)) = (data.all.min(unit), self.weights());
+        let inverse =
+            vector::largest([&self.linear, &self.curvature, weights], |[q, p, weight]| {
+                let weight = if is_weighted { weight } else { 1.0 };
+                let slope = if p > 0.0 { p * near / weight } else { q.abs() };
+                if slope > 0.0 { weight / slope } else { 0.0 }
+            });
+        let stated = terms.ranks.max(Columns, inverse)?.recip();
+        let probed = match self.probed_slope {
+            Some(slope) => slope,
+            None => self.probe_slope(terms, (near, stated.is_finite()), spare)?,
+        };
+        self.probed_slope = Some(probed);
+        let slope = Some(stated.min(probed)).filter(|slope| slope.is_normal()).unwrap_or(1.0);
+        let counted = vector::clamp(spread.max(1.0) / largest, LEAST_COUNTED, 1.0);
+        Ok(Scales { largest, x_size, x: unit, forced: data.forced, counted, slope })
     }
 
-    /// The same for the weighted x, with no upper limit on its unit. The slope is 0 if f states none.
-    pub fn balanced_scales(
-        &mut self,
-        terms: &mut Terms,
-        (x, wandered): (&[f64], bool),
-        mut spare: [&mut [f64]; 4],
-    ) -> Result<Scales> {
-        let (x_size, data) = (self.size_of_x(x), self.data_sizes(terms, &mut spare)?.balanced);
-        let shares = if wandered { WANDERER_SHARES } else { BALANCED_SHARES };
-        let [x, length] = shares.map(|share| data.max(share * x_size.min(1.0)));
-        let slope = self.size_of_slope(&self.linear).max(self.balanced_curvature() * data);
-        Ok(Scales { x_size, x, slope, cost: slope * length })
+    /// The weights of the columns, if the flag says that there are any.
+    pub fn weights(&self) -> (&[f64], bool) {
+        self.balance.as_ref().map_or((&self.linear, false), |balance| (&balance.weights, true))
     }
 
-    /// Whether x is far beyond the data with no objective to show for it, so that its size is no
-    /// measure of anything. An `objective` shows nothing unless its `gap` and the rounding of x'Px
-    /// are within `tol` of it. One of 0 counts as unknown, and u'x stands in for it.
-    pub fn has_wandered(
-        &self,
-        terms: &Terms,
-        Point { x, u, .. }: &Point,
-        [gap, objective]: [f64; 2],
-        tol: f64,
-    ) -> bool {
-        if terms.f_has(Abilities::STRONGLY_CONVEX) || terms.is_distributed() {
-            return false;
+    pub fn mass_of_x(&self, x: &[f64]) -> f64 {
+        match &self.balance {
+            Some(balance) => vector::sum([x, &balance.weights], |[x, w]| x.abs() * w),
+            None => vector::sum([x], |[x]| x.abs()),
         }
-        let x_size = vector::max_abs(x);
-        if !self.data_sizes.is_some_and(|sizes| sizes.plain < SHARE * x_size) {
-            return false;
-        }
-        let objective = if objective > 0.0 { objective } else { vector::dot(u, x).abs() };
-        let doubt = gap + ROUNDING * self.largest_curvature * x_size * x_size;
-        objective <= self.largest_linear.max(vector::max_abs(u)) * SHARE * x_size + doubt / tol
     }
 
     /// The norms of the rows, in balanced units like the sizes below.
@@ -199,80 +188,123 @@ impl Units {
         }
     }
 
-    pub fn balanced_curvature(&self) -> f64 {
-        self.balance.as_ref().map_or(self.largest_curvature, |Balance { weights, .. }| {
-            vector::largest([&self.curvature, weights], |[p, w]| p / (w * w))
-        })
+    pub fn largest_curvature(&self) -> f64 {
+        match &self.balance {
+            Some(balance) => {
+                vector::largest([&self.curvature, &balance.weights], |[p, w]| p / (w * w))
+            }
+            None => vector::max_abs(&self.curvature),
+        }
     }
 
-    /// The data push x: f to its own minimizer, or g into its domain. If neither
-    /// does, other features of g or f tell; without any, the data have no scale and the user's unit stands.
-    pub fn data_sizes(
-        &mut self,
-        terms: &mut Terms,
-        spare: &mut [&mut [f64]; 4],
-    ) -> Result<DataSizes> {
-        if let Some(sizes) = self.data_sizes {
-            return Ok(sizes);
+    /// The data push x: f to its own minimizer, or g into its domain. If neither does, other
+    /// features of g or f tell; without any, the data have no scale and the user's unit stands.
+    fn data_size(&mut self, terms: &mut Terms, spare: &mut [&mut [f64]; 4]) -> Result<DataSize> {
+        if let Some(size) = self.data_size {
+            return Ok(size);
         }
         let [zero_n, x, v, y] = spare;
         zero_n.fill(0.0);
         v.fill(0.0);
-        let mut bend = [0.0; 2];
-        if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
-            terms.f.argmin(zero_n, x)?;
-        } else {
+        let mut bend = 0.0;
+        if !write_own_minimizer(terms, zero_n, x)? {
             terms.f.project_on_domain(zero_n, x)?;
-            if self.largest_curvature > 0.0 {
-                let balanced = self.size_of_slope(&self.linear) / self.balanced_curvature();
-                bend = [self.largest_linear / self.largest_curvature, balanced];
-            }
+            let sizes = [self.size_of_slope(&self.linear), self.largest_curvature()];
+            let [slope, curvature] = terms.ranks.maxima(Columns, sizes)?;
+            bend = if curvature > 0.0 { slope / curvature } else { 0.0 };
         }
-        let push = [vector::max_abs(x), self.size_of_x(x)];
         terms.g.project_on_domain(v, y)?;
-        let push = self.raised(terms, push, y)?;
-        let mut sizes = [0, 1].map(|k| push[k].max(bend[k]));
-        if sizes[0] < LEAST_SIZE {
-            sizes = self.landmark(terms, spare)?;
+        let push = terms.ranks.max_anywhere(self.size_of_x(x).max(self.reach(terms, y)))?;
+        let mut all = push.max(bend);
+        if all < LEAST_SIZE {
+            all = self.landmark(terms, spare)?;
         }
-        if !(sizes[0] >= LEAST_SIZE) {
-            sizes = [1.0, self.balance.as_ref().map_or(1.0, |balance| balance.largest.recip())];
+        if !(all >= LEAST_SIZE) {
+            all = self.balance.as_ref().map_or(1.0, |balance| balance.largest.recip());
         }
-        let [plain, balanced] = sizes;
-        let sure = if push[0] >= LEAST_SIZE { push } else { sizes };
-        Ok(*self.data_sizes.insert(DataSizes { plain, balanced, sure }))
+        let forced = if push >= LEAST_SIZE { push } else { all };
+        Ok(*self.data_size.insert(DataSize { all, forced }))
     }
 
-    /// `sizes`, raised to those of an x with Ax = y.
-    fn raised(&self, terms: &Terms, sizes: [f64; 2], y: &[f64]) -> Result<[f64; 2]> {
-        let [plain, balanced] = [&terms.row_norms, self.row_norms(terms)]
-            .map(|norms| least_length(terms.g.function(), y, norms));
-        Ok([terms.ranks.max_anywhere(plain.max(sizes[0]))?, balanced.max(sizes[1])])
+    /// The size of an x with Ax = y.
+    fn reach(&self, terms: &Terms, y: &[f64]) -> f64 {
+        least_length(terms.g.function(), y, self.row_norms(terms))
     }
 
-    /// The sizes of data that leave x at 0: those of a minimizer of g, or of the nearest face of
+    /// The size of data that leave x at 0: that of a minimizer of g, or of the nearest face of
     /// either domain.
     #[inline(never)]
-    fn landmark(&self, terms: &mut Terms, spare: &mut [&mut [f64]; 4]) -> Result<[f64; 2]> {
+    fn landmark(&self, terms: &mut Terms, spare: &mut [&mut [f64]; 4]) -> Result<f64> {
         let [v_n, x, v, y] = spare;
-        let mut sizes = if write_minimizer(terms, v, y)? {
-            self.raised(terms, [0.0; 2], y)?
+        let size = if write_minimizer(terms, v, y)? {
+            self.reach(terms, y)
         } else {
             let norms = &terms.row_norms;
             let face = nearest_face(&mut terms.g, |i| norms[i], [v, y])?;
-            let [plain, balanced] = face.map_or([0.0; 2], |(distance, i)| {
-                [distance, distance * terms.row_norms[i] / self.row_norms(terms)[i]]
-            });
-            [terms.ranks.max_anywhere(plain)?, balanced]
+            face.map_or(0.0, |(distance, i)| {
+                distance * terms.row_norms[i] / self.row_norms(terms)[i]
+            })
         };
-        if !(terms.f_has(Abilities::STRONGLY_CONVEX) || terms.f_has(Abilities::FINITE))
-            && let Some((distance, j)) = nearest_face(&mut terms.f, |_| 1.0, [v_n, x])?
-            && distance < if sizes[0] < LEAST_SIZE { 1.0 } else { sizes[0].min(1.0) }
-        {
-            let weight = self.balance.as_ref().map_or(1.0, |balance| balance.weights[j]);
-            sizes = [distance, distance * weight];
+        let mut size = terms.ranks.max_anywhere(size)?;
+        if !(terms.f_has(Abilities::STRONGLY_CONVEX) || terms.f_has(Abilities::FINITE)) {
+            let face = nearest_face(&mut terms.f, |_| 1.0, [v_n, x])?;
+            let weight = |j: usize| self.balance.as_ref().map_or(1.0, |balance| balance.weights[j]);
+            let nearness = face.map_or(0.0, |(distance, j)| (distance * weight(j)).recip());
+            let distance = terms.ranks.max_anywhere(nearness)?.recip();
+            size = if distance.is_finite() && !(LEAST_SIZE..distance).contains(&size) {
+                distance
+            } else {
+                size
+            };
         }
-        Ok(sizes)
+        Ok(size)
+    }
+
+    /// The gentlest of the slopes of g∘A, of h, and of an f that has not `stated` its own, at an
+    /// arbitrary point of size `x`. It is infinite if none has a cost.
+    fn probe_slope(
+        &self,
+        terms: &mut Terms,
+        (x, stated): (f64, bool),
+        [v_n, out_n, v_m, out_m]: [&mut [f64]; 4],
+    ) -> Result<f64> {
+        let (mut random, mut slopes) = (Random::new(0), [0.0; 3]);
+        if !stated || terms.smooth.is_some() {
+            v_n.fill(1.0);
+            self.divide_by_squared_weights(v_n);
+            v_n.iter_mut().for_each(|v| *v = x * v.sqrt() * random.uniform(-1.0, 1.0));
+        }
+        if let Some(h) = &mut terms.smooth {
+            h.gradient(v_n, out_n)?;
+            slopes[0] = self.size_of_slope(out_n);
+        }
+        if !stated && slopes_near(&mut terms.f, x, v_n, out_n)? {
+            slopes[1] = self.size_of_slope(out_n);
+        }
+        // A strongly convex f ties x to z, however slight g is.
+        if !(terms.g_has(Abilities::SET) || (stated && terms.f_has(Abilities::STRONGLY_CONVEX))) {
+            let norms =
+                self.balance.as_ref().map_or(&terms.row_norms, |balance| &balance.row_norms);
+            v_m.iter_mut()
+                .zip(norms)
+                .for_each(|(v, norm)| *v = x * norm * random.uniform(-1.0, 1.0));
+            if slopes_near(&mut terms.g, x * vector::max_abs(norms).powi(2), v_m, out_m)? {
+                slopes[2] = vector::largest([out_m, norms], |[z, norm]| z * norm);
+            }
+        }
+        let slopes = terms.ranks.maxima(Rows, terms.ranks.maxima(Columns, slopes)?)?;
+        Ok(slopes.into_iter().filter(|&slope| slope > 0.0).fold(f64::INFINITY, f64::min))
+    }
+}
+
+/// Writes the minimizer of a strongly convex f, given zeros. Returns false if there is none.
+pub(crate) fn write_own_minimizer(terms: &mut Terms, zeros: &[f64], x: &mut [f64]) -> Result<bool> {
+    if !terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
+        return Ok(false);
+    }
+    match terms.f.argmin(zeros, x) {
+        Err(Error::NoMinimizer) => Ok(false),
+        done => done.map(|()| true),
     }
 }
 
@@ -289,31 +321,6 @@ fn write_minimizer(terms: &mut Terms, v: &mut [f64], y: &mut [f64]) -> Result<bo
         return Ok(false);
     }
     Ok(true)
-}
-
-/// The steepest slope of f, h or g∘A at an arbitrary point of size `x`; 1 if there is no cost.
-fn probed_slope(
-    terms: &mut Terms,
-    x: f64,
-    [v_n, out_n, v_m, out_m]: [&mut [f64]; 4],
-) -> Result<f64> {
-    let mut random = Random::new(0);
-    v_n.fill_with(|| x * random.uniform(-1.0, 1.0));
-    let mut slope = 0.0;
-    if let Some(h) = &mut terms.smooth {
-        h.gradient(v_n, out_n)?;
-        slope = vector::max_abs(out_n);
-    }
-    if slopes_near(&mut terms.f, x, v_n, out_n)? {
-        slope = slope.max(vector::max_abs(out_n));
-    }
-    let norms = &terms.row_norms;
-    v_m.iter_mut().zip(norms).for_each(|(v, norm)| *v = x * norm * random.uniform(-1.0, 1.0));
-    if slopes_near(&mut terms.g, x * vector::max_abs(norms).powi(2), v_m, out_m)? {
-        slope = slope.max(vector::largest([out_m, norms], |[z, norm]| z * norm));
-    }
-    let slope = terms.ranks.max_anywhere(slope)?;
-    Ok(if slope > 0.0 { slope } else { 1.0 })
 }
 
 /// Writes a subgradient near `v`, if the function has a cost and a prox to find one with.

@@ -43,7 +43,9 @@ pub enum Error {
     #[error("{0}")]
     InvalidState(String),
     /// f(x) + c'x has no minimizer for this c. An `argmin` may return it, and the solver steps back.
-    #[error("argmin has no minimizer for any c that the solver could find")]
+    #[error(
+        "argmin has no minimizer at a c that the solver needs; the methods auto and newton step back from one, best from a warm start that has a minimizer"
+    )]
     NoMinimizer,
 }
 

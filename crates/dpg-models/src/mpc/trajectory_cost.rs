@@ -2,7 +2,8 @@
 
 use super::riccati::{Plant, Riccati, dot};
 use dpg_linalg::{Result, Threads, Workspace, check, memory, vector};
-use dpg_prox::{Abilities, Convex, Function, Update};
+use dpg_prox::facets::{Domain, Facets};
+use dpg_prox::{Abilities, Convex, Function, Update, recession};
 use std::sync::Arc;
 
 /// The slack of the dynamics, relative to their terms.
@@ -48,6 +49,7 @@ struct Fixed {
 
 struct Scratch {
     stage: Vec<f64>,
+    costate: Vec<f64>,
     /// The feedback for step·H + I, for the last step used.
     shifted: Riccati,
     step: f64,
@@ -80,10 +82,19 @@ impl Convex for TrajectoryCost {
             | Abilities::THREAD_SAFE
     }
 
+    fn facets(&self) -> Facets<'_> {
+        Facets { domain: Some(self), ..Facets::NONE }
+    }
+
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
         let plant = &self.fixed.plant;
         let (stage, shifted) = (memory::zeros(plant.width())?, Riccati::new(plant)?);
-        Ok(Workspace::new(Scratch { stage, shifted, step: f64::NAN }))
+        Ok(Workspace::new(Scratch {
+            stage,
+            costate: memory::zeros(plant.states)?,
+            shifted,
+            step: f64::NAN,
+        }))
     }
 
     fn value(&self, w: &[f64], work: &mut Workspace) -> Result<f64> {
@@ -165,6 +176,45 @@ impl Convex for TrajectoryCost {
             _ => return update.refuse(self.name()),
         }
         Ok(())
+    }
+}
+
+impl Domain for TrajectoryCost {
+    fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()> {
+        recession::project_on_domain(self, v, out, work)
+    }
+
+    /// A normal to the dynamics has the inputs −B'λ, where λ is the costate that its states give.
+    /// A direction far from that has no bound. Projections cannot tell, where an unstable plant
+    /// lets states below rounding account for all of its inputs.
+    fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
+        let (plant, Scratch { stage: pulled, costate, .. }) = (&self.fixed.plant, work.get());
+        let (mut miss, mut size) = (0.0, 0.0);
+        pulled.fill(0.0);
+        for stage in direction.chunks_exact(plant.width()).rev() {
+            let (of_inputs, of_states) = stage.split_at(plant.inputs);
+            vector::map(costate, [of_states, &pulled[..plant.states]], |_, [own, later]| {
+                own + later
+            });
+            pulled.fill(0.0);
+            for (row, &weight) in plant.dynamics.chunks_exact(plant.width()).zip(&*costate) {
+                vector::axpy(weight, row, pulled);
+            }
+            for (own, pulled) in of_inputs.iter().zip(&pulled[plant.states..]) {
+                (miss, size) = (miss + (own + pulled).abs(), size + own.abs());
+            }
+        }
+        let inputs_matter = size > 1e-6 * vector::max_abs(direction);
+        Ok((inputs_matter && miss > 0.5 * size).then_some(f64::INFINITY))
+    }
+
+    fn recession(
+        &self,
+        direction: &[f64],
+        excess: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<f64> {
+        recession::slope(self, direction, excess, work)
     }
 }
 

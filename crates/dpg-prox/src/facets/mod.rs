@@ -154,7 +154,7 @@ pub trait Domain {
     /// The point nearest to v in the closure of the domain, or in a larger convex set.
     fn project_on_domain(&self, v: &[f64], out: &mut [f64], work: &mut Workspace) -> Result<()>;
 
-    /// sup direction'x over the domain, if that is bounded and has a formula.
+    /// sup direction'x over the domain, if that has a formula; infinity if it plainly has no bound.
     fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>>;
 
     /// Splits a direction into one along which the function grows at most linearly and an

@@ -78,6 +78,20 @@ impl Auto {
         self.active_mut().start(terms, start)
     }
 
+    /// Only Newton's search steps back from a c for which `argmin` has no minimizer.
+    fn turn_to_newton(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
+        let is_newton =
+            |stage: &Option<Stage>| stage.is_some_and(|stage| stage.method == Method::Newton);
+        let Some(next) = self.plan.iter().position(is_newton).filter(|&next| next > self.current)
+        else {
+            return Err(Error::NoMinimizer);
+        };
+        if self.built[next].is_none() {
+            self.built[next] = Some(build_unchecked(Method::Newton, terms, &self.settings)?);
+        }
+        self.enter(next, terms, start)
+    }
+
     fn patience(&self) -> usize {
         self.plan[self.current].map_or(usize::MAX, |stage| stage.patience)
     }
@@ -113,17 +127,33 @@ impl Iteration for Auto {
         self.earlier = Counts::default();
         let stage =
             first_exact.filter(|&stage| exact && start.is_warm() && self.built[stage].is_some());
-        self.enter(stage.unwrap_or(0), terms, start)
+        let resumed = (self.method() == Method::Newton && start.is_warm()).then_some(self.current);
+        match self.enter(stage.or(resumed).unwrap_or(0), terms, start) {
+            Err(Error::NoMinimizer) => self.turn_to_newton(terms, start),
+            done => done,
+        }
     }
 
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
-        let step = self.active_mut().step(terms, goal)?;
+        let step = match self.active_mut().step(terms, goal) {
+            Err(Error::NoMinimizer) => {
+                self.turn_to_newton(terms, Start::default())?;
+                self.active_mut().step(terms, goal)?
+            }
+            step => step?,
+        };
         self.iterations += step.iterations;
         Ok(step)
     }
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
-        self.active_mut().candidate(terms, point)
+        match self.active_mut().candidate(terms, point) {
+            Err(Error::NoMinimizer) => {
+                self.turn_to_newton(terms, Start::default())?;
+                self.active_mut().candidate(terms, point)
+            }
+            done => done,
+        }
     }
 
     fn recognizes_solution(&self) -> bool {
@@ -154,6 +184,9 @@ impl Iteration for Auto {
         shortfall: f64,
         exhausted: bool,
     ) -> Result<bool> {
+        if self.active_mut().move_on(terms, start, best, shortfall, exhausted)? {
+            return Ok(true);
+        }
         if !(self.is_stalling(shortfall) || exhausted) {
             return Ok(false);
         }

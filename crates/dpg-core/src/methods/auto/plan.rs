@@ -6,6 +6,7 @@ use crate::Method;
 use crate::methods::interior_point::banded_dual;
 use crate::methods::interior_point::narrow_width;
 use crate::methods::needs;
+use crate::methods::newton::is_costly;
 use crate::terms::Terms;
 use dpg_linalg::{Banded, Matrix, Result};
 use dpg_prox::Abilities;
@@ -38,7 +39,7 @@ pub(crate) struct Stage {
 }
 
 /// At most this many stages.
-pub(crate) const MOST_STAGES: usize = 5;
+pub(crate) const MOST_STAGES: usize = 8;
 
 pub(crate) type Plan = [Option<Stage>; MOST_STAGES];
 
@@ -70,8 +71,11 @@ pub(crate) fn dual_methods(terms: &Terms) -> [Method; 2] {
     }
     let spectral = terms.f_has(Abilities::ARGMIN_DERIVATIVE)
         && !terms.f_has(Abilities::QUADRATIC)
-        && terms.f.function().cost() > 100 * terms.n();
-    let costly = !terms.f_has(Abilities::ENTRYWISE) || work(terms) >= 30 * terms.m();
+        && is_costly(terms.f.function());
+    // With no values the search of L-BFGS is less sure.
+    let costly = terms.f_has(Abilities::VALUE)
+        && terms.g_has(Abilities::VALUE)
+        && (!terms.f_has(Abilities::ENTRYWISE) || work(terms) >= 30 * terms.m());
     if spectral && terms.m() <= 2 * terms.n().isqrt() && applies(Method::NewtonCg, terms) {
         [Method::NewtonCg, quasi_newton]
     } else if (spectral || (costly && !is_dense(terms))) && applies(quasi_newton, terms) {
@@ -107,6 +111,20 @@ fn is_chain(terms: &Terms) -> Result<bool> {
     Ok(Banded::width_of_sum(&terms.f.function().hessian()?, rows).is_some())
 }
 
+/// About what Newton's method costs, in first-order steps: some thirty factorizations, and as many
+/// evaluations as the least patience.
+fn newton_cost(terms: &Terms) -> usize {
+    let short = terms.n().min(terms.m());
+    let decomposes = [&terms.f, &terms.g].iter().any(|term| is_costly(term.function()));
+    60 + match terms.a.operator().entry_count() {
+        _ if decomposes => 2000,
+        None => short.min(2000),
+        _ if is_dense(terms) => short,
+        _ if terms.m() <= terms.n() && has_few_entries(terms) && short <= 1 << 14 => short / 100,
+        _ => (work(terms) / 100).min(short.saturating_pow(3) / work(terms).max(1)),
+    }
+}
+
 /// The first stage of a small QP. Planning the others would be a good part of its solve, and they
 /// are seldom reached.
 pub(crate) fn opening(terms: &Terms) -> Option<Stage> {
@@ -121,8 +139,10 @@ pub(crate) fn opening(terms: &Terms) -> Option<Stage> {
 pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
     let mut plan: Plan = [None; MOST_STAGES];
     let mut add = |method, form, patience| {
-        let repeated =
-            plan.iter().flatten().any(|stage| (stage.method, stage.form) == (method, form));
+        // A stage that was cut short may come again with more patience.
+        let repeated = plan.iter().flatten().any(|stage: &Stage| {
+            (stage.method, stage.form) == (method, form) && stage.patience >= patience
+        });
         if let Some(slot) = plan
             .iter_mut()
             .find(|slot| slot.is_none())
@@ -132,7 +152,11 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
         }
     };
     let (n, m) = (terms.n(), terms.m());
-    add(Method::AcceleratedAlternatingMinimization, Form::Given, usize::MAX);
+    if terms.alternation.is_some() && !terms.is_distributed() {
+        add(Method::AcceleratedAlternatingMinimization, Form::Given, 200);
+        add(Method::QuasiNewton, Form::Given, LONG / 4);
+        add(Method::AcceleratedAlternatingMinimization, Form::Given, usize::MAX);
+    }
     let opening = opening(terms).inspect(|stage| add(stage.method, stage.form, stage.patience));
     let [dual, other_dual] = dual_methods(terms);
     if opening.is_none() && applies(Method::InteriorPoint, terms) {
@@ -157,9 +181,22 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
         }
     }
     add(Method::InteriorPoint, Form::Given, usize::MAX);
-    add(dual, Form::Given, LONG);
-    add(other_dual, Form::Given, LONG);
-    for &method in super::merely_convex::for_merely_convex(terms) {
+    let splitting = super::merely_convex::for_merely_convex(terms);
+    if applies(Method::Newton, terms)
+        && !applies(Method::InteriorPoint, terms)
+        && dual != Method::NewtonCg
+    {
+        // Cheap steps solve easy problems before Newton's method would be set up.
+        let cheap =
+            std::iter::once(&dual).chain(splitting).copied().find(|&method| applies(method, terms));
+        cheap.into_iter().for_each(|method| add(method, Form::Given, newton_cost(terms)));
+    }
+    if dual == Method::NewtonCg {
+        add(dual, Form::Given, LONG);
+    } else {
+        add(Method::Newton, Form::Given, LONG);
+    }
+    for &method in [dual, other_dual].iter().chain(splitting) {
         add(method, Form::Given, LONG);
     }
     if plan[0].is_none() {

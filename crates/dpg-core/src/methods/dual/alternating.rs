@@ -10,6 +10,7 @@
 //! ĝ(v) = min f₂(x₂) + g(v + A₂x₂): the prox of ĝ is y − A₂x₂.
 
 use super::dual_gradient::DualGradient;
+use super::envelope::lbfgs;
 use crate::methods::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
 use crate::problem::Alternation;
@@ -102,9 +103,9 @@ impl Separable for Marginal {
 pub(crate) struct Alternating {
     /// f₁, ĝ and A₁.
     terms: Terms,
-    dual: DualGradient,
+    dual: Box<dyn Iteration>,
     point: Point,
-    accelerated: bool,
+    method: Method,
     joint: Arc<dyn JointStep>,
     /// The least residual and the least goal of this solve; infinite before its first step.
     residual: f64,
@@ -112,15 +113,20 @@ pub(crate) struct Alternating {
 }
 
 impl Alternating {
-    pub fn new(whole: &Terms, settings: &Settings, accelerated: bool) -> Result<Self> {
+    /// `method` is either kind of alternating minimization, or [`Method::QuasiNewton`].
+    pub fn new(method: Method, whole: &Terms, settings: &Settings) -> Result<Self> {
         let alternation = whole.alternation.as_ref().expect("the needs of the method were checked");
         let marginal = Function::new(Marginal(Alternation::clone(alternation)))?;
         let problem = Problem::new(alternation.f1.clone(), marginal, alternation.a1.clone())?;
         let mut terms = Terms::new(&problem, &whole.threads)?;
-        let dual = DualGradient::new(&mut terms, settings, accelerated)?;
+        let accelerated = method == Method::AcceleratedAlternatingMinimization;
+        let dual: Box<dyn Iteration> = match method {
+            Method::QuasiNewton => Box::new(lbfgs::new(&mut terms, settings)?),
+            _ => Box::new(DualGradient::new(&mut terms, settings, accelerated)?),
+        };
         let (point, joint) = (Point::new(terms.n(), terms.m())?, alternation.joint.clone());
         let (residual, tol) = (f64::INFINITY, f64::INFINITY);
-        Ok(Self { point, terms, dual, accelerated, joint, residual, tol })
+        Ok(Self { point, terms, dual, method, joint, residual, tol })
     }
 
     /// Asks inner solves for a share of `error`. Returns whether there are any.
@@ -133,11 +139,7 @@ impl Alternating {
 
 impl Iteration for Alternating {
     fn method(&self) -> Method {
-        if self.accelerated {
-            Method::AcceleratedAlternatingMinimization
-        } else {
-            Method::AlternatingMinimization
-        }
+        self.method
     }
 
     fn start(&mut self, _: &mut Terms, start: Start) -> Result<()> {

@@ -36,6 +36,11 @@ pub(super) struct Canonical {
     pub penalties: Penalties,
     /// The user's x is `column_scales` times this one.
     pub column_scales: Vec<f64>,
+    /// The scales of the columns and of the general rows before [`Canonical::temper`], if it has run.
+    equilibrated: [Vec<f64>; 2],
+    pub is_tempered: bool,
+    /// The share of its size by which every hard bound is widened.
+    pub slack: f64,
 }
 
 /// The runs of each tile.
@@ -44,7 +49,7 @@ fn by_tile(runs: &[Run]) -> impl Iterator<Item = &[Run]> {
 }
 
 impl Canonical {
-    pub fn new(terms: &Terms) -> Result<Self> {
+    pub fn new(terms: &mut Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
         let (hessian, g_hessian) = (terms.f.function().hessian()?, terms.g.function().hessian()?);
         let a = Entries::new(terms.a.operator(), &hessian)?;
@@ -66,6 +71,9 @@ impl Canonical {
             q,
             constant: 0.0,
             ridge: 0.0,
+            equilibrated: [memory::zeros(n)?, memory::zeros(rows.general)?],
+            is_tempered: false,
+            slack: 0.0,
             rows,
             penalties,
             column_scales,
@@ -73,7 +81,7 @@ impl Canonical {
     }
 
     pub fn spare_length(&self) -> usize {
-        self.hessian.order().max(self.g_hessian.order())
+        self.hessian.order().max(self.g_hessian.order()).max(self.rows.general)
     }
 
     /// Reads the linear terms and the penalties.
@@ -93,8 +101,59 @@ impl Canonical {
         vector::map(&mut self.q, [&spare[..n], &self.column_scales], |from_g, [q, scale]| {
             (q + from_g) * scale
         });
-        self.constant -= self.read_penalties(terms, |penalty| penalty);
+        let slack = self.slack;
+        self.constant -=
+            self.read_penalties(terms, |penalty| match slack > 0.0 && penalty.is_hard() {
+                true => Penalty {
+                    lo: penalty.lo - slack * penalty.lo.abs(),
+                    hi: penalty.hi + slack * penalty.hi.abs(),
+                    ..penalty
+                },
+                false => penalty,
+            });
         Ok(())
+    }
+
+    /// The cost above which a column is huge: this `ratio` times a gentle one, the lowest decile.
+    /// It is `None` if no column has more. `spare` is as long as x.
+    pub fn huge_cost(&self, ratio: f64, spare: &mut [f64]) -> Option<f64> {
+        let costs = &mut spare[..self.q.len()];
+        // A curved column has a cost of at least its curvature, for an x of size 1.
+        costs
+            .iter_mut()
+            .enumerate()
+            .for_each(|(j, cost)| *cost = self.q[j].abs().max(self.curvature(j)));
+        let zeros = costs.iter().filter(|&&cost| cost == 0.0).count();
+        let rank = Some(zeros + (costs.len() - zeros) / 10).filter(|&rank| rank < costs.len())?;
+        let huge = ratio * *costs.select_nth_unstable_by(rank, f64::total_cmp).1;
+        (vector::max_abs(&self.q) > huge).then_some(huge)
+    }
+
+    /// Shrinks the columns whose cost is above `most` until it no longer is, or with `None` restores
+    /// them. A huge cost on an entry that is 0 would drown all the others in the regularization.
+    pub fn temper(&mut self, most: Option<f64>, spare: &mut [f64]) {
+        let ([columns, rows], general) = (&mut self.equilibrated, self.rows.general);
+        if !std::mem::replace(&mut self.is_tempered, most.is_some()) {
+            columns.copy_from_slice(&self.column_scales);
+            rows.copy_from_slice(&self.rows.scales[..general]);
+        }
+        let most = most.unwrap_or(f64::INFINITY);
+        vector::map(&mut self.column_scales, [columns, &self.q], |_, [scale, q]| {
+            scale * (most / q.abs()).min(1.0)
+        });
+        self.rows.scales[..general].copy_from_slice(rows);
+        if self.is_tempered {
+            // A row that has only shrunken columns grows to make up for them.
+            let sizes = &mut spare[..general];
+            sizes.fill(0.0);
+            self.rows.each_entry(|i, j, entry| {
+                sizes[i] = sizes[i].max((rows[i] * entry * self.column_scales[j]).abs())
+            });
+            vector::map(&mut self.rows.scales[..general], [sizes], |scale, [size]| {
+                if size > 0.0 { scale / size.min(1.0) } else { scale }
+            });
+        }
+        self.rows.scale_singles(&self.column_scales);
     }
 
     /// The penalties of a run, as the user gives them.

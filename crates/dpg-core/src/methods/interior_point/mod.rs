@@ -43,6 +43,12 @@ const POLISH_FACTORIZATIONS: usize = 4;
 const MANY_ROWS: usize = 1000;
 /// The accuracy of a direction of unboundedness.
 const ESCAPE_TOL: f64 = 1e-11;
+/// Costs this many times the gentle ones are tempered from the start, or else in a second attempt.
+const HUGE_COST: [f64; 2] = [1e7, 1e4];
+/// They are brought down to this multiple.
+const TEMPERED_COST: f64 = 1e2;
+/// The share of `tol` by which a last attempt widens the bounds.
+const SLACK: f64 = 0.1;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
@@ -74,10 +80,14 @@ pub(super) struct InteriorPoint {
     /// Room for a second direction, which only a path that ends badly uses. Its x is then the
     /// result of [`Phase::SeekingEscape`].
     escape: Pair,
+    /// Whether the other scaling of the costs, and wider bounds, are still to be tried.
+    untried: [bool; 2],
+    /// Whether this attempt has ended, with another to come.
+    is_over: bool,
 }
 
 impl InteriorPoint {
-    pub fn new(terms: &Terms) -> Result<Self> {
+    pub fn new(terms: &mut Terms) -> Result<Self> {
         let problem = Canonical::new(terms)?;
         Ok(Self {
             newton: Newton::new(&problem)?,
@@ -86,6 +96,8 @@ impl InteriorPoint {
             phase: Phase::Cold,
             polished_at: 0.0,
             has_direction: false,
+            untried: [false; 2],
+            is_over: false,
             escape: Pair::new(&problem)?,
             problem,
         })
@@ -156,28 +168,39 @@ impl InteriorPoint {
         Ok(())
     }
 
-    fn enter(&mut self, phase: Phase) {
-        self.path.reset(&self.problem);
-        self.newton.kkt.reset();
-        (self.phase, self.has_direction) = (phase, false);
-    }
-}
-
-impl Iteration for InteriorPoint {
-    fn method(&self) -> Method {
-        Method::InteriorPoint
-    }
-
-    fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
-        self.problem.refresh(terms, &mut self.newton.kkt.spare)?;
-        self.newton.kkt.factorizations = 0;
-        self.polished_at = f64::INFINITY;
-        let warm = self.polish.start(&self.problem, terms, start, &mut self.newton)?;
-        self.enter(if warm { Phase::Warm } else { Phase::Cold });
+    /// Tempers the costs if some are `ratio` times the gentle ones, or with `None` restores them.
+    fn scale_costs(&mut self, terms: &mut Terms, ratio: Option<f64>) -> Result<()> {
+        let (problem, spare) = (&mut self.problem, &mut self.newton.kkt.spare);
+        if problem.is_tempered {
+            problem.temper(None, spare);
+        }
+        problem.refresh(terms, spare)?;
+        if let Some(ratio) = ratio
+            && let Some(huge) = problem.huge_cost(ratio, spare)
+        {
+            problem.temper(Some(huge / ratio * TEMPERED_COST), spare);
+            problem.refresh(terms, spare)?;
+        }
         Ok(())
     }
 
-    fn step(&mut self, terms: &mut Terms, Goal { tol, .. }: Goal) -> Result<Step> {
+    /// Begins another attempt. Rows that conflict by less than `tol` have a solution in the
+    /// certificate's sense, but their multipliers run off unless the bounds give way.
+    fn retry(&mut self, terms: &mut Terms, tol: f64) -> Result<()> {
+        let [rescales, widens] = self.untried;
+        self.problem.slack = if rescales { 0.0 } else { SLACK * tol };
+        let ratio = if rescales {
+            Some(HUGE_COST[1]).filter(|_| !self.problem.is_tempered)
+        } else {
+            Some(HUGE_COST[0])
+        };
+        self.scale_costs(terms, ratio)?;
+        (self.untried, self.polished_at) = ([false, widens && rescales], f64::INFINITY);
+        self.enter(Phase::Cold);
+        Ok(())
+    }
+
+    fn advance(&mut self, terms: &mut Terms, tol: f64) -> Result<Step> {
         match self.phase {
             Phase::Warm => {
                 self.phase = Phase::Resumed;
@@ -191,12 +214,12 @@ impl Iteration for InteriorPoint {
             Phase::Abandoned if self.problem.is_definite => {
                 self.escape.x.fill(0.0);
                 self.seek_feasibility(terms)?;
-                return self.step(terms, Goal { tol, budget: 1 });
+                return self.advance(terms, tol);
             }
             Phase::Abandoned => {
                 self.problem.seek_escape(terms);
                 self.enter(Phase::SeekingEscape);
-                return self.step(terms, Goal { tol, budget: 1 });
+                return self.advance(terms, tol);
             }
             Phase::SeekingEscape => {
                 let progress = self.step_on_path(ESCAPE_TOL);
@@ -207,7 +230,7 @@ impl Iteration for InteriorPoint {
                     return Ok(Step::one(f64::INFINITY));
                 }
                 self.seek_feasibility(terms)?;
-                return self.step(terms, Goal { tol, budget: 1 });
+                return self.advance(terms, tol);
             }
             Phase::SeekingFeasibility => {
                 let Progress { error, ended, .. } = self.step_on_path(tol);
@@ -215,6 +238,39 @@ impl Iteration for InteriorPoint {
             }
         }
         Ok(Step::one(0.0))
+    }
+
+    fn enter(&mut self, phase: Phase) {
+        self.path.reset(&self.problem);
+        self.newton.kkt.reset();
+        (self.phase, self.has_direction) = (phase, false);
+    }
+}
+
+impl Iteration for InteriorPoint {
+    fn method(&self) -> Method {
+        Method::InteriorPoint
+    }
+
+    fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
+        (self.problem.slack, self.is_over) = (0.0, false);
+        self.scale_costs(terms, Some(HUGE_COST[0]))?;
+        let has_huge = self.problem.huge_cost(HUGE_COST[1], &mut self.newton.kkt.spare).is_some();
+        self.untried = [self.problem.is_tempered || has_huge, terms.may_have_no_solution()];
+        self.newton.kkt.factorizations = 0;
+        self.polished_at = f64::INFINITY;
+        let warm = self.polish.start(&self.problem, terms, start, &mut self.newton)?;
+        self.enter(if warm { Phase::Warm } else { Phase::Cold });
+        Ok(())
+    }
+
+    fn step(&mut self, terms: &mut Terms, Goal { tol, .. }: Goal) -> Result<Step> {
+        if std::mem::take(&mut self.is_over) {
+            self.retry(terms, tol)?;
+        }
+        let step = self.advance(terms, tol)?;
+        self.is_over = step.exhausted && self.untried.contains(&true);
+        Ok(if self.is_over { Step::one(0.0) } else { step })
     }
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {

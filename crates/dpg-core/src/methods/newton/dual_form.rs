@@ -133,8 +133,8 @@ impl DualForm {
 
 impl Form for DualForm {
     fn start(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
-        (self.damping, self.cg.products) = (knob("MU", FIRST_DAMPING), 0);
-        state.g_level = knob("T0", FIRST_LEVEL);
+        (self.damping, self.cg.products) = (FIRST_DAMPING, 0);
+        state.g_level = FIRST_LEVEL;
         self.center_at_w(terms, state)
     }
 
@@ -176,11 +176,11 @@ impl Form for DualForm {
         state.learn_about_f(&self.dc, step);
         state.g_overshoot.learn(&mut state.g, (&self.d, step), f64::INFINITY, &mut self.spare);
         let factor = if step >= 1.0 {
-            knob("DOWN", 0.1) / step
+            0.1 / step
         } else if step > 0.3 {
             1.0
         } else {
-            (knob("UP", 0.1) / step.max(0.01)).max(1.0)
+            (0.1 / step.max(0.01)).max(1.0)
         };
         self.damping = (damping * factor).clamp(LEAST_DAMPING, MOST_DAMPING);
 
@@ -203,7 +203,7 @@ impl Form for DualForm {
         state.reweigh_rows(factor);
         let (before, here) = (state.g_level, &state.here);
         let most = state.highest_level(&state.g, (&here.ax, &here.w));
-        state.g_level = (factor * before).min(most.max(before));
+        state.g_level = (factor * before).min(most.max(before)).max(FIRST_LEVEL);
         self.evaluate_g(terms, state)?;
         Ok(has_grown || state.g_level > before || factor <= 1.0)
     }

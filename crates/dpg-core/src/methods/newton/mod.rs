@@ -22,6 +22,8 @@ mod primal_form;
 mod subproblem;
 mod system;
 
+pub(super) use curvature::is_costly;
+
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
@@ -36,6 +38,8 @@ use subproblem::Subproblem;
 const DENSE_LIMITS: [usize; 2] = [400, 2500];
 /// So many steps that do not halve the error, with the smoothing at its limit, end the solve.
 const PATIENCE: usize = 150;
+/// Iterates this large belong to a problem with no solution, and would soon overflow.
+const RUN_OFF: f64 = 1e70;
 
 pub(crate) fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().map_or(default, |v| v.parse().unwrap())
@@ -92,8 +96,7 @@ pub(crate) fn uses_argmin(terms: &Terms) -> bool {
     // Kinks beside a slight curvature make an `argmin` steep. A prox flattens it, by degrees.
     let has_kinks = terms.f_has(Abilities::CONIC)
         && !terms.f_has(Abilities::QUADRATIC)
-        && !curvature::is_costly(terms.f.function())
-        && knob("KINK", 1.0) > 0.0;
+        && !curvature::is_costly(terms.f.function());
     terms.f_has(Abilities::ARGMIN)
         && ((is_continuous && !has_kinks) || !terms.f_has(Abilities::PROX))
 }
@@ -114,10 +117,8 @@ impl Newton {
         let kind = if uses_argmin(terms) { Kind::Argmin } else { Kind::Prox };
         let role = (kind, Derivative::Compliance);
         let f = Response::new(&mut terms.f, role, &memory::filled(n, 1.0)?, dense_limit)?;
-        let mut is_primal = f.is_affine && !f.groups().has_large();
-        if knob("FORM", 0.0) < 0.0 {
-            is_primal = false;
-        }
+        let is_primal = f.is_affine && !f.groups().has_large();
+
         let derivative = if is_primal { Derivative::Stiffness } else { Derivative::Compliance };
         let g = Response::new(&mut terms.g, (Kind::Prox, derivative), &terms.row_norms, 0)?;
         let may_factor = method == Method::Newton && !f.is_opaque && !g.is_opaque;
@@ -173,7 +174,7 @@ impl Iteration for Newton {
 
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
         /// The inner problem counts as solved at this share of the distance from the center.
-        let ACCURACY: f64 = knob("ETA", 0.3);
+        const ACCURACY: f64 = 0.3;
         self.state.tol = goal.tol.min(self.settings.tol);
         let progress = self.form.step(terms, &mut self.state, self.forcing)?;
         let [rows, slopes] = self.estimate(terms);
@@ -195,19 +196,21 @@ impl Iteration for Newton {
         self.first_decrement = self.first_decrement.max(progress.decrement);
         let share = 0.1 * (progress.decrement / self.first_decrement).sqrt().min(estimate.sqrt());
         let needed = 0.2 * goal.tol / estimate;
-        self.forcing = if 30.0 * needed >= share { needed } else { share }.min(0.1).max(1e-4);
+        self.forcing =
+            vector::clamp(if 30.0 * needed >= share { needed } else { share }, 1e-4, 0.1);
 
         let is_solved = progress.decrement <= ACCURACY * ACCURACY * progress.distance;
-        if (is_solved || progress.is_stuck) && estimate.is_finite() {
+        let has_run_off = !(self.state.size() < RUN_OFF);
+        if (is_solved || progress.is_stuck) && !has_run_off {
             // Easy inner solves show that the smoothing can go faster.
             let factor = match self.inner_steps {
                 _ if progress.is_stuck => 1.0,
                 // All that is left is the rounding that so little smoothing brings.
                 _ if self.form.outer_residual([rows, slopes], &self.state) < 1e-3 * goal.tol => 0.1,
-                1 => knob("G1", 6.0),
-                2..=3 => knob("G2", 3.0),
-                4..=8 => knob("G3", 2.0),
-                _ => knob("G4", 1.5),
+                1 => 6.0,
+                2..=3 => 3.0,
+                4..=8 => 2.0,
+                _ => 1.5,
             };
             self.is_at_limit = !self.form.recenter(terms, &mut self.state, factor)?;
             (self.inner_steps, self.first_decrement) = (0, 0.0);
@@ -218,7 +221,8 @@ impl Iteration for Newton {
         };
         let exhausted = self.record.1 > 4 * PATIENCE
             || (self.is_stuck && progress.is_stuck)
-            || self.state.was_misled();
+            || self.state.was_misled()
+            || has_run_off;
         self.is_stuck = progress.is_stuck;
         Ok(Step { iterations: 1, estimate, exhausted })
     }

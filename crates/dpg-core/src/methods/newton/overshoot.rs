@@ -2,7 +2,6 @@
 //! as a slope, so that the next steps slow down there and not everywhere. The lesson fades.
 
 use super::curvature::Response;
-use super::knob;
 use dpg_linalg::{Result, memory, vector};
 
 const CHORD_SHARE: f64 = 0.5;
@@ -49,12 +48,12 @@ impl Overshoot {
         if self.rise.is_empty() {
             return;
         }
-        let fading = knob("FADE", FADING);
-        vector::map(&mut response.shift, [&self.chords], |_, [chord]| fading * chord);
+
+        vector::map(&mut response.shift, [&self.chords], |_, [chord]| FADING * chord);
         if step < CUT * self.step {
             let most = most / self.step;
             vector::map(&mut self.rise, [], |rise, []| vector::clamp(rise, -most, most));
-            response.stiffen(run, &mut self.rise, knob("SHARE", CHORD_SHARE), spare);
+            response.stiffen(run, &mut self.rise, CHORD_SHARE, spare);
         }
         self.chords.copy_from_slice(&response.shift);
         self.step = 0.0;

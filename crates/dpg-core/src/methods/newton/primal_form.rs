@@ -101,7 +101,7 @@ impl PrimalForm {
     fn linearize_g(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
         let Subproblem { g, here, trial, g_level, g_overshoot, .. } = state;
         g.shift.copy_from_slice(&g_overshoot.chords);
-        let far = (&here.y[..], &here.w[..], knob("FAR", FAR_STEP) * *g_level);
+        let far = (&here.y[..], &here.w[..], FAR_STEP * *g_level);
         let has_chord =
             !g.is_opaque && g.attempt(&mut terms.g, far, &here.y, (&mut trial.y, &mut trial.z))?;
         g.linearize_prox(&mut terms.g, (&here.y, &here.z, *g_level))?;
@@ -116,7 +116,7 @@ impl PrimalForm {
                     0.0
                 }
             });
-            g.stiffen(&trial.y, &mut trial.z, knob("CHORD", 1.0), &mut trial.w);
+            g.stiffen(&trial.y, &mut trial.z, 1.0, &mut trial.w);
         }
         state.roots[1].set(&state.g.jacobian, &state.g.shift, false);
         Ok(())
@@ -184,7 +184,7 @@ impl PrimalForm {
 
 impl Form for PrimalForm {
     fn start(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
-        state.g_level = knob("P0", FIRST_PENALTY).recip();
+        state.g_level = FIRST_PENALTY.recip();
         self.cg.products = 0;
         self.center.copy_from_slice(&state.here.w);
         self.evaluate_g(terms, state)
@@ -243,7 +243,7 @@ impl Form for PrimalForm {
             vector::map(&mut state.here.c, [&state.here.u], |_, [u]| -u);
         }
         let before = state.g_level;
-        state.g_level = (before / factor).max(state.f_level / MOST_PENALTY);
+        state.g_level = (before / factor).max(state.f_level / MOST_PENALTY).min(1.0);
         self.evaluate_g(terms, state)?;
         Ok(has_grown || state.g_level < before || factor <= 1.0)
     }

@@ -285,6 +285,13 @@ impl Subproblem {
         Ok(())
     }
 
+    /// The largest entry of the point.
+    pub fn size(&self) -> f64 {
+        let Iterate { x, c, w, y, z, .. } = &self.here;
+        vector::largest([x, c], |[x, c]| x.abs() + c.abs())
+            + vector::largest([w, y, z], |[w, y, z]| w.abs() + y.abs() + z.abs())
+    }
+
     /// ‖x − x̄‖²/τ.
     pub fn distance_of_x(&self) -> f64 {
         self.proximal.as_ref().map_or(0.0, |ProximalTerm { center, .. }| {

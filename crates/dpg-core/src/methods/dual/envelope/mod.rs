@@ -8,6 +8,9 @@
 //!
 //! and its minimizers solve the dual. The search tries z + τ(w + d − z) for τ = 1, ½, …, and falls
 //! back on the gradient step z, which always descends.
+//!
+//! A function with no value is integrated along each step, from its subgradients at both ends. The
+//! trapezoid rule is exact for a quadratic, and ever more nearly so as the steps shrink.
 
 pub mod lbfgs;
 pub mod lbfgs_distributed;
@@ -38,8 +41,9 @@ pub(crate) struct Evaluation {
     pub z: Vec<f64>,
     /// Ax − y, which is σ(z − w) and points downhill.
     pub r: Vec<f64>,
-    /// f(x), up to a constant.
+    /// f(x) and g(y), each up to a constant.
     f_value: f64,
+    g_value: f64,
     /// t times the curvature of the dual along the step that led here.
     relative_step: f64,
     envelope: f64,
@@ -92,7 +96,8 @@ impl Minimizer {
         Ok(Some(match &self.linear {
             // Px = −(q + A'w).
             Some(q) => 0.5 * vector::sum([q, &self.atw, &self.x], |[q, atw, x]| (q - atw) * x),
-            None => terms.f.value(&self.x)?,
+            None if terms.f_has(Abilities::VALUE) => terms.f.value(&self.x)?,
+            None => 0.0,
         }))
     }
 }
@@ -142,6 +147,7 @@ impl Evaluation {
             z,
             r,
             f_value: 0.0,
+            g_value: 0.0,
             relative_step: 0.0,
             envelope: 0.0,
             rounding: 0.0,
@@ -205,7 +211,21 @@ impl Evaluation {
             vector::sums([&self.w, &self.z, &self.r, &self.y], |[w, z, r, y]| {
                 [w * r, (z - w) * r, w.abs() * (r.abs() + y.abs())]
             });
-        let g_value = if length.is_finite() { terms.g.value(&self.y)? } else { f64::NAN };
+        let rise = |slopes: [&[f64]; 2], points: [&[f64]; 2]| {
+            vector::sum([slopes[0], slopes[1], points[0], points[1]], |[a, b, from, to]| {
+                0.5 * (a + b) * (to - from)
+            })
+        };
+        if !terms.f_has(Abilities::VALUE) {
+            let fall = |from: &Self| from.f_value - rise([&from.w, &self.w], [&from.ax, &self.ax]);
+            self.f_value = from.map_or(0.0, fall);
+        }
+        let g_value = match from {
+            _ if !length.is_finite() => f64::NAN,
+            _ if terms.g_has(Abilities::VALUE) => terms.g.value(&self.y)?,
+            Some(from) => from.g_value + rise([&from.z, &self.z], [&from.y, &self.y]),
+            None => 0.0,
+        };
         let [curvature, moved, size] = from.map_or([0.0; 3], |from| {
             vector::sums(
                 [&map.prox_steps, &from.w, &self.w, &from.ax, &self.ax],
@@ -219,7 +239,7 @@ impl Evaluation {
         self.residual = terms.ranks.add_with_estimate([&mut sums, partial], residual)?;
         let [coupling, length, terms_size, g_value, curvature, moved, size] = sums;
         self.relative_step = if moved > 1e-27 * size { curvature / moved } else { 0.5 };
-        self.length = length;
+        (self.length, self.g_value) = (length, g_value);
         self.envelope = -(self.f_value + g_value + coupling + 0.5 * length);
         self.rounding = 1e-14 * (self.f_value.abs() + g_value.abs() + terms_size);
         Ok(())
@@ -325,6 +345,10 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
                 }
             }
             return Ok(Step::one(self.here.residual));
+        }
+        if self.here.envelope.is_finite() {
+            // The latest prox, which a joint step remembers, is to be that of this point.
+            self.here.apply_map(terms, &mut self.map)?;
         }
         Ok(Step::LAST)
     }

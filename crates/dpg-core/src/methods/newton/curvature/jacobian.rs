@@ -276,7 +276,7 @@ impl Jacobian {
         }
         for block in groups.blocks() {
             let (square, width) = (&mut blocks[block.square()], block.members.len());
-            let on_diagonal = |k: usize| f64::from(k % (width + 1) == 0);
+            let on_diagonal = |k: usize| f64::from(k.is_multiple_of(width + 1));
             let scale = scale(block.members[0] as usize);
             if c == 0.0 {
                 for (k, entry) in square.iter_mut().enumerate() {

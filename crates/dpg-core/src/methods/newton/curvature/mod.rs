@@ -8,5 +8,6 @@ mod response;
 mod root;
 
 pub(super) use map::Kind;
-pub(super) use response::{Derivative, Response, is_costly};
+pub(crate) use response::is_costly;
+pub(super) use response::{Derivative, Response};
 pub(super) use root::Root;

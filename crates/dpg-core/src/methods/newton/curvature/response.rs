@@ -212,6 +212,11 @@ impl Response {
     ) -> Result<()> {
         self.write_input((base, pull), level);
         self.is_fresh = true;
+        if !vector::is_finite(&self.point.input) {
+            // The iterates have diverged. A user's callback is spared the sight.
+            out.0.fill(f64::NAN);
+            return Ok(());
+        }
         self.map.call(function, &self.point.input, out)
     }
 

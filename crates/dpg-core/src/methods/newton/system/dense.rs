@@ -95,20 +95,8 @@ impl System for DenseSystem {
         if self.given.is_some() {
             return Ok(());
         }
-        let (n, m, [unit, image]) = (terms.n(), terms.m(), &mut self.spare);
         self.revision = None;
-        unit.fill(0.0);
-        for k in 0..n.min(m) {
-            unit[k] = 1.0;
-            if m <= n {
-                terms.a.apply_adjoint(&unit[..m], &mut self.read[k * n..][..n])?;
-            } else {
-                terms.a.apply(&unit[..n], image)?;
-                (0..m).for_each(|i| self.read[i * n + k] = image[i]);
-            }
-            unit[k] = 0.0;
-        }
-        Ok(())
+        terms.a.read_entries(&mut self.read, &mut self.spare)
     }
 
     fn factor(&mut self, _: &mut Terms, roots: [&Root; 2], _: Side) -> Result<bool> {

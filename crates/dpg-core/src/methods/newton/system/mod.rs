@@ -46,14 +46,16 @@ pub fn new(terms: &Terms, roots: [&Root; 2], may_factor: bool) -> Result<Box<dyn
     let is_affordable = |operations: f64| {
         operations <= SMALL_ANYWAY.max(DEAR * a.entry_count().unwrap_or(0) as f64)
     };
+    let dense_operations = area as f64 * terms.n().min(terms.m()) as f64;
     let has_wide_block = roots[0].groups.widest_block() > 64 && area <= 16 * MOST_READ;
     match a.entry_count().filter(|_| may_factor && area > 0) {
-        Some(entries) if entries >= area / 4 || has_wide_block => {
-            if is_affordable(area as f64 * terms.n().min(terms.m()) as f64) || has_wide_block {
-                let entries = a.to_matrix()?.to_dense()?;
-                return Ok(Box::new(dense::DenseSystem::new(terms, Some(entries), roots)?));
-            }
+        Some(entries)
+            if has_wide_block || (entries >= area / 4 && is_affordable(dense_operations)) =>
+        {
+            let entries = a.to_matrix()?.to_dense()?;
+            return Ok(Box::new(dense::DenseSystem::new(terms, Some(entries), roots)?));
         }
+        Some(entries) if entries >= area / 4 => (),
         Some(_) => {
             let entries = a.as_matrix().map_or_else(|| a.to_matrix(), |a| Ok(Matrix::clone(a)))?;
             if let Some(system) =

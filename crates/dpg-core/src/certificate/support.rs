@@ -1,0 +1,174 @@
+//! What a function's operations show of its domain and of its slope far out.
+
+use crate::scaling::ROUNDING;
+use dpg_linalg::memory::Part;
+use dpg_linalg::{Error, Result, vector};
+use dpg_prox::{Abilities, Evaluator};
+
+/// A distance beside which the data of a callback are negligible.
+const FAR: f64 = 1e40;
+
+pub(super) struct Support {
+    pub value: f64,
+    pub rounding: f64,
+    /// The error of an entry of the normal, times its unit.
+    pub blur: f64,
+}
+
+impl Support {
+    /// That of the normal 0.
+    const NONE: Self = Self { value: 0.0, rounding: 0.0, blur: 0.0 };
+}
+
+/// Writes to `normal` a direction near `direction` that is normal to the domain at a known point
+/// p, and returns normal'p. Projecting a point pushed far along the direction yields both. `units`
+/// are those of the entries, the same throughout a group.
+pub(super) fn support(
+    function: &mut Evaluator,
+    (near, distance): (&[f64], f64),
+    (direction, units): (&[f64], Option<&[f64]>),
+    spare: &mut [Part; 4],
+) -> Result<Support> {
+    let [normal, far, contact, _] = spare;
+    let length = vector::max_abs(direction);
+    if !length.is_normal() {
+        normal.fill(0.0);
+        return Ok(Support::NONE);
+    }
+    if let Some(value) = function.bounded_support(direction)? {
+        // Every direction is normal to a bounded set somewhere.
+        normal.copy_from_slice(direction);
+        let size = vector::norm(direction) * vector::sum([near], |[x]| x.abs());
+        return Ok(Support { value, rounding: 16.0 * ROUNDING * (size + value.abs()), blur: 0.0 });
+    }
+    // A box is exact at any distance. Other projections lose digits with it, and instead close in
+    // on the point of contact in a few rounds.
+    let entrywise = function.function().has(Abilities::ENTRYWISE | Abilities::PIECEWISE);
+    let (distance, rounds) = if entrywise { (1e60, 1) } else { (distance, 4) };
+    // Until the end, `normal` holds the push of each entry.
+    match units {
+        Some(units) => normal.copy_from_slice(units),
+        None => normal.fill(1.0),
+    }
+    let length = vector::largest([direction, normal], |[d, unit]| d * unit);
+    let push = distance * vector::largest([near, normal], |[x, unit]| x / unit).max(1e-30) / length;
+    vector::map(normal, [], |unit, []| push * unit * unit);
+    contact.copy_from_slice(near);
+    for _ in 0..rounds {
+        vector::map(far, [contact, direction, normal], |_, [p, d, push]| p + push * d);
+        if !vector::is_finite(far) {
+            normal.fill(0.0);
+            return Ok(Support::NONE);
+        }
+        function.project_on_domain(far, contact)?;
+    }
+    // A projection that moves the point only by rounding yields a normal that is all error. A wall
+    // of a box takes back nearly all of so long a push.
+    if entrywise {
+        vector::map(
+            contact,
+            [far],
+            |p, [far]| if (far - p).abs() <= ROUNDING * far.abs() { far } else { p },
+        );
+    }
+    let blur = if entrywise { 0.0 } else { f64::EPSILON * length };
+    let [value, terms] = vector::sums([normal, contact, far], |[own_push, p, far]| {
+        let (normal, unit) = ((far - p) / own_push, (own_push / push).sqrt());
+        let moved = (normal * far).abs() + length / unit * p.abs() * f64::from(normal != 0.0);
+        [normal * p, if entrywise { (normal * p).abs() } else { moved }]
+    });
+    vector::map(normal, [far, contact], |push, [far, p]| (far - p) / push);
+    let has = |ability| function.function().has(ability);
+    let is_black_box = !(has(Abilities::BUILT_IN) || has(Abilities::SET) || has(Abilities::FINITE));
+    if is_black_box && vector::max_abs(normal) <= 1e-9 * vector::max_abs(direction) {
+        if let Some(found) = support_by_pushing(function, direction, [normal, far, contact])? {
+            return Ok(found);
+        }
+        normal.fill(0.0);
+        return Ok(Support::NONE);
+    }
+    Ok(Support { value, rounding: 16.0 * ROUNDING * terms, blur })
+}
+
+/// Whether a callback has answered. It need not survive a point so far out.
+fn answers(call: Result<()>) -> Result<bool> {
+    match call {
+        Err(Error::CallbackOutput(_) | Error::NoMinimizer | Error::Numerical(_)) => Ok(false),
+        done => done.map(|()| true),
+    }
+}
+
+/// [`support`] for a function that shows its domain only through `argmin` or the prox. Pushed ever
+/// harder, an entry that stays put is at a wall. The others leave the direction, and what is left
+/// is a normal if its own pushes then meet the same plane.
+fn support_by_pushing(
+    function: &mut Evaluator,
+    direction: &[f64],
+    [normal, far, contact]: [&mut [f64]; 3],
+) -> Result<Option<Support>> {
+    let by_argmin = function.function().has(Abilities::ARGMIN);
+    if !by_argmin && !function.function().has(Abilities::PROX) {
+        return Ok(None);
+    }
+    let length = vector::max_abs(direction);
+    let mut push = |along: &[f64], distance: f64, out: &mut [f64]| {
+        let factor = if by_argmin { -distance } else { distance };
+        vector::map(far, [along], |_, [d]| factor * (d / length));
+        answers(if by_argmin { function.argmin(far, out) } else { function.prox(far, 1.0, out) })
+    };
+    if !(push(direction, FAR, normal)? && push(direction, 1e3 * FAR, contact)?) {
+        return Ok(None);
+    }
+    vector::map(normal, [contact, direction], |nearer, [p, d]| {
+        if (p - nearer).abs() <= 1e-9 * p.abs() { d } else { 0.0 }
+    });
+    let mut values = [0.0; 2];
+    for (value, distance) in values.iter_mut().zip([FAR, 1e3 * FAR]) {
+        if vector::max_abs(normal) == 0.0 || !push(normal, distance, contact)? {
+            return Ok(None);
+        }
+        *value = vector::dot(normal, contact);
+    }
+    let terms = vector::sum([normal, contact], |[e, p]| (e * p).abs());
+    let rounding = 16.0 * ROUNDING * terms + 1e3 * (values[1] - values[0]).abs();
+    Ok(Some(Support { value: values[1], rounding, blur: 0.0 }))
+}
+
+/// [`Evaluator::recession`], also for a function that has only a prox. From far along the direction
+/// a short step finds the domain, and a step that moves the point a little shows the slope there.
+pub(super) fn recession(
+    function: &mut Evaluator,
+    direction: &[f64],
+    [excess, far, moved]: [&mut [f64]; 3],
+) -> Result<f64> {
+    /// The share of its size by which the point is moved; the slope is as exact.
+    const LITTLE: f64 = 1e-8;
+    let (stated, shape) = (function.recession(direction, excess)?, function.function());
+    if stated < f64::INFINITY || shape.has(Abilities::BUILT_IN) || !shape.has(Abilities::PROX) {
+        return Ok(stated);
+    }
+    let (distance, mut step) = (FAR / vector::max_abs(direction), 1.0);
+    if !distance.is_finite() {
+        excess.fill(0.0);
+        return Ok(0.0);
+    }
+    vector::map(moved, [direction], |_, [d]| distance * d);
+    if !answers(function.prox(moved, step, far))? {
+        return Ok(stated);
+    }
+    vector::map(excess, [far, moved], |_, [inside, v]| (v - inside) / distance);
+    for _ in 0..12 {
+        if !answers(function.prox(far, step, moved))? {
+            return Ok(stated);
+        }
+        let share = vector::largest([far, moved], |[v, y]| v - y) / FAR;
+        if (0.1 * LITTLE..10.0 * LITTLE).contains(&share) {
+            let [slope, size] =
+                vector::sums([far, moved, direction], |[v, y, d]| [(v - y) * d, d.abs()]);
+            return Ok((slope + 1e3 * LITTLE * share * FAR * size) / step);
+        }
+        step *= if share > 1e-14 { LITTLE / share } else { 1e6 };
+    }
+    // No step moves it: the function is flat out there.
+    Ok(if far == moved { 0.0 } else { stated })
+}

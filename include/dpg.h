@@ -58,6 +58,9 @@ enum {
     DPG_ERROR_INVALID_STATE = 10,
     // A fault in the library. Please report it.
     DPG_ERROR_INTERNAL = 11,
+    // f(x) + c'x has no minimizer. An argmin callback may return this, and the solver steps back.
+    // The value is far from the codes that callbacks use for their own ends.
+    DPG_ERROR_NO_MINIMIZER = 20045,
 };
 
 // An algorithm. One that does not apply to a problem says why, and names those that do.
@@ -323,6 +326,7 @@ typedef struct dpg_function_callbacks {
     // y = argmin f(y) + |y - v|^2 / (2 step).
     int (*prox)(void *data, const double *v, double step, double *y, size_t n);
     // x = argmin f(x) + c'x. With it f counts as strongly convex, unless a flag says otherwise.
+    // Return DPG_ERROR_NO_MINIMIZER for a c that has none.
     int (*argmin)(void *data, const double *c, double *x, size_t n);
     // The gradient of f at x, which must be Lipschitz.
     int (*gradient)(void *data, const double *x, double *gradient, size_t n);
@@ -334,6 +338,26 @@ typedef struct dpg_function_callbacks {
     double strong_convexity;
     // An upper bound on the Lipschitz constant of the gradient; 0 if unknown.
     double smoothness;
+    // The k for which f is a sum over blocks of k consecutive entries; 0 leaves it to the solver
+    // to find out. This and what follows only save time.
+    size_t block_size;
+    // y = argmin f(y) + sum (y[i] - v[i])^2 / (2 steps[i]). Entries that f couples get the same
+    // step. It can stand in for prox.
+    int (*prox_each)(void *data, const double *v, const double *steps, double *y, size_t n);
+    // product = J direction, where J is the Jacobian of the prox at v with these steps. At a kink,
+    // take either side.
+    int (*prox_derivative)(void *data,
+                           const double *v,
+                           const double *steps,
+                           const double *direction,
+                           double *product,
+                           size_t n);
+    // product = J direction, where J is the Jacobian of argmin at c.
+    int (*argmin_derivative)(void *data,
+                             const double *c,
+                             const double *direction,
+                             double *product,
+                             size_t n);
 } dpg_function_callbacks;
 
 // The second half of an iteration of alternating minimization. It runs on the calling thread.
@@ -570,6 +594,10 @@ dpg_error dpg_solver_report(const dpg_solver *solver, dpg_report *report);
 
 // The name in lower case, such as "iteration_limit", or "unknown". The string is static.
 const char *dpg_status_name(dpg_status status);
+
+// One sentence on why the solve of this report ended as it did, and what to try. The string is
+// static, and empty for NULL or a solve under way.
+const char *dpg_report_advice(const dpg_report *report);
 
 // Sets the monitor of later solves; callbacks may be NULL for none. The struct is copied. If the
 // call fails, destroy is not run.
@@ -976,6 +1004,12 @@ dpg_error dpg_function_elastic_net(const double *weights,
                                    double ridge,
                                    dpg_function **out);
 
+// sum weights[i] |x[i]|^exponent, for weights > 0 and an exponent >= 1. Updates: weights.
+dpg_error dpg_function_power_sum(const double *weights,
+                                 size_t weights_len,
+                                 double exponent,
+                                 dpg_function **out);
+
 // sum weights[k] |x[k+1] - x[k]|, with n - 1 weights >= 0. Its prox is exact. Updates: weights.
 dpg_error dpg_function_total_variation_1d(size_t n,
                                           const double *weights,
@@ -1096,6 +1130,10 @@ dpg_error dpg_set_box(const double *lo,
 // The symmetric n x n matrices with no eigenvalue below floor, as vectors of all n^2 entries. A
 // floor of 0 gives the positive semidefinite cone.
 dpg_error dpg_set_psd_cone(size_t n, double floor, dpg_function **out);
+
+// The positive semidefinite n x n matrices, as their lower triangles row after row, with the
+// entries off the diagonal times sqrt(2). That keeps inner products.
+dpg_error dpg_set_psd_triangle_cone(size_t n, dpg_function **out);
 
 // The rows x cols matrices with no singular value above radius.
 dpg_error dpg_set_spectral_ball(size_t rows,

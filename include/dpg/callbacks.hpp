@@ -15,7 +15,7 @@ struct FunctionCallbacks {
     std::function<double(Input x)> value{};
     // y = argmin f(y) + |y - v|^2 / (2 step).
     std::function<void(Input v, double step, Output y)> prox{};
-    // x = argmin f(x) + c'x.
+    // x = argmin f(x) + c'x. Throw NoMinimizer for a c that has none, and the solver steps back.
     std::function<void(Input c, Output x)> argmin{};
     // The gradient of f at x, which must be Lipschitz.
     std::function<void(Input x, Output gradient)> gradient{};
@@ -35,6 +35,15 @@ struct FunctionCallbacks {
     bool finite = false;
     // The function has an argmin, yet is not strongly convex.
     bool not_strongly_convex = false;
+    // The k for which f is a sum over blocks of k consecutive entries; 0 leaves it to the solver to
+    // find out. This and what follows only save time.
+    std::size_t block_size = 0;
+    // The prox with a step for each entry. It can stand in for prox.
+    std::function<void(Input v, Input steps, Output y)> prox_each{};
+    // The Jacobian of the prox at v, times direction.
+    std::function<void(Input v, Input steps, Input direction, Output product)> prox_derivative{};
+    // The Jacobian of argmin at c, times direction.
+    std::function<void(Input c, Input direction, Output product)> argmin_derivative{};
 };
 
 struct OperatorCallbacks {
@@ -87,6 +96,17 @@ template <auto member> int call_map(void *data, const double *x, double *y, std:
 }
 
 template <auto member>
+int call_map_of_two(void *data, const double *a, const double *b, double *y, std::size_t n) {
+    return guard([&] { (state<FunctionCallbacks>(data).*member)({a, n}, {b, n}, {y, n}); });
+}
+
+inline int call_prox_derivative(void *data, const double *v, const double *steps,
+                                const double *direction, double *product, std::size_t n) {
+    const auto &derivative = state<FunctionCallbacks>(data).prox_derivative;
+    return guard([&] { derivative({v, n}, {steps, n}, {direction, n}, {product, n}); });
+}
+
+template <auto member>
 int call_prox(void *data, const double *v, double step, double *y, std::size_t n) {
     return guard([&] { (state<FunctionCallbacks>(data).*member)({v, n}, step, {y, n}); });
 }
@@ -125,6 +145,10 @@ inline Function custom(std::size_t n, FunctionCallbacks f) {
     if (f.gradient) c.gradient = detail::call_map<&F::gradient>;
     if (f.conjugate_value) c.conjugate_value = detail::call_value<&F::conjugate_value>;
     if (f.conjugate_prox) c.conjugate_prox = detail::call_prox<&F::conjugate_prox>;
+    if (f.prox_each) c.prox_each = detail::call_map_of_two<&F::prox_each>;
+    if (f.prox_derivative) c.prox_derivative = detail::call_prox_derivative;
+    if (f.argmin_derivative) c.argmin_derivative = detail::call_map_of_two<&F::argmin_derivative>;
+    c.block_size = f.block_size;
     if (f.thread_safe) c.flags |= DPG_FLAG_THREAD_SAFE;
     if (f.is_set) c.flags |= DPG_FLAG_SET;
     if (f.finite) c.flags |= DPG_FLAG_FINITE;

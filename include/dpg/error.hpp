@@ -22,6 +22,9 @@ private:
     ErrorCode code_;
 };
 
+// An argmin throws this for a c with no minimizer.
+struct NoMinimizer {};
+
 namespace detail {
 
 // Holds the exceptions of callbacks while the library unwinds. A callback may run on a worker and
@@ -67,6 +70,8 @@ template <class Body> int guard(Body body) noexcept {
     try {
         body();
         return 0;
+    } catch (const NoMinimizer &) {
+        return DPG_ERROR_NO_MINIMIZER;
     } catch (...) {
         return exceptions().deposit(std::current_exception());
     }

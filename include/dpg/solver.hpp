@@ -29,6 +29,8 @@ struct Result : Report {
     std::vector<double> x, y, z;
     // The proof of Status::infeasible or Status::unbounded; otherwise empty.
     std::vector<double> certificate;
+    // One sentence on why the solve ended as it did, and what to try.
+    const char *advice = "";
 };
 
 namespace detail {
@@ -190,6 +192,10 @@ public:
             all.certificate = copy(dpg_solver_infeasibility_certificate, m);
         if (all.status == Status::unbounded)
             all.certificate = copy(dpg_solver_unboundedness_certificate, n);
+        dpg_report raw{};
+        raw.struct_size = sizeof raw;
+        call(dpg_solver_report, &raw);
+        all.advice = dpg_report_advice(&raw);
         return all;
     }
     // These write one vector of the result into yours, and allocate nothing.

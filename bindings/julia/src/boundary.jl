@@ -17,11 +17,16 @@ refuse(message; code=:invalid_argument) = throw(Error(code, message, 0))
 
 # A callback's exception waits under this key of its task, which is also the caller's task.
 const THROWN = :dpg_thrown
+# That of a function may come from a probe outside its domain, from which the library recovers.
+const RECOVERABLE = :dpg_recoverable
+const OF_FUNCTIONS = (:argmin, :prox, :conjugate_prox, :prox_each)
 
 function check(code::Int32)
     storage = task_local_storage()
+    recoverable = pop!(storage, RECOVERABLE, nothing)
     haskey(storage, THROWN) && throw(pop!(storage, THROWN))
     code == dpg_error.ok && return nothing
+    code == dpg_error.callback && recoverable !== nothing && throw(recoverable)
     message, callback_code = unsafe_string(dpg_last_error()), dpg_last_callback_code()
     throw(Error(something(findfirst(==(code), dpg_error), :unknown), message, callback_code))
 end
@@ -48,6 +53,9 @@ end
 
 struct Stop end
 
+"An `argmin` returns `NoMinimizer()` for a `c` that has none, and the solver steps back."
+struct NoMinimizer end
+
 function run_closure(data::Ptr{Cvoid}, name::Symbol, arguments...)::Cint
     # The library keeps state per thread, so a closure that yields must resume on this one.
     task = current_task()
@@ -55,9 +63,13 @@ function run_closure(data::Ptr{Cvoid}, name::Symbol, arguments...)::Cint
     try
         haskey(task_local_storage(), THROWN) && return 1
         closure = (unsafe_pointer_to_objref(data)::Closures).by_name[name]
-        return reenable_sigint(() -> closure(arguments...) === Stop())
+        return reenable_sigint() do
+            answer = closure(arguments...)
+            answer === NoMinimizer() ? dpg_error.no_minimizer : Cint(answer === Stop())
+        end
     catch thrown
-        task_local_storage(THROWN, thrown)
+        may_recover = name in OF_FUNCTIONS && !(thrown isa InterruptException)
+        task_local_storage(may_recover ? RECOVERABLE : THROWN, thrown)
         return 1
     finally
         task.sticky = sticky

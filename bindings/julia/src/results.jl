@@ -1,15 +1,17 @@
 """
 The figures of a solve, finished or under way: `status`, `method`, `iterations`, `objective`,
 `primal_residual`, `dual_residual`, `gap`, `solve_time` and the rest of `propertynames(report)`.
-`status` and `method` are symbols. A figure that is unknown is `NaN`.
+`status` and `method` are symbols. A figure that is unknown is `NaN`. `advice` says in one sentence
+why the solve ended as it did, and what to try.
 """
 struct Report
     raw::dpg_report
 end
 
-Base.propertynames(::Report, ::Bool=false) = Base.tail(fieldnames(dpg_report))
+Base.propertynames(::Report, ::Bool=false) = (Base.tail(fieldnames(dpg_report))..., :advice)
 
 @inline function Base.getproperty(report::Report, name::Symbol)
+    name === :advice && return unsafe_string(dpg_report_advice(Ref(getfield(report, :raw))))
     value = getfield(getfield(report, :raw), name)
     name === :status && return Symbol(unsafe_string(dpg_status_name(value)))
     name === :method && return Symbol(unsafe_string(dpg_method_name(value)))

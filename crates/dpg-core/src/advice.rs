@@ -1,13 +1,13 @@
 //! One sentence on why a solve ended as it did, and what to try.
 
-use crate::{Report, Status};
+use crate::Status;
 use std::ffi::CStr;
 
 /// A point with no larger figure is of use to most.
 const CLOSE: f64 = 1e-4;
 
-pub(crate) fn advice(status: Status, report: &Report) -> &'static CStr {
-    let Report { primal_residual: rows, dual_residual: columns, gap, .. } = *report;
+/// The sentence for this status, given both residuals and the gap.
+pub fn advice(status: Status, [rows, columns, gap]: [f64; 3]) -> &'static CStr {
     let worst = rows.max(columns).max(gap);
     match status {
         Status::Solved => c"The point meets every row, every column and the gap within tol.",

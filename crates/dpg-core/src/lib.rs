@@ -32,6 +32,8 @@ mod solution;
 mod solver;
 mod terms;
 
+#[doc(hidden)]
+pub use advice::advice;
 pub use methods::Method;
 pub use monitor::{Control, Monitor};
 pub use problem::{BlockStep, JointStep, Problem, Term};

@@ -101,13 +101,10 @@ impl<'a> Solution<'a> {
 
     /// Why the solve ended as it did, and what to try, in one sentence.
     pub fn advice(&self) -> &'static str {
-        self.advice_in_c().to_str().unwrap_or_default()
-    }
-
-    /// [`Solution::advice`], ending in a zero byte.
-    #[doc(hidden)]
-    pub fn advice_in_c(&self) -> &'static std::ffi::CStr {
-        crate::advice::advice(self.status, self.report)
+        let Report { primal_residual, dual_residual, gap, .. } = *self.report;
+        crate::advice(self.status, [primal_residual, dual_residual, gap])
+            .to_str()
+            .unwrap_or_default()
     }
 
     /// The primal point.

@@ -109,6 +109,12 @@ inline Function elastic_net(const Values &weights, double ridge) {
             ridge));
 }
 
+// sum weights[i] |x[i]|^exponent, for weights > 0 and an exponent >= 1. Updates: weights.
+inline Function power_sum(const Values &weights, double exponent) {
+    return Function(detail::make<Function>(dpg_function_power_sum, weights.data(), weights.size(),
+            exponent));
+}
+
 // sum weights[k] |x[k+1] - x[k]|, with n - 1 weights >= 0. Its prox is exact. Updates: weights.
 inline Function total_variation_1d(std::size_t n, const Values &weights) {
     return Function(detail::make<Function>(dpg_function_total_variation_1d, n,
@@ -302,6 +308,12 @@ inline Function box(const Values &lo, const Values &hi) {
 // floor of 0 gives the positive semidefinite cone.
 inline Function psd_cone(std::size_t n, double floor = 0) {
     return Function(detail::make<Function>(dpg_set_psd_cone, n, floor));
+}
+
+// The positive semidefinite n x n matrices, as their lower triangles row after row, with the
+// entries off the diagonal times sqrt(2). That keeps inner products.
+inline Function psd_triangle_cone(std::size_t n) {
+    return Function(detail::make<Function>(dpg_set_psd_triangle_cone, n));
 }
 
 // The rows x cols matrices with no singular value above radius.

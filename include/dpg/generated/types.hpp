@@ -33,6 +33,9 @@ enum class ErrorCode : dpg_error {
     invalid_state = DPG_ERROR_INVALID_STATE,
     // A fault in the library. Please report it.
     internal = DPG_ERROR_INTERNAL,
+    // f(x) + c'x has no minimizer. An argmin callback may return this, and the solver steps back.
+    // The value is far from the codes that callbacks use for their own ends.
+    no_minimizer = DPG_ERROR_NO_MINIMIZER,
 };
 
 enum class Method : dpg_method {

@@ -244,6 +244,15 @@ function ElasticNet(weights, ridge)
 end
 
 """
+    PowerSum(weights, exponent)
+
+sum weights[i] |x[i]|^exponent, for weights > 0 and an exponent >= 1. Updates: weights.
+"""
+function PowerSum(weights, exponent)
+    construct(ConvexFunction, dpg_function_power_sum, floats(weights), exponent)
+end
+
+"""
     TotalVariation1D(n, weights)
 
 sum weights[k] |x[k+1] - x[k]|, with n - 1 weights >= 0. Its prox is exact. Updates: weights.
@@ -423,6 +432,16 @@ of 0 gives the positive semidefinite cone.
 """
 function PSDCone(n; floor=0)
     construct(ConvexFunction, dpg_set_psd_cone, n, floor)
+end
+
+"""
+    PSDTriangleCone(n)
+
+The positive semidefinite n x n matrices, as their lower triangles row after row, with the entries
+off the diagonal times sqrt(2). That keeps inner products.
+"""
+function PSDTriangleCone(n)
+    construct(ConvexFunction, dpg_set_psd_triangle_cone, n)
 end
 
 """

@@ -25,6 +25,7 @@ from ._catalogue import (
     NegativeEntropy,
     NegativeLogDet,
     NuclearNorm,
+    PowerSum,
     Quadratic,
     QuantileLoss,
     SimplexKLDivergence,
@@ -39,7 +40,7 @@ from ._catalogue import (
 )
 from ._communicator import Communicator
 from ._function import Function
-from ._library import Error
+from ._library import Error, NoMinimizer
 from ._operators import (
     Blocks,
     Diagonal,
@@ -90,6 +91,7 @@ from ._sets import (
     Polyhedron,
     PowerCone,
     PSDCone,
+    PSDTriangleCone,
     RotatedCone,
     SecondOrderCone,
     Simplex,
@@ -157,15 +159,18 @@ __all__ = [
     "MonotoneCone",
     "NegativeEntropy",
     "NegativeLogDet",
+    "NoMinimizer",
     "NonnegativeOrthant",
     "NonpositiveOrthant",
     "NuclearBall",
     "NuclearNorm",
     "Operator",
     "PSDCone",
+    "PSDTriangleCone",
     "Point",
     "Polyhedron",
     "PowerCone",
+    "PowerSum",
     "Problem",
     "Quadratic",
     "QuantileLoss",

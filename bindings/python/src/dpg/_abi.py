@@ -4,7 +4,7 @@
 from ctypes import CFUNCTYPE, Structure, c_char_p, c_double, c_int, c_int32, c_size_t, c_void_p
 from typing import Literal
 
-Error = Literal["ok", "invalid_argument", "size_mismatch", "not_convex", "unsupported", "callback", "callback_output", "out_of_memory", "too_large", "numerical", "invalid_state", "internal"]
+Error = Literal["ok", "invalid_argument", "size_mismatch", "not_convex", "unsupported", "callback", "callback_output", "out_of_memory", "too_large", "numerical", "invalid_state", "internal", "no_minimizer"]
 Method = Literal["auto", "dual_proximal_gradient", "accelerated_dual_proximal_gradient", "alternating_minimization", "accelerated_alternating_minimization", "quasi_newton", "newton_cg", "active_set", "interior_point", "dual_subgradient", "multipliers", "admm", "chambolle_pock", "proximal_gradient", "accelerated_proximal_gradient", "proximal_point", "cayley", "douglas_rachford", "peaceman_rachford", "davis_yin", "proximal_outer_loop", "newton"]
 StepRule = Literal["adaptive", "norm", "backtracking"]
 Status = Literal["unknown", "solved", "infeasible", "unbounded", "iteration_limit", "time_limit", "stopped", "stalled"]
@@ -17,7 +17,7 @@ Coupling = Literal["equal", "at_most"]
 Norm = Literal["l1", "l2", "linf"]
 
 ENUMS: dict[str, dict[str, int]] = {
-    "dpg_error": {"ok": 0, "invalid_argument": 1, "size_mismatch": 2, "not_convex": 3, "unsupported": 4, "callback": 5, "callback_output": 6, "out_of_memory": 7, "too_large": 8, "numerical": 9, "invalid_state": 10, "internal": 11},
+    "dpg_error": {"ok": 0, "invalid_argument": 1, "size_mismatch": 2, "not_convex": 3, "unsupported": 4, "callback": 5, "callback_output": 6, "out_of_memory": 7, "too_large": 8, "numerical": 9, "invalid_state": 10, "internal": 11, "no_minimizer": 20045},
     "dpg_method": {"auto": 0, "dual_proximal_gradient": 1, "accelerated_dual_proximal_gradient": 2, "alternating_minimization": 3, "accelerated_alternating_minimization": 4, "quasi_newton": 5, "newton_cg": 6, "active_set": 7, "interior_point": 8, "dual_subgradient": 9, "multipliers": 10, "admm": 11, "chambolle_pock": 12, "proximal_gradient": 13, "accelerated_proximal_gradient": 14, "proximal_point": 15, "cayley": 16, "douglas_rachford": 17, "peaceman_rachford": 18, "davis_yin": 19, "proximal_outer_loop": 20, "newton": 21},
     "dpg_step_rule": {"adaptive": 0, "norm": 1, "backtracking": 2},
     "dpg_status": {"unknown": 0, "solved": 1, "infeasible": 2, "unbounded": 3, "iteration_limit": 4, "time_limit": 5, "stopped": 6, "stalled": 7},
@@ -86,6 +86,10 @@ class FunctionCallbacks(Structure):
         ("conjugate_prox", CFUNCTYPE(c_int, c_void_p, c_void_p, c_double, c_void_p, c_size_t)),
         ("strong_convexity", c_double),
         ("smoothness", c_double),
+        ("block_size", c_size_t),
+        ("prox_each", CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_void_p, c_size_t)),
+        ("prox_derivative", CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_size_t)),
+        ("argmin_derivative", CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_void_p, c_size_t)),
     )
 
 
@@ -167,6 +171,7 @@ FUNCTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "dpg_solver_unboundedness_certificate": ("dpg_error", {"solver": "const dpg_solver*", "d": "double[]"}),
     "dpg_solver_report": ("dpg_error", {"solver": "const dpg_solver*", "report": "dpg_report*"}),
     "dpg_status_name": ("const char*", {"status": "dpg_status"}),
+    "dpg_report_advice": ("const char*", {"report": "const dpg_report*"}),
     "dpg_solver_set_monitor": ("dpg_error", {"solver": "dpg_solver*", "callbacks": "const dpg_monitor_callbacks*"}),
     "dpg_solver_update_linear": ("dpg_error", {"solver": "dpg_solver*", "term": "dpg_term", "block": "size_t", "q": "const double[]"}),
     "dpg_solver_update_center": ("dpg_error", {"solver": "dpg_solver*", "term": "dpg_term", "block": "size_t", "center": "const double[]"}),
@@ -230,6 +235,7 @@ FUNCTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "dpg_function_cubed_l2_norm": ("dpg_error", {"n": "size_t", "weight": "double", "out": "dpg_function**"}),
     "dpg_function_l1_plus_group_l2_norm": ("dpg_error", {"n": "size_t", "sizes": "const size_t[]", "entry_weights": "const double[]", "group_weights": "const double[]", "out": "dpg_function**"}),
     "dpg_function_elastic_net": ("dpg_error", {"weights": "const double[]", "ridge": "double", "out": "dpg_function**"}),
+    "dpg_function_power_sum": ("dpg_error", {"weights": "const double[]", "exponent": "double", "out": "dpg_function**"}),
     "dpg_function_total_variation_1d": ("dpg_error", {"n": "size_t", "weights": "const double[]", "out": "dpg_function**"}),
     "dpg_function_sorted_l1_norm": ("dpg_error", {"weights": "const double[]", "out": "dpg_function**"}),
     "dpg_function_maximum": ("dpg_error", {"n": "size_t", "weight": "double", "out": "dpg_function**"}),
@@ -249,6 +255,7 @@ FUNCTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "dpg_function_simplex_kl_divergence": ("dpg_error", {"reference": "const double[]", "weight": "double", "out": "dpg_function**"}),
     "dpg_set_box": ("dpg_error", {"lo": "const double[]", "hi": "const double[]", "out": "dpg_function**"}),
     "dpg_set_psd_cone": ("dpg_error", {"n": "size_t", "floor": "double", "out": "dpg_function**"}),
+    "dpg_set_psd_triangle_cone": ("dpg_error", {"n": "size_t", "out": "dpg_function**"}),
     "dpg_set_spectral_ball": ("dpg_error", {"rows": "size_t", "cols": "size_t", "radius": "double", "out": "dpg_function**"}),
     "dpg_set_nonnegative_orthant": ("dpg_error", {"n": "size_t", "out": "dpg_function**"}),
     "dpg_set_nonpositive_orthant": ("dpg_error", {"n": "size_t", "out": "dpg_function**"}),

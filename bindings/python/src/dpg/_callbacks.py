@@ -12,8 +12,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ._abi import FunctionCallbacks
+from ._abi import ENUMS, FunctionCallbacks
 from ._arguments import Array, invalid, number, numbers
+from ._library import NoMinimizer
 
 # Takes the C arguments after `data`. A true result asks the library to stop.
 Body = Callable[..., object]
@@ -49,6 +50,9 @@ def _trampoline(body: Body, *, may_recover: bool, despite_failure: bool) -> Call
         try:
             if call.fatal is None or despite_failure:
                 return 1 if body(*arguments) else 0
+        except NoMinimizer as error:
+            call.recoverable = None if may_recover else error
+            return ENUMS["dpg_error"]["no_minimizer"]
         except BaseException as error:  # noqa: BLE001 It is raised again once C has returned.
             if may_recover and isinstance(error, Exception) and not _is_from_signal_handler(error):
                 call.recoverable = error
@@ -180,7 +184,11 @@ def as_value(name: str, callback: Any) -> Body | None:
 
 
 def as_map(name: str, callback: Any) -> Body | None:
-    return given(name, callback, lambda x, y, n: write(name, callback(read(x, n)), y, n))
+    def body(*arguments: int) -> None:
+        *inputs, output, n = arguments
+        write(name, callback(*[read(pointer, n) for pointer in inputs]), output, n)
+
+    return given(name, callback, body)
 
 
 def as_prox(name: str, callback: Any) -> Body | None:

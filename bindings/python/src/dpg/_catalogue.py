@@ -109,6 +109,13 @@ class ElasticNet(Function):
         self._define("dpg_function_elastic_net", weights, ridge)
 
 
+class PowerSum(Function):
+    """sum weights[i] |x[i]|^exponent, for weights > 0 and an exponent >= 1. Updates: weights."""
+
+    def __init__(self, weights: ArrayLike, exponent: float) -> None:
+        self._define("dpg_function_power_sum", weights, exponent)
+
+
 class SortedL1Norm(Function):
     """The sum of weights[k] times the k-th largest |x[i]|, for weights >= 0 that never rise.
 

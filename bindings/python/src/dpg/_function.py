@@ -30,6 +30,13 @@ class Function:
         conjugate_value(z)        f*(z)
         conjugate_prox(v, step)   the prox of f*, which can stand in for prox
 
+    An argmin raises `NoMinimizer` for a c that has none, and the solver steps back. These only
+    save time, like `block_size`, the k for which f is a sum over blocks of k consecutive entries:
+
+        prox_each(v, steps)                     the prox with a step for each entry
+        prox_derivative(v, steps, direction)    the Jacobian of the prox times direction
+        argmin_derivative(c, direction)         the Jacobian of argmin times direction
+
     `strong_convexity` and `smoothness` bound the curvature from below and above; 0 is unknown.
     `is_set` says that prox is a projection, `finite` that f is finite everywhere, and
     `not_strongly_convex` that f has an argmin, yet is not strongly convex.
@@ -58,6 +65,10 @@ class Function:
         is_set: bool = False,
         finite: bool = False,
         not_strongly_convex: bool = False,
+        block_size: int = 0,
+        prox_each: Callable[[Array, Array], ArrayLike] | None = None,
+        prox_derivative: Callable[[Array, Array, Array], ArrayLike] | None = None,
+        argmin_derivative: Callable[[Array, Array], ArrayLike] | None = None,
     ) -> None:
         bodies = {
             "argmin": as_map("argmin", argmin),
@@ -66,12 +77,16 @@ class Function:
             "gradient": as_map("gradient", gradient),
             "conjugate_value": as_value("conjugate_value", conjugate_value),
             "conjugate_prox": as_prox("conjugate_prox", conjugate_prox),
+            "prox_each": as_map("prox_each", prox_each),
+            "prox_derivative": as_map("prox_derivative", prox_derivative),
+            "argmin_derivative": as_map("argmin_derivative", argmin_derivative),
         }
         bits = _abi.ENUMS["dpg_flags"]
         own = callbacks(
             _abi.FunctionCallbacks,
             bodies,
             strong_convexity=number("strong_convexity", strong_convexity),
+            block_size=count("block_size", block_size),
             smoothness=number("smoothness", smoothness),
             flags=bits["set"] * flag("is_set", is_set)
             | bits["finite"] * flag("finite", finite)

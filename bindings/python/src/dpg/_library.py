@@ -13,6 +13,10 @@ class Error(RuntimeError):
     """A failure that is not the input's fault: a breakdown, or a call at the wrong time."""
 
 
+class NoMinimizer(Error):
+    """f(x) + c'x has no minimizer. An argmin may raise this, and the solver steps back."""
+
+
 class SizeMismatch(ValueError):
     """Two sizes that must agree do not."""
 
@@ -35,6 +39,7 @@ library = _load()
 _ERROR_NAMES = {code: name for name, code in ENUMS["dpg_error"].items()}
 # Any other error is a ValueError.
 _EXCEPTIONS = {
+    "no_minimizer": NoMinimizer,
     "size_mismatch": SizeMismatch,
     "out_of_memory": MemoryError,
     "callback": Error,

@@ -67,7 +67,7 @@ def _declared(name: str) -> Any:
     return function
 
 
-def text(name: str, *codes: int) -> str:
+def text(name: str, *codes: object) -> str:
     """Calls a C function that returns a string."""
     return str(_declared(name)(*codes).decode(errors="replace"))
 

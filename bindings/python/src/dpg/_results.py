@@ -36,7 +36,19 @@ class Report:
     """The library's seconds for building the problem and the solver, or for the latest updates."""
     solve_time: float
 
+    @property
+    def advice(self) -> str:
+        """One sentence on why the solve ended as it did, and what to try."""
+        names = ("primal_residual", "dual_residual", "gap")
+        report = _abi.Report(
+            ctypes.sizeof(_abi.Report),
+            _abi.ENUMS["dpg_status"][self.status],
+            **{name: getattr(self, name) for name in names},
+        )
+        return text("dpg_report_advice", ctypes.byref(report))
+
     def _lines(self) -> dict[str, str]:
+        is_plain = self.status in ("solved", "unknown")
         return {
             "status": self.status,
             "method": f"{self.method}, {self.iterations} iterations",
@@ -44,7 +56,7 @@ class Report:
             "residuals": f"primal {self.primal_residual:.1e}, dual {self.dual_residual:.1e},"
             f" gap {self.gap:.1e}",
             "seconds": f"{self.setup_time:.2g} to set up, {self.solve_time:.2g} to solve",
-        }
+        } | ({} if is_plain else {"advice": self.advice})
 
     def __repr__(self) -> str:
         lines = (f"  {name:<10} {line}" for name, line in self._lines().items())

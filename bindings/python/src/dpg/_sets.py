@@ -198,6 +198,16 @@ class PSDCone(Function):
         self._define("dpg_set_psd_cone", n, floor)
 
 
+class PSDTriangleCone(Function):
+    """The positive semidefinite n x n matrices, as their lower triangles row after row.
+
+    The entries off the diagonal are times sqrt(2), which keeps inner products.
+    """
+
+    def __init__(self, n: int) -> None:
+        self._define("dpg_set_psd_triangle_cone", n)
+
+
 class Spectraplex(Function):
     """The members of PSDCone with this trace, which is at least n floor."""
 

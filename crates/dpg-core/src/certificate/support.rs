@@ -90,10 +90,12 @@ pub(super) fn support(
     Ok(Support { value, rounding: 16.0 * ROUNDING * terms, blur })
 }
 
-/// Whether a callback has answered. It need not survive a point so far out.
-fn answers(call: Result<()>) -> Result<bool> {
-    match call {
+/// Whether a callback answers. It need not survive a point so far out, but one that fails only
+/// once wants to stop.
+fn answers(mut call: impl FnMut() -> Result<()>) -> Result<bool> {
+    match call() {
         Err(Error::CallbackOutput(_) | Error::NoMinimizer | Error::Numerical(_)) => Ok(false),
+        Err(Error::Callback { .. }) if call().is_err() => Ok(false),
         done => done.map(|()| true),
     }
 }
@@ -114,7 +116,7 @@ fn support_by_pushing(
     let mut push = |along: &[f64], distance: f64, out: &mut [f64]| {
         let factor = if by_argmin { -distance } else { distance };
         vector::map(far, [along], |_, [d]| factor * (d / length));
-        answers(if by_argmin { function.argmin(far, out) } else { function.prox(far, 1.0, out) })
+        answers(|| if by_argmin { function.argmin(far, out) } else { function.prox(far, 1.0, out) })
     };
     if !(push(direction, FAR, normal)? && push(direction, 1e3 * FAR, contact)?) {
         return Ok(None);
@@ -153,12 +155,12 @@ pub(super) fn recession(
         return Ok(0.0);
     }
     vector::map(moved, [direction], |_, [d]| distance * d);
-    if !answers(function.prox(moved, step, far))? {
+    if !answers(|| function.prox(moved, step, far))? {
         return Ok(stated);
     }
     vector::map(excess, [far, moved], |_, [inside, v]| (v - inside) / distance);
     for _ in 0..12 {
-        if !answers(function.prox(far, step, moved))? {
+        if !answers(|| function.prox(far, step, moved))? {
             return Ok(stated);
         }
         let share = vector::largest([far, moved], |[v, y]| v - y) / FAR;

@@ -33,6 +33,9 @@ pub enum dpg_error {
     DPG_ERROR_INVALID_STATE = 10,
     /// A fault in the library. Please report it.
     DPG_ERROR_INTERNAL = 11,
+    /// f(x) + c'x has no minimizer. An argmin callback may return this, and the solver steps back.
+    /// The value is far from the codes that callbacks use for their own ends.
+    DPG_ERROR_NO_MINIMIZER = 20045,
 }
 use dpg_error::*;
 
@@ -69,7 +72,8 @@ fn record(error: Error) -> dpg_error {
         Error::CallbackOutput(_) => DPG_ERROR_CALLBACK_OUTPUT,
         Error::OutOfMemory(_) => DPG_ERROR_OUT_OF_MEMORY,
         Error::TooLarge(_) => DPG_ERROR_TOO_LARGE,
-        Error::Numerical(_) | Error::NoMinimizer => DPG_ERROR_NUMERICAL,
+        Error::Numerical(_) => DPG_ERROR_NUMERICAL,
+        Error::NoMinimizer => DPG_ERROR_NO_MINIMIZER,
         Error::InvalidState(_) => DPG_ERROR_INVALID_STATE,
         _ => DPG_ERROR_INTERNAL,
     }

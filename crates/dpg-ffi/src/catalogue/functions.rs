@@ -222,6 +222,17 @@ pub unsafe extern "C" fn dpg_function_elastic_net(
     build(out, |_| functions::elastic_net(array!(weights, weights_len)?, ridge))
 }
 
+/// sum weights[i] |x[i]|^exponent, for weights > 0 and an exponent >= 1. Updates: weights.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_function_power_sum(
+    weights: *const f64,
+    weights_len: usize,
+    exponent: f64,
+    out: *mut *mut dpg_function,
+) -> dpg_error {
+    build(out, |_| functions::power_sum(array!(weights, weights_len)?, exponent))
+}
+
 /// sum weights[k] |x[k+1] - x[k]|, with n - 1 weights >= 0. Its prox is exact. Updates: weights.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpg_function_total_variation_1d(

@@ -28,6 +28,16 @@ pub unsafe extern "C" fn dpg_set_psd_cone(
     build(out, |_| sets::psd_cone(n, floor))
 }
 
+/// The positive semidefinite n x n matrices, as their lower triangles row after row, with the
+/// entries off the diagonal times sqrt(2). That keeps inner products.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_set_psd_triangle_cone(
+    n: usize,
+    out: *mut *mut dpg_function,
+) -> dpg_error {
+    build(out, |_| sets::psd_triangle_cone(n))
+}
+
 /// The rows x cols matrices with no singular value above radius.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpg_set_spectral_ball(

@@ -1,78 +1,15 @@
 //! A convex function given by callbacks.
 
-use super::dpg_flags::{self, *};
+use super::dpg_flags::*;
+pub use super::function_callbacks::dpg_function_callbacks;
 use super::{Flags, UserData, call, call_for_vector, check_input, check_step};
-use crate::base::structs::{self, Growing};
+use crate::base::structs;
 use crate::base::{build, dpg_error};
 use crate::function::dpg_function;
 use dpg_linalg::{Result, Threads, Workspace, check, fail, memory, vector};
-use dpg_prox::facets::{Domain, Facets};
-use dpg_prox::{Abilities, Convex, Function};
+use dpg_prox::facets::{Derivatives, Domain, Facets, JacobianProduct};
+use dpg_prox::{Abilities, Convex, Function, Steps};
 use std::ffi::{c_int, c_void};
-use std::mem::MaybeUninit;
-
-/// A convex function of your own. Give the callbacks that you have and leave the rest NULL: the
-/// default method needs only argmin for f and prox for g. Inputs are finite and do not overlap the
-/// output. Write every entry of the output, and keep no pointer after the call.
-#[repr(C)]
-pub struct dpg_function_callbacks {
-    /// sizeof(dpg_function_callbacks).
-    pub struct_size: usize,
-    /// Passed to every callback.
-    pub data: *mut c_void,
-    /// Runs once, when the function and all that was built from it are freed.
-    pub destroy: Option<unsafe extern "C" fn(data: *mut c_void)>,
-    /// Any of the DPG_FLAG_ values.
-    pub flags: MaybeUninit<dpg_flags>,
-    /// *value = f(x), which is INFINITY outside the domain.
-    pub value: Option<
-        unsafe extern "C" fn(data: *mut c_void, x: *const f64, value: *mut f64, n: usize) -> c_int,
-    >,
-    /// y = argmin f(y) + |y - v|^2 / (2 step).
-    pub prox: Option<
-        unsafe extern "C" fn(
-            data: *mut c_void,
-            v: *const f64,
-            step: f64,
-            y: *mut f64,
-            n: usize,
-        ) -> c_int,
-    >,
-    /// x = argmin f(x) + c'x. With it f counts as strongly convex, unless a flag says otherwise.
-    pub argmin: Option<
-        unsafe extern "C" fn(data: *mut c_void, c: *const f64, x: *mut f64, n: usize) -> c_int,
-    >,
-    /// The gradient of f at x, which must be Lipschitz.
-    pub gradient: Option<
-        unsafe extern "C" fn(
-            data: *mut c_void,
-            x: *const f64,
-            gradient: *mut f64,
-            n: usize,
-        ) -> c_int,
-    >,
-    /// *value = f*(z) = sup z'x - f(x), which may be INFINITY.
-    pub conjugate_value: Option<
-        unsafe extern "C" fn(data: *mut c_void, z: *const f64, value: *mut f64, n: usize) -> c_int,
-    >,
-    /// z = argmin f*(z) + |z - v|^2 / (2 step). It can stand in for prox.
-    pub conjugate_prox: Option<
-        unsafe extern "C" fn(
-            data: *mut c_void,
-            v: *const f64,
-            step: f64,
-            z: *mut f64,
-            n: usize,
-        ) -> c_int,
-    >,
-    /// A lower bound on the modulus of strong convexity; 0 if unknown.
-    pub strong_convexity: f64,
-    /// An upper bound on the Lipschitz constant of the gradient; 0 if unknown.
-    pub smoothness: f64,
-}
-
-// SAFETY: every field is a number, a raw pointer or a nullable function pointer.
-unsafe impl Growing for dpg_function_callbacks {}
 
 /// The function of n variables that the callbacks describe. The struct is copied. If the call
 /// fails, destroy is not run.
@@ -88,6 +25,15 @@ pub unsafe extern "C" fn dpg_function_custom(
 type Value = unsafe extern "C" fn(*mut c_void, *const f64, *mut f64, usize) -> c_int;
 type Map = Value;
 type Prox = unsafe extern "C" fn(*mut c_void, *const f64, f64, *mut f64, usize) -> c_int;
+type MapOfTwo = unsafe extern "C" fn(*mut c_void, *const f64, *const f64, *mut f64, usize) -> c_int;
+type MapOfThree =
+    unsafe extern "C" fn(*mut c_void, *const f64, *const f64, *const f64, *mut f64, usize) -> c_int;
+
+/// Room for two vectors, and for a step for each entry.
+struct Scratch {
+    pair: [Vec<f64>; 2],
+    steps: Vec<f64>,
+}
 
 struct Custom {
     n: usize,
@@ -98,6 +44,10 @@ struct Custom {
     gradient: Option<Map>,
     conjugate_value: Option<Value>,
     conjugate_prox: Option<Prox>,
+    prox_each: Option<MapOfTwo>,
+    prox_derivative: Option<MapOfThree>,
+    argmin_derivative: Option<MapOfTwo>,
+    block_size: usize,
     strong_convexity: f64,
     smoothness: f64,
     data: UserData,
@@ -112,7 +62,18 @@ impl Custom {
         let beta = if given.smoothness == 0.0 { f64::INFINITY } else { given.smoothness };
         let expected = "0 or a number >= strong_convexity";
         check::scalar("callbacks->smoothness", beta, beta >= mu, expected)?;
+        if given.block_size > 0 && !n.is_multiple_of(given.block_size) {
+            let size = given.block_size;
+            fail!(
+                InvalidArgument,
+                "callbacks->block_size is {size}; expected 0 or a divisor of n = {n}"
+            );
+        }
         Ok(Self {
+            prox_each: given.prox_each,
+            prox_derivative: given.prox_derivative,
+            argmin_derivative: given.argmin_derivative,
+            block_size: given.block_size,
             n: check::dimension("n", n)?,
             abilities: abilities(&given, flags)?,
             value: given.value,
@@ -178,6 +139,57 @@ impl Custom {
         Ok(())
     }
 
+    fn call_map_of_two(
+        &self,
+        (name, callback): (&'static str, Option<MapOfTwo>),
+        [first, second]: [&[f64]; 2],
+        output: &mut [f64],
+    ) -> Result<()> {
+        let callback = given(name, callback)?;
+        check_input(name, second)?;
+        // SAFETY: the user's callback gets its own data and three arrays of n numbers.
+        let call = |first, output| unsafe {
+            callback(self.data.pointer, first, second.as_ptr(), output, self.n)
+        };
+        call_for_vector(name, first, output, call)
+    }
+
+    /// The prox from the most direct callback. `z` is room for the conjugate's.
+    fn find_prox(
+        &self,
+        v: &[f64],
+        step: f64,
+        [y, z]: [&mut [f64]; 2],
+        steps: &mut [f64],
+    ) -> Result<()> {
+        if self.prox.is_none() && self.prox_each.is_some() {
+            check_step("prox_each", step)?;
+            steps.fill(step);
+            self.call_map_of_two(("prox_each", self.prox_each), [v, steps], y)
+        } else if self.prox.is_none() && self.conjugate_prox.is_some() {
+            self.decompose_by_conjugate(v, step, y, z)
+        } else {
+            self.call_prox(("prox", self.prox), v, step, y)
+        }
+    }
+
+    /// Moreau's decomposition. With callbacks for both halves, neither suffers cancellation.
+    fn split(
+        &self,
+        v: &[f64],
+        step: f64,
+        [y, z]: [&mut [f64]; 2],
+        steps: &mut [f64],
+    ) -> Result<()> {
+        if self.conjugate_prox.is_none() {
+            self.find_prox(v, step, [y, z], steps)?;
+            vector::map(z, [v, y], |_, [v, y]| (v - y) / step);
+            return Ok(());
+        }
+        self.decompose_by_conjugate(v, step, y, z)?;
+        self.prox.map_or(Ok(()), |prox| self.call_prox(("prox", Some(prox)), v, step, y))
+    }
+
     fn is_set(&self) -> bool {
         self.abilities.contains(Abilities::SET)
     }
@@ -185,11 +197,19 @@ impl Custom {
 
 fn abilities(given: &dpg_function_callbacks, flags: Flags) -> Result<Abilities> {
     let (set, gradient) = (flags.has(DPG_FLAG_SET), given.gradient.is_some());
-    let prox = given.prox.is_some() || given.conjugate_prox.is_some();
+    let prox = given.prox.is_some() || given.conjugate_prox.is_some() || given.prox_each.is_some();
     let (argmin, modulus) = (given.argmin.is_some(), given.strong_convexity > 0.0);
     let flat = set || flags.has(DPG_FLAG_NOT_STRONGLY_CONVEX);
     if !(prox || argmin || gradient) {
         fail!(InvalidArgument, "callbacks has none of prox, conjugate_prox, argmin and gradient");
+    }
+    for (name, derivative, map) in [
+        ("prox", given.prox_derivative.is_some(), prox),
+        ("argmin", given.argmin_derivative.is_some(), argmin),
+    ] {
+        if derivative && !map {
+            fail!(InvalidArgument, "callbacks has {name}_derivative but no {name}");
+        }
     }
     if flat && modulus {
         let (name, mu) = ("callbacks->strong_convexity", given.strong_convexity);
@@ -202,6 +222,8 @@ fn abilities(given: &dpg_function_callbacks, flags: Flags) -> Result<Abilities> 
         | Abilities::CONJUGATE_VALUE.when(given.conjugate_value.is_some())
         | Abilities::STRONGLY_CONVEX.when(modulus || (argmin && !flat))
         | Abilities::FINITE.when(gradient || flags.has(DPG_FLAG_FINITE))
+        | Abilities::PROX_DERIVATIVE.when(given.prox_derivative.is_some())
+        | Abilities::ARGMIN_DERIVATIVE.when(given.argmin_derivative.is_some())
         | Abilities::SET.when(set)
         | Abilities::THREAD_SAFE.when(flags.has(DPG_FLAG_THREAD_SAFE)))
 }
@@ -229,14 +251,29 @@ impl Convex for Custom {
     }
 
     fn facets(&self) -> Facets<'_> {
-        Facets { domain: Some(self), ..Facets::NONE }
+        Facets { domain: Some(self), derivatives: Some(self), ..Facets::NONE }
     }
 
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
-        if self.is_set() || self.conjugate_prox.is_some() {
-            return Ok(Workspace::new(memory::vectors::<2>(self.n)?));
-        }
-        Ok(Workspace::default())
+        let has_steps = self.prox_each.is_some() || self.prox_derivative.is_some();
+        let has_pair = has_steps
+            || self.is_set()
+            || self.conjugate_prox.is_some()
+            || self.argmin_derivative.is_some();
+        let [pair, steps] = [has_pair, has_steps].map(|needed| if needed { self.n } else { 0 });
+        Ok(Workspace::new(Scratch { pair: memory::vectors(pair)?, steps: memory::zeros(steps)? }))
+    }
+
+    fn block_size(&self) -> usize {
+        self.block_size
+    }
+
+    fn has_prox_each(&self) -> bool {
+        self.prox_each.is_some()
+    }
+
+    fn prox_each(&self, v: &[f64], steps: &[f64], y: &mut [f64], _: &mut Workspace) -> Result<()> {
+        self.call_map_of_two(("prox_each", self.prox_each), [v, steps], y)
     }
 
     fn value(&self, x: &[f64], _: &mut Workspace) -> Result<f64> {
@@ -249,8 +286,8 @@ impl Convex for Custom {
         if self.value.is_some() || !self.is_set() {
             return Ok(self.value.is_none() || self.call_value("value", self.value, x)?.is_finite());
         }
-        let [nearest, normal] = work.get::<[Vec<f64>; 2]>();
-        self.decompose(x, 1.0, nearest, normal, &mut Workspace::default())?;
+        let Scratch { pair: [nearest, normal], steps } = work.get();
+        self.split(x, 1.0, [nearest, normal], steps)?;
         Ok(vector::max_abs(normal) <= ROUNDING * (1.0 + vector::max_abs(x)))
     }
 
@@ -263,10 +300,8 @@ impl Convex for Custom {
     }
 
     fn prox(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
-        if self.prox.is_some() || self.conjugate_prox.is_none() {
-            return self.call_prox(("prox", self.prox), v, step, y);
-        }
-        self.decompose_by_conjugate(v, step, y, &mut work.get::<[Vec<f64>; 2]>()[0])
+        let Scratch { pair: [z, _], steps } = work.get();
+        self.find_prox(v, step, [y, z], steps)
     }
 
     fn decompose(
@@ -275,16 +310,9 @@ impl Convex for Custom {
         step: f64,
         y: &mut [f64],
         z: &mut [f64],
-        _: &mut Workspace,
+        work: &mut Workspace,
     ) -> Result<()> {
-        if self.conjugate_prox.is_none() {
-            self.call_prox(("prox", self.prox), v, step, y)?;
-            vector::map(z, [v, y], |_, [v, y]| (v - y) / step);
-            return Ok(());
-        }
-        self.decompose_by_conjugate(v, step, y, z)?;
-        // With both callbacks, neither half suffers cancellation.
-        self.prox.map_or(Ok(()), |prox| self.call_prox(("prox", Some(prox)), v, step, y))
+        self.split(v, step, [y, z], &mut work.get::<Scratch>().steps)
     }
 
     fn argmin(&self, c: &[f64], x: &mut [f64], _: &mut Workspace) -> Result<()> {
@@ -301,6 +329,42 @@ impl Convex for Custom {
 
     fn smoothness(&self) -> f64 {
         self.smoothness
+    }
+}
+
+impl Derivatives for Custom {
+    fn prox_derivative(
+        &self,
+        v: &[f64],
+        given_steps: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let callback = given("prox_derivative", self.prox_derivative)?;
+        let Scratch { pair: [direction, whole], steps } = work.get();
+        product.tangent.scatter(direction);
+        steps.iter_mut().enumerate().for_each(|(i, step)| *step = given_steps.at(i));
+        // SAFETY: the user's callback gets its own data and four arrays of n numbers.
+        let call = |direction, out| unsafe {
+            callback(self.data.pointer, v.as_ptr(), steps.as_ptr(), direction, out, self.n)
+        };
+        call_for_vector("prox_derivative", direction, whole, call)?;
+        product.gather(whole);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        c: &[f64],
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        given("argmin_derivative", self.argmin_derivative)?;
+        let [direction, whole] = &mut work.get::<Scratch>().pair;
+        product.tangent.scatter(direction);
+        self.call_map_of_two(("argmin_derivative", self.argmin_derivative), [c, direction], whole)?;
+        product.gather(whole);
+        Ok(())
     }
 }
 
@@ -330,8 +394,8 @@ impl Domain for Custom {
         vector::map(excess, [d], |_, [d]| FAR * d);
         let mut slope = f64::INFINITY;
         if self.is_set() && has(Abilities::PROX) {
-            let [nearest, _] = work.get::<[Vec<f64>; 2]>();
-            self.prox(excess, 1.0, nearest, &mut Workspace::default())?;
+            let Scratch { pair: [nearest, normal], steps } = work.get();
+            self.find_prox(excess, 1.0, [nearest, normal], steps)?;
             vector::map(excess, [d, nearest], |_, [d, nearest]| d - nearest / FAR);
             return Ok(0.0);
         } else if has(Abilities::FINITE | Abilities::VALUE) {

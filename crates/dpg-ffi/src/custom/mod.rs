@@ -1,11 +1,13 @@
 //! Functions and operators that the user gives as callbacks.
 
 pub mod function;
+mod function_callbacks;
 mod joint_step;
 mod operator;
 mod two_block;
 mod verify;
 
+use crate::base::dpg_error::DPG_ERROR_NO_MINIMIZER;
 use crate::base::enums;
 use dpg_linalg::context::call_out;
 use dpg_linalg::{Error, Result, fail, vector};
@@ -99,6 +101,9 @@ pub fn check_step(name: &str, step: f64) -> Result<()> {
 pub fn call(name: &'static str, callback: impl FnOnce() -> c_int) -> Result<()> {
     match call_out(callback) {
         0 => Ok(()),
+        code if code == DPG_ERROR_NO_MINIMIZER as c_int && name == "argmin" => {
+            Err(Error::NoMinimizer)
+        }
         code => Err(Error::Callback { name, code }),
     }
 }

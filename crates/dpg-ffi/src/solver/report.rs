@@ -128,3 +128,17 @@ pub unsafe extern "C" fn dpg_solver_report(
 pub unsafe extern "C" fn dpg_status_name(status: MaybeUninit<dpg_status>) -> *const c_char {
     NAMES.get(status)
 }
+
+/// One sentence on why the solve of this report ended as it did, and what to try. The string is
+/// static, and empty for NULL or a solve under way.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_report_advice(report: *const dpg_report) -> *const c_char {
+    if report.is_null() {
+        return c"".as_ptr();
+    }
+    let figures = [(*report).primal_residual, (*report).dual_residual, (*report).gap];
+    let status = (&raw const (*report).status).cast::<MaybeUninit<dpg_status>>().read();
+    dpg_status::read("status", status)
+        .map_or(c"", |status| dpg_core::advice(status, figures))
+        .as_ptr()
+}

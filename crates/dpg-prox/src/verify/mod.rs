@@ -4,6 +4,7 @@
 //! function is a fact about such points, so it applies to whichever of the three are offered.
 
 mod graph;
+mod hints;
 mod operator;
 mod point;
 mod structure;
@@ -51,6 +52,21 @@ pub fn verify_function(function: &Function, seed: u64) -> Result<()> {
     }
     if function.has(Abilities::PROX) {
         probe.check_groups()?;
+    }
+    let maps = [
+        (Source::Argmin, Abilities::ARGMIN_DERIVATIVE),
+        (Source::Prox(0.5), Abilities::PROX_DERIVATIVE),
+    ];
+    for (source, derivative) in maps.into_iter().filter(|map| function.has(map.0.ability())) {
+        if function.block_size() > 0 {
+            probe.check_blocks(source)?;
+        }
+        if function.has(derivative) && !function.has(Abilities::BUILT_IN) {
+            probe.check_derivative(source)?;
+        }
+    }
+    if function.has_prox_each() {
+        probe.check_prox_each()?;
     }
     if function.has(Abilities::PIECEWISE | Abilities::VALUE) {
         probe.check_pieces()?;

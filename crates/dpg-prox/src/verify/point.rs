@@ -3,7 +3,7 @@
 use super::{TOLERANCE, check_written};
 use crate::{Abilities, Evaluator, Function};
 use dpg_linalg::vector::{self, norm};
-use dpg_linalg::{Random, Result, Threads, memory};
+use dpg_linalg::{Error, Random, Result, Threads, memory};
 use std::fmt;
 
 /// An operation that yields points of ∂f.
@@ -42,6 +42,17 @@ pub struct Claim {
     pub z: Vec<f64>,
     pub x_error: f64,
     pub z_error: f64,
+}
+
+impl Claim {
+    /// The input that yields it.
+    pub fn input(&self) -> Result<Vec<f64>> {
+        match self.source {
+            Source::Prox(step) => moved(&self.x, step, &self.z),
+            Source::Argmin => memory::collect(self.z.iter().map(|z| -z)),
+            Source::Gradient => memory::copy(&self.x),
+        }
+    }
 }
 
 /// The kinds of input.
@@ -105,8 +116,17 @@ impl Probe {
         match source {
             Source::Prox(step) => self.f.decompose(input, step, &mut x, &mut z)?,
             Source::Argmin => {
-                self.f.argmin(input, &mut x)?;
-                vector::map(&mut z, [input], |_, [c]| -c);
+                // Where there is no minimizer, a c of one sign takes the input's place.
+                z.copy_from_slice(input);
+                let mut found = self.f.argmin(&z, &mut x);
+                for sign in [1.0, -1.0] {
+                    if found == Err(Error::NoMinimizer) {
+                        vector::map(&mut z, [input], |_, [c]| sign * (0.1 + c.abs()));
+                        found = self.f.argmin(&z, &mut x);
+                    }
+                }
+                found?;
+                vector::scale(-1.0, &mut z);
             }
             Source::Gradient => {
                 self.f.gradient(input, &mut z)?;

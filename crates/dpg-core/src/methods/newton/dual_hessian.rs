@@ -2,7 +2,7 @@
 
 use super::curvature::Response;
 use crate::terms::Terms;
-use dpg_linalg::{Result, Sparse, SparseBuilder, Tangent, memory};
+use dpg_linalg::{Result, Sparse, SparseBuilder, Tangent, memory, vector};
 
 pub(super) struct DualHessian {
     /// The entries of x that A reads and its columns there, if they are few and H can use that.
@@ -33,6 +33,10 @@ impl DualHessian {
         let Some((places, columns)) = &self.few else {
             terms.a.apply_adjoint(d, &mut self.atd)?;
             f.apply(&mut terms.f, Tangent::dense(&self.atd), &mut self.response)?;
+            if !vector::is_finite(&self.response) {
+                out.fill(f64::NAN);
+                return Ok(());
+            }
             return terms.a.apply(&self.response, out);
         };
         columns.apply_adjoint(d, &mut self.atd);

@@ -2,7 +2,7 @@
 //! blocks, and on each large group a diagonal plus a term of rank one.
 
 use super::groups::{Groups, indices};
-use super::root::cholesky;
+use crate::methods::common::cholesky;
 use dpg_linalg::{Random, Result, memory, vector};
 
 /// The random products that estimate the diagonal of a group that has no cheap form.

@@ -3,6 +3,8 @@
 use dpg_linalg::{Deadline, Result, memory, vector};
 
 const MOST_PRODUCTS: usize = 400;
+/// A user's callback is spared a direction this long, whose image might not be finite.
+const OVERFLOW: f64 = 1e100;
 
 /// A semidefinite matrix and an approximation of its inverse.
 pub trait Preconditioned {
@@ -43,7 +45,9 @@ impl ConjugateGradients {
         let enough = share * share * size;
         self.search.copy_from_slice(&self.image);
         for count in 0..MOST_PRODUCTS {
-            if !(size > enough) || (count > 0 && Deadline::seconds_left() <= 0.0) {
+            if !(size > enough && vector::max_abs(&self.search) < OVERFLOW)
+                || (count > 0 && Deadline::seconds_left() <= 0.0)
+            {
                 break;
             }
             matrix.apply(&self.search, &mut self.image)?;
@@ -57,6 +61,10 @@ impl ConjugateGradients {
             }
             vector::axpy(length, &self.search, solution);
             vector::axpy(-length, &self.image, &mut self.residual);
+            if !(vector::max_abs(solution) < OVERFLOW) {
+                solution.fill(0.0);
+                break;
+            }
             let before = std::mem::replace(&mut size, self.decrement(matrix));
             vector::map(&mut self.search, [&self.image], |p, [new]| new + size / before * p);
         }

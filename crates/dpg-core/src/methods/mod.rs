@@ -63,8 +63,8 @@ methods! {
     QuasiNewton = "quasi_newton",
     /// A dual active-set method with an updated dense factor, for a definite quadratic and a box.
     ActiveSet = "active_set",
-    /// Newton steps along a barrier path inside the proximal method of multipliers, with an exact
-    /// finish, for piecewise linear-quadratic f and g.
+    /// Newton steps along a barrier path, for piecewise linear-quadratic f and g, with an exact
+    /// finish, and for cones and norms.
     InteriorPoint = "interior_point",
     /// [`Method::Newton`] by conjugate gradients alone, with no factorization.
     NewtonCg = "newton_cg",
@@ -147,7 +147,7 @@ fn build_unchecked(
             boxed(|| alternating::Alternating::new(method, terms, settings))
         }
         Method::ActiveSet => boxed(|| active_set::ActiveSet::new(terms)),
-        Method::InteriorPoint => boxed(|| interior_point::InteriorPoint::new(terms)),
+        Method::InteriorPoint => interior_point::new(terms),
         Method::QuasiNewton => boxed(|| lbfgs::new(terms, settings)),
         Method::DualSubgradient => {
             boxed(|| dual_subgradient::DualSubgradient::new(terms, settings))

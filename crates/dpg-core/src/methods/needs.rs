@@ -32,6 +32,7 @@ fn function(subject: &'static str, function: &Function, abilities: Abilities) ->
         (Abilities::GRADIENT, "has no gradient"),
         (Abilities::VALUE, "has no value"),
         (Abilities::PIECEWISE, "is not piecewise linear-quadratic"),
+        (Abilities::CONIC, "is neither piecewise linear-quadratic nor made of cones"),
         (Abilities::QUADRATIC, "is not quadratic"),
         (Abilities::ENTRYWISE, "is not a sum over its entries"),
         (Abilities::SET, "is not a set"),
@@ -89,8 +90,8 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
             .and(g(Abilities::SET | Abilities::PIECEWISE))
             .and(entries()),
         Method::InteriorPoint => two_terms()
-            .and(f(Abilities::PIECEWISE | Abilities::VALUE))
-            .and(g(Abilities::PIECEWISE | Abilities::ENTRYWISE | Abilities::VALUE))
+            .and(f(Abilities::CONIC | Abilities::VALUE))
+            .and(g(Abilities::CONIC | Abilities::VALUE))
             .and(entries()),
         Method::QuasiNewton => {
             let on_the_whole = of(Method::DualProximalGradient, terms);

@@ -2,6 +2,7 @@
 //! Progress is counted in iterations, never in seconds. A later stage is set up when it is first
 //! needed, which is the one time that a solve allocates.
 
+mod conic_cost;
 mod kept_bounds;
 mod merely_convex;
 mod plan;

@@ -1,10 +1,11 @@
 //! Which methods `auto` tries, in which order and for how long. It reads only abilities and
 //! structure, so the same problem always gets the same plan.
 
+use super::conic_cost::{ConicCost, conic_cost};
 use super::kept_bounds;
 use crate::Method;
 use crate::methods::interior_point::banded_dual;
-use crate::methods::interior_point::narrow_width;
+use crate::methods::interior_point::{is_piecewise, narrow_width};
 use crate::methods::needs;
 use crate::methods::newton::is_costly;
 use crate::terms::Terms;
@@ -39,7 +40,7 @@ pub(crate) struct Stage {
 }
 
 /// At most this many stages.
-pub(crate) const MOST_STAGES: usize = 8;
+pub(crate) const MOST_STAGES: usize = 9;
 
 pub(crate) type Plan = [Option<Stage>; MOST_STAGES];
 
@@ -159,7 +160,9 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
     }
     let opening = opening(terms).inspect(|stage| add(stage.method, stage.form, stage.patience));
     let [dual, other_dual] = dual_methods(terms);
-    if opening.is_none() && applies(Method::InteriorPoint, terms) {
+    let is_conic = applies(Method::InteriorPoint, terms);
+    let is_piecewise = is_conic && is_piecewise(terms);
+    if opening.is_none() && is_piecewise {
         if applies(Method::ActiveSet, terms) && is_dense(terms) {
             // Gradient steps find most of the active rows for less than it costs to add them.
             add(dual, Form::Given, 50 + n.min(m) / 8);
@@ -180,21 +183,27 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
             );
         }
     }
-    add(Method::InteriorPoint, Form::Given, usize::MAX);
     let splitting = super::merely_convex::for_merely_convex(terms);
-    if applies(Method::Newton, terms)
-        && !applies(Method::InteriorPoint, terms)
-        && dual != Method::NewtonCg
-    {
+    let cheap =
+        std::iter::once(&dual).chain(splitting).copied().find(|&method| applies(method, terms));
+    let ConicCost { has_constraints, steps } = conic_cost(terms);
+    let steps = steps.filter(|_| is_conic);
+    if is_piecewise {
+        add(Method::InteriorPoint, Form::Given, usize::MAX);
+    } else if let Some(steps) = steps.filter(|_| has_constraints && cheap != Some(dual)) {
+        // Splitting seldom ends a cone program in fewer steps than this.
+        cheap
+            .into_iter()
+            .filter(|_| steps > 500)
+            .for_each(|method| add(method, Form::Given, steps));
+        add(Method::InteriorPoint, Form::Given, usize::MAX);
+    } else if applies(Method::Newton, terms) && dual != Method::NewtonCg {
         // Cheap steps solve easy problems before Newton's method would be set up.
-        let cheap =
-            std::iter::once(&dual).chain(splitting).copied().find(|&method| applies(method, terms));
         cheap.into_iter().for_each(|method| add(method, Form::Given, newton_cost(terms)));
     }
-    if dual == Method::NewtonCg {
-        add(dual, Form::Given, LONG);
-    } else {
-        add(Method::Newton, Form::Given, LONG);
+    add(if dual == Method::NewtonCg { dual } else { Method::Newton }, Form::Given, LONG);
+    if steps.is_some() {
+        add(Method::InteriorPoint, Form::Given, usize::MAX);
     }
     for &method in [dual, other_dual].iter().chain(splitting) {
         add(method, Form::Given, LONG);

@@ -17,11 +17,16 @@ fn divide(value: f64, pivot: f64) -> f64 {
 
 /// Replaces the square by its lower triangular root.
 pub fn factor(square: &mut [f64], width: usize) {
+    factor_above(square, width, LEAST_PIVOT);
+}
+
+/// [`factor`], with a zero column for each pivot up to this share of its diagonal entry.
+pub fn factor_above(square: &mut [f64], width: usize, least: f64) {
     for k in 0..width {
         let (above, row) = square[..(k + 1) * width].split_at_mut(k * width);
         solve_lower(above, width, &mut row[..k]);
         let pivot = row[k] - dot(&row[..k], &row[..k]);
-        row[k] = if pivot > LEAST_PIVOT * row[k].abs() { pivot.sqrt() } else { 0.0 };
+        row[k] = if pivot > least * row[k].abs() { pivot.sqrt() } else { 0.0 };
         row[k + 1..].fill(0.0);
     }
 }

@@ -1,4 +1,4 @@
-//! Mehrotra's predictor–corrector steps along the barrier path of the canonical problem.
+//! The barrier path of the canonical problem.
 //!
 //! Each row splits as (Bx)ᵢ = pᵢ + inverse_curvature·zᵢ + e₊ − e₋. The flat part p lies in [lo, hi] with
 //! multipliers that sum to z, and z lies between the slopes with multipliers e₊ and e₋.
@@ -9,6 +9,7 @@
 use super::canonical::Canonical;
 use super::interval::{Interval, Reach, Target, View};
 use super::kkt::{Kkt, System};
+use super::mehrotra::{self, Prediction};
 use super::newton::Newton;
 use super::pair::Pair;
 use super::penalties::PenaltyTile;
@@ -87,6 +88,45 @@ impl<'a> Tile<'a> {
     }
 }
 
+/// The barrier with what one step of it needs.
+struct Walk<'a> {
+    barrier: &'a mut Barrier,
+    problem: &'a Canonical,
+    newton: &'a mut Newton,
+    balance: f64,
+}
+
+impl Walk<'_> {
+    fn count(&self) -> usize {
+        self.barrier.bounds.count + self.barrier.slopes.count
+    }
+}
+
+impl mehrotra::Path for Walk<'_> {
+    fn predict(&mut self) -> Option<Prediction> {
+        let aim = Aim { target: Target::Zero, balance: self.balance };
+        let (longest, [linear, square]) = self.barrier.direct(self.problem, self.newton, aim)?;
+        // Σ(s + a·ds)(λ + b·dλ), where s·dλ = −sλ − λ·ds.
+        let (now, [a, b]) = (self.barrier.complementarity, longest.map(|length| length.min(1.0)));
+        let after = (1.0 - b) * now + (a - b) * linear + a * b * square;
+        Some(Prediction { now, after, count: self.count() })
+    }
+
+    /// With no inequalities the prediction is the whole step.
+    fn correct(&mut self, center: f64) -> Option<[f64; 2]> {
+        if self.count() == 0 {
+            return Some([f64::INFINITY; 2]);
+        }
+        let aim = Aim { target: Target::Centre(center), balance: self.balance };
+        Some(self.barrier.direct(self.problem, self.newton, aim)?.0)
+    }
+
+    fn advance(&mut self, center: f64, lengths: [f64; 2]) {
+        self.barrier.advance(self.problem, self.newton, Target::Centre(center), lengths);
+        self.newton.evaluate(self.problem, &self.barrier.at);
+    }
+}
+
 fn first_normal(candidates: &[f64]) -> f64 {
     candidates.iter().copied().find(|size| size.is_normal()).unwrap_or(1.0)
 }
@@ -126,7 +166,6 @@ impl Barrier {
         let (curvature, linear) = (problem.largest_curvature(), vector::max_abs(&problem.q));
         // Far bounds are often only stand-ins for infinity.
         let x = reach.max(first_normal(&[wall, linear / curvature]).min(1.0));
-        let x = if problem.ridge > 0.0 { linear / problem.ridge } else { x };
         self.units =
             [x, first_normal(&[linear.max(slope), curvature * x, inverse_curvature.recip() * x])];
     }
@@ -211,26 +250,9 @@ impl Barrier {
     /// One step, after which the residuals describe the new point. Returns its length, 0 on
     /// breakdown.
     pub fn step(&mut self, problem: &Canonical, newton: &mut Newton) -> f64 {
-        let mut aim = Aim { target: Target::Zero, balance: self.balance(&self.at) };
-        let Some((mut longest, [linear, square])) = self.direct(problem, newton, aim) else {
-            return 0.0;
-        };
-        let count = self.bounds.count + self.slopes.count;
-        if count > 0 {
-            // Σ(s + a·ds)(λ + b·dλ), where s·dλ = −sλ − λ·ds.
-            let (now, [a, b]) = (self.complementarity, longest.map(|length| length.min(1.0)));
-            let predicted = (1.0 - b) * now + (a - b) * linear + a * b * square;
-            let centre = (predicted / now).clamp(0.0, 1.0).powi(3) * now / count as f64;
-            aim.target = Target::Centre(centre);
-            let Some((corrected, _)) = self.direct(problem, newton, aim) else { return 0.0 };
-            longest = corrected;
-        }
-        // A short step stops well before the boundary, which keeps the next one long.
-        let share = 0.85 + 0.14 * longest[0].min(longest[1]).min(1.0).powi(4);
-        let lengths = longest.map(|length| (share * length).min(1.0));
-        self.advance(problem, newton, aim.target, lengths);
-        newton.evaluate(problem, &self.at);
-        lengths[0].min(lengths[1])
+        let balance = self.balance(&self.at);
+        let lengths = mehrotra::step(&mut Walk { barrier: self, problem, newton, balance });
+        lengths.map_or(0.0, |lengths| lengths[0].min(lengths[1]))
     }
 
     /// Finds a Newton direction, and leaves its dp in place of the system's b. Returns the longest

@@ -30,8 +30,6 @@ pub(super) struct Canonical {
     pub q: Vec<f64>,
     /// What the user's objective has beyond this one; 0 if that is unknown.
     pub constant: f64,
-    /// A multiple of the identity that counts as part of P.
-    pub ridge: f64,
     pub rows: Rows,
     pub penalties: Penalties,
     /// The user's x is `column_scales` times this one.
@@ -70,7 +68,6 @@ impl Canonical {
             is_definite: terms.f_has(Abilities::STRONGLY_CONVEX),
             q,
             constant: 0.0,
-            ridge: 0.0,
             equilibrated: [memory::zeros(n)?, memory::zeros(rows.general)?],
             is_tempered: false,
             slack: 0.0,
@@ -87,7 +84,7 @@ impl Canonical {
     /// Reads the linear terms and the penalties.
     pub fn refresh(&mut self, terms: &mut Terms, spare: &mut [f64]) -> Result<()> {
         let (n, m) = (terms.n(), terms.m());
-        (self.constant, self.ridge) = (0.0, 0.0);
+        self.constant = 0.0;
         spare.fill(0.0);
         for (function, zeros) in [(&mut terms.f, &spare[..n]), (&mut terms.g, &spare[..m])] {
             if function.function().has(Abilities::VALUE) {
@@ -194,7 +191,7 @@ impl Canonical {
         at_zero
     }
 
-    /// Pⱼⱼ, without the ridge.
+    /// Pⱼⱼ.
     pub fn curvature(&self, j: usize) -> f64 {
         self.hessian.diagonal_entry(j) * self.column_scales[j] * self.column_scales[j]
     }
@@ -212,28 +209,13 @@ impl Canonical {
 
     /// out = (Px + shift·x + B'z, Bx).
     pub fn multiply(&self, Pair { x, z }: &Pair, shift: f64, out: &mut Pair, spare: &mut [f64]) {
-        let (given, shift) = (self.unscaled(x, spare), self.ridge + shift);
+        let given = self.unscaled(x, spare);
         self.hessian.apply(given, &mut out.x);
         self.rows.apply_both(given, z, &mut out.z, &mut out.x);
         vector::map(&mut out.x, [&self.column_scales, x], |sum, [scale, x]| {
             sum * scale + shift * x
         });
         self.rows.apply_singles(x, z, &mut out.z, &mut out.x);
-    }
-
-    /// Turns into the search for the steepest direction of recession. Seen from far away every
-    /// corner is at 0, and P forbids any direction that it curves; a slight ridge sets the length.
-    pub fn seek_escape(&mut self, terms: &Terms) {
-        let at_zero = |corner: f64| if corner.is_finite() { 0.0 } else { corner };
-        self.read_penalties(terms, |penalty| Penalty {
-            lo: at_zero(penalty.lo),
-            hi: at_zero(penalty.hi),
-            inverse_curvature: 0.0,
-            ..penalty
-        });
-        let curvature = self.largest_curvature();
-        self.ridge = if curvature > 0.0 { 1e-12 * curvature } else { vector::max_abs(&self.q) };
-        self.constant = 0.0;
     }
 
     /// Translates a warm start, and returns whether it has a z. `pull` is as long as x.

@@ -89,7 +89,7 @@ impl Kkt {
             let (row_terms, singles) = self.system.row_terms.split_at(problem.rows.general);
             let columns = &mut self.spare[..problem.q.len()];
             for (j, entry) in columns.iter_mut().enumerate() {
-                *entry = problem.curvature(j) + (rho + problem.ridge);
+                *entry = problem.curvature(j) + rho;
             }
             for (&j, term) in problem.rows.singles.iter().zip(singles) {
                 columns[j as usize] += (term + delta).recip();

@@ -40,7 +40,7 @@ impl Residuals {
             let range = start..x.len().min(start + STRETCH);
             let [x, q, scales] = [x, &problem.q, scales].map(|all| &all[range.clone()]);
             let (px, btz) = (&mut px[range.clone()], &mut btz[range]);
-            vector::map(px, [scales, x], |px, [scale, x]| px * scale + problem.ridge * x);
+            vector::map(px, [scales], |px, [scale]| px * scale);
             let [cost, stationarity] = vector::sums([x, px, q, btz], |[x, px, q, btz]| {
                 [x * (0.5 * px + q), x * (px + q + btz)]
             });

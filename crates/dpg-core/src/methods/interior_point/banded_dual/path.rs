@@ -1,4 +1,4 @@
-//! Mehrotra's predictor–corrector steps, in five passes over the tiles.
+//! The barrier path of the banded dual. A step takes five passes over the tiles.
 //!
 //! With slacks s = (z − lower, upper − z), their multipliers λ and a target τ for each product sλ,
 //! Newton's direction solves (AP⁻¹A' + inverse_curvature + Σλ/s)dz = excess + τ₀/s₀ − τ₁/s₁. The changes in
@@ -6,6 +6,7 @@
 
 use super::box_qp::BoxQp;
 use super::iterate::Iterate;
+use crate::methods::interior_point::mehrotra::{self, Prediction};
 use crate::methods::interior_point::tiles::{Steepest, TILE, tiles};
 use dpg_linalg::simd::vectorized;
 use dpg_linalg::{Result, memory, vector};
@@ -52,6 +53,34 @@ fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
+/// The path with what one step of it needs.
+struct Walk<'a> {
+    path: &'a mut Path,
+    qp: &'a mut BoxQp,
+    at: &'a mut Iterate,
+}
+
+impl mehrotra::Path for Walk<'_> {
+    // A box has no residuals to remove, so its steps can go nearer the boundary.
+    const CENTERING: i32 = 2;
+    const SHARES: [f64; 2] = [0.9, 0.995];
+
+    fn predict(&mut self) -> Option<Prediction> {
+        self.path.factor(self.qp, self.at);
+        Some(self.path.predict(self.qp, self.at))
+    }
+
+    fn correct(&mut self, centre: f64) -> Option<[f64; 2]> {
+        let longest = self.path.correct(self.qp, self.at, centre);
+        (centre > 0.0 && longest[0] > 0.0 && vector::is_finite(&self.path.direction))
+            .then_some(longest)
+    }
+
+    fn advance(&mut self, centre: f64, lengths: [f64; 2]) {
+        self.path.advance(self.qp, self.at, centre, lengths);
+    }
+}
+
 impl Path {
     pub fn new(m: usize) -> Result<Self> {
         let [below, above, predicted, direction] = memory::vectors(m)?;
@@ -77,17 +106,7 @@ impl Path {
     /// Moves z and the multipliers, and returns the length of the step along `direction`; `None`
     /// on breakdown, with nothing moved.
     pub fn step(&mut self, qp: &mut BoxQp, at: &mut Iterate) -> Option<f64> {
-        self.factor(qp, at);
-        let centre = self.predict(qp, at);
-        let longest = self.correct(qp, at, centre);
-        if !(centre > 0.0 && longest[0] > 0.0 && vector::is_finite(&self.direction)) {
-            return None;
-        }
-        // A short step stops well before the boundary, which keeps the next one long.
-        let share = 0.9 + 0.095 * longest[0].min(longest[1]).min(1.0).powi(4);
-        let lengths = longest.map(|length| (share * length).min(1.0));
-        self.advance(qp, at, centre, lengths);
-        Some(lengths[0])
+        mehrotra::step(&mut Walk { path: self, qp, at }).map(|lengths| lengths[0])
     }
 
     /// z, its bounds and their multipliers.
@@ -123,8 +142,8 @@ impl Path {
         }
     }
 
-    /// Upwards: the predictor. Returns the product to aim at: the further it can go, the smaller.
-    fn predict(&mut self, qp: &BoxQp, at: &Iterate) -> f64 {
+    /// Upwards: the predictor.
+    fn predict(&mut self, qp: &BoxQp, at: &Iterate) -> Prediction {
         let (mut sums, mut steepest) = ([[0.0; TILE]; 3], [Steepest::default(); 2]);
         for rows in tiles(at.z.len()).rev() {
             let [below, above] = &self.multipliers;
@@ -155,7 +174,7 @@ impl Path {
         let (a, b) = (steepest[0].value().max(1.0).recip(), (1.0 + steepest[1].value()).recip());
         // Σ(s + a·ds)(λ + b·dλ).
         let after = now + a * linear - b * (now + linear) - a * b * (linear + square);
-        (after / now).clamp(1e-6, 1.0).powi(2) * now / (2 * at.z.len()) as f64
+        Prediction { now, after, count: 2 * at.z.len() }
     }
 
     /// Down and up again: the corrected direction. Returns the longest steps in z and in λ.

@@ -1,0 +1,132 @@
+//! The interior point for any conic f and g, by a homogeneous embedding.
+//!
+//! A direction of unboundedness proves nothing without a feasible point. So once it has one, it
+//! drops the cost and follows a second path, to such a point or to a proof that there is none.
+
+mod cones;
+mod description;
+mod embedding;
+mod form;
+mod kkt;
+mod schur;
+
+use super::mehrotra;
+use crate::Method;
+use crate::methods::{Counts, Goal, Iteration, Step};
+use crate::point::{Point, Start};
+use crate::terms::Terms;
+use dpg_linalg::{Result, memory};
+use embedding::{Embedding, Errors};
+use form::Form;
+
+/// The error of a direction of unboundedness that is good enough, and the worst that is of use.
+const EXACT_RAY: f64 = 1e-12;
+const USABLE_RAY: f64 = 1e-5;
+/// The path ends after so many iterations that do not lower any error by a tenth.
+const PATIENCE: usize = 15;
+const MOST_ITERATIONS: usize = 300;
+/// Its own error is in other units than the certificate's, which looks from this multiple of `tol`.
+const NEAR: f64 = 300.0;
+
+pub(crate) struct Conic {
+    path: Embedding,
+    iterations: usize,
+    /// The least errors of this path, and the iteration of the latest.
+    best: ([f64; 3], usize),
+    /// A direction of unboundedness, in the user's x.
+    ray: Vec<f64>,
+    seeks_feasibility: bool,
+}
+
+impl Conic {
+    pub fn new(terms: &Terms) -> Result<Self> {
+        let (path, ray) = (Embedding::new(Form::new(terms)?)?, memory::zeros(terms.n())?);
+        Ok(Self { path, iterations: 0, best: ([0.0; 3], 0), ray, seeks_feasibility: false })
+    }
+
+    fn begin_path(&mut self) {
+        self.path.reset();
+        (self.iterations, self.best) = (0, ([f64::INFINITY; 3], 0));
+    }
+}
+
+impl Iteration for Conic {
+    fn method(&self) -> Method {
+        Method::InteriorPoint
+    }
+
+    /// A warm start is of no use to the path. An update that changes which rows there are is the
+    /// one case in which it sets up again.
+    fn start(&mut self, terms: &mut Terms, _: Start) -> Result<()> {
+        while !self.path.form.refresh(terms)? {
+            *self = Self::new(terms)?;
+        }
+        (self.seeks_feasibility, self.path.factorizations) = (false, 0);
+        self.begin_path();
+        Ok(())
+    }
+
+    fn step(&mut self, _: &mut Terms, goal: Goal) -> Result<Step> {
+        if self.iterations == 0 {
+            self.path.fit_start();
+        }
+        let length = mehrotra::step(&mut self.path).map_or(0.0, |lengths| lengths[0]);
+        self.iterations += 1;
+        let Errors { solution, infeasibility, unboundedness } = self.path.errors();
+        if crate::methods::newton::knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "len {length:.2} sol {solution:.1e} inf {infeasibility:.1e} unb {unboundedness:.1e} tau {:.1e} kappa {:.1e} f {}",
+                self.path.at.tau, self.path.at.kappa, self.path.factorizations
+            );
+        }
+        if unboundedness < self.best.0[2] && !self.seeks_feasibility {
+            self.path.form.write_x((&self.path.at.xz, 1.0), &mut self.ray);
+        }
+        for (best, error) in self.best.0.iter_mut().zip([solution, infeasibility, unboundedness]) {
+            if error < 0.9 * *best {
+                (*best, self.best.1) = (error, self.iterations);
+            }
+        }
+        let is_spent = solution.min(infeasibility) < 1e-15;
+        let ended = length < 1e-8
+            || is_spent
+            || self.iterations >= MOST_ITERATIONS.min(self.best.1 + PATIENCE);
+        if !self.seeks_feasibility && self.best.0[2] <= if ended { USABLE_RAY } else { EXACT_RAY } {
+            self.seeks_feasibility = true;
+            self.path.form.q.fill(0.0);
+            self.begin_path();
+            return Ok(Step::one(f64::INFINITY));
+        }
+        let is_near = solution <= NEAR * goal.tol || infeasibility <= USABLE_RAY;
+        Ok(Step {
+            iterations: 1,
+            estimate: if is_near { 0.0 } else { f64::INFINITY },
+            exhausted: ended,
+        })
+    }
+
+    fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
+        let Embedding { form, at, .. } = &mut self.path;
+        let (x, z) = at.xz.split_at(form.q.len());
+        form.write_point(terms, ([x, &at.s, z], at.tau), point)
+    }
+
+    fn counts(&self) -> Counts {
+        Counts { factorizations: self.path.factorizations, ..Counts::default() }
+    }
+
+    fn check_spacing(&self) -> usize {
+        MOST_ITERATIONS
+    }
+
+    fn dual_ray(&mut self, out: &mut [f64]) -> bool {
+        let Embedding { form, at, .. } = &mut self.path;
+        out.copy_from_slice(&form.pulls(&at.xz[form.q.len()..], 1.0)[..out.len()]);
+        self.best.0[1].is_finite()
+    }
+
+    fn primal_ray(&mut self, out: &mut [f64]) -> bool {
+        out.copy_from_slice(&self.ray);
+        self.seeks_feasibility
+    }
+}

@@ -316,7 +316,7 @@ impl Run<'_> {
             dual_objective: verdict.dual_objective,
             primal_residual: verdict.primal_residual,
             dual_residual: verdict.dual_residual,
-            gap: verdict.gap,
+            gap: if self.job.terms.has_values() { verdict.gap } else { f64::NAN },
             setup_time: self.job.setup_time,
             solve_time,
         }

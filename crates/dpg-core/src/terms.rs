@@ -117,6 +117,12 @@ impl Terms {
             || self.halves.as_deref().into_iter().flatten().any(|half| half.step.is_some())
     }
 
+    /// Whether every term offers its value.
+    pub fn has_values(&self) -> bool {
+        let smooth = self.smooth.as_ref().is_none_or(|h| h.function().has(Abilities::VALUE));
+        smooth && self.f_has(Abilities::VALUE) && self.g_has(Abilities::VALUE)
+    }
+
     /// Whether the data of f or g can change with no update.
     pub fn has_callbacks(&self) -> bool {
         let smooth = self.smooth.as_ref().is_some_and(|h| !h.function().has(Abilities::BUILT_IN));

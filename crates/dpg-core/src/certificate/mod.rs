@@ -134,7 +134,7 @@ impl Certificate {
             terms.ranks.sums(Columns, [sx, work_of_f, x_blur, units.mass_of_x(&point.x)])?;
         let [zr, work_of_g, pulls] = terms.ranks.sums(Rows, [zr, work_of_g, pulls])?;
         let work = (counted * (work_of_f + work_of_g.min(of_g / counted))).min(objective.abs());
-        let cost = (scales.slope * scales.x).min(1.0) + work;
+        let cost = (scales.slope * scales.x.min(scales.forced)).min(1.0) + work;
         let y_blur = work_of_g + pulls * scales.x;
         let gap = share(point.defect + rise - zr, ROUNDING * y_blur, cost)
             + share((sx.abs() - ROUNDING * x_blur).max(0.0), ROUNDING * y_blur, cost);
@@ -167,8 +167,7 @@ impl Certificate {
             rise: 0.0,
             of_g: if is_finite { f64::INFINITY } else { 0.0 },
         };
-        let smooth_known = terms.smooth.as_ref().is_none_or(|h| h.function().has(Abilities::VALUE));
-        if !(terms.f_has(Abilities::VALUE) && terms.g_has(Abilities::VALUE) && smooth_known) {
+        if !terms.has_values() {
             return Ok(unknown);
         }
         let mut of_f = terms.f.value(&point.x)?;
@@ -217,7 +216,9 @@ impl Certificate {
         let row = |[ax, y, norm, plain, sum]: [f64; 5]| {
             // Entries of x near 0 inherit the rounding of the others.
             let terms = if is_known { sum + plain.min(norm * unit) } else { plain * largest };
-            share(ax - y, blur * terms, (norm * unit).min(1.0) + counted * ax.abs().max(y.abs()))
+            // The gap of a finite g has already weighed a row whose entries are all but fixed.
+            let unit = (norm * unit).max(f64::from(by_mean) * plain * largest.min(1.0));
+            share(ax - y, blur * terms, unit.min(1.0) + counted * ax.abs().max(y.abs()))
         };
         let rows = [&ax[..], &point.y, norms, &terms.row_norms, magnitudes];
         if by_mean {
@@ -256,8 +257,11 @@ impl Certificate {
         let worst = vector::largest(columns, |[u, atz, x, q, p, weight, sum]| {
             let weight = if is_weighted { weight } else { 1.0 };
             let unit = (weight * felt).min(steepest).max((weight * slope).min(1.0));
-            let unit =
-                if p > 0.0 { unit.min(p * (counted * x.abs()).max(length / weight)) } else { unit };
+            let unit = if p > 0.0 {
+                unit.min(p * (counted * x.abs()).max((length / weight).min(1.0)))
+            } else {
+                unit
+            };
             let terms =
                 u.abs() + q.abs() + p.sqrt() * bend + if is_known { sum } else { weight * pull };
             share(u + atz, blur * terms, unit + u.abs().max(atz.abs()))

@@ -41,7 +41,7 @@ impl Evidence {
 
     /// A miss that is all rounding cannot shrink further; the margin must then dwarf it.
     fn is_proof(self) -> bool {
-        self.reach > if self.miss <= ROUNDING { REACH.sqrt() } else { REACH }
+        self.reach > if self.miss <= 8.0 * ROUNDING { REACH.sqrt() } else { REACH }
     }
 
     /// The share of the direction's size below which an entry may be meant as 0.
@@ -58,6 +58,11 @@ pub(crate) struct Rays {
     weights: Part,
     /// The reach that a dual and a primal direction need to be sharpened. It grows with each failure.
     bars: [f64; 2],
+    /// Whether the latest separation found the normals of f and of g by pushing.
+    is_pushed: [bool; 2],
+    /// The sizes of x and of the slope near the data.
+    unit: f64,
+    slope: f64,
     bend: Part,
     spare_m: [Part; 4],
     spare_n: [Part; 4],
@@ -73,6 +78,9 @@ impl Rays {
             primal: arena.take(n),
             weights: arena.take(m),
             bars: [PROMISING; 2],
+            is_pushed: [false; 2],
+            unit: 1.0,
+            slope: 1.0,
             bend: arena.take(n),
             spare_m: std::array::from_fn(|_| arena.take(m)),
             spare_n: std::array::from_fn(|_| arena.take(n)),
@@ -95,13 +103,17 @@ impl Rays {
         let mut evidence = self.separation(terms, point, units)?;
         if (evidence.reach > self.bars[0] || evidence.is_proof()) && !terms.is_distributed() {
             self.bars[0] = 2.0 * evidence.reach;
-            while !(evidence.is_proof() && self.cancels_in_every_column(terms)?) {
+            let mut spare_rounds = 3;
+            while !(evidence.is_proof() && self.is_exact(terms, units, evidence)?) {
                 let (d, spare_m, spare_n) = (&mut self.dual, &mut self.spare_m, &mut self.spare_n);
                 sharpen::dual(terms, units, d, evidence.doubt(), spare_m, spare_n)?;
                 let before =
                     std::mem::replace(&mut evidence, self.separation(terms, point, units)?);
                 if !(evidence.reach > 2.0 * before.reach) {
-                    break;
+                    if spare_rounds == 0 || !evidence.is_proof() {
+                        break;
+                    }
+                    spare_rounds -= 1;
                 }
             }
         }
@@ -110,18 +122,28 @@ impl Rays {
         let allowed = vector::sum(rows, |[d, y, norm]| {
             d.abs() * ((norm * unit).min(1.0) + y.abs().min(1e3 * norm * unit))
         });
+        if crate::methods::newton::knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "RAY margin {:.1e} reach {:.1e} miss {:.1e} allowed {allowed:.1e} cancels {:?}",
+                evidence.margin,
+                evidence.reach,
+                evidence.miss,
+                self.is_exact(terms, units, evidence)
+            );
+        }
         Ok(evidence.is_proof()
             && evidence.margin > tol * terms.ranks.sums(Rows, [allowed])?[0]
-            && self.cancels_in_every_column(terms)?
+            && self.is_exact(terms, units, evidence)?
             && !self.could_be_rounding(terms, point, units, evidence.margin)?
             && !self.is_refuted(terms, point, evidence.margin)?
             && normalize(terms, Rows, &mut self.dual)?)
     }
 
-    /// Whether the miss of the latest separation is small beside the terms of its own column, where
-    /// the domains are polyhedra and an exact proof must exist. A miss that is only small beside
-    /// other columns shows no more than that every solution is large.
-    fn cancels_in_every_column(&mut self, terms: &mut Terms) -> Result<bool> {
+    /// Between polyhedra an exact proof must exist. A direction whose entries fade away, and leave
+    /// a miss that is small only for that reason, shows no more than that every solution is large.
+    /// So each column must cancel by its own terms, or else three empty decades must part the
+    /// entries that matter from the miss.
+    fn is_exact(&mut self, terms: &mut Terms, units: &Units, evidence: Evidence) -> Result<bool> {
         let ([sizes, ..], [normal, sums, ..]) = (&mut self.spare_m, &mut self.spare_n);
         vector::map(sizes, [&self.dual], |_, [d]| d.abs());
         let is_polyhedral = terms.f_has(Abilities::PIECEWISE) && terms.g_has(Abilities::PIECEWISE);
@@ -134,7 +156,14 @@ impl Rays {
         let worst = vector::largest([&self.primal, sums, normal], |[miss, sum, e]| {
             if miss == 0.0 { 0.0 } else { miss / (sum + e.abs()) }
         });
-        Ok(worst <= 1e-4)
+        let sizes =
+            || self.dual.iter().zip(units.row_norms(terms)).map(|(d, norm)| (d * norm).abs());
+        let most = sizes().fold(0.0, f64::max);
+        let decade = |share: f64| (-share.log10()).clamp(0.0, 31.0) as u32;
+        let filled = sizes().fold(1 << decade(evidence.miss), |filled: u32, size| {
+            filled | 1 << decade(size / most)
+        });
+        Ok(worst <= 1e-4 || (1..decade(evidence.miss)).any(|first| filled >> first & 0b111 == 0))
     }
 
     /// Whether x and y, which are in the domains, are closer than the latest separation allows.
@@ -156,7 +185,8 @@ impl Rays {
         margin: f64,
     ) -> Result<bool> {
         let mut feigned = false;
-        if !terms.g.function().has(Abilities::ENTRYWISE | Abilities::PIECEWISE) {
+        let [f_is_pushed, g_is_pushed] = self.is_pushed;
+        if !(g_is_pushed || terms.g.function().has(Abilities::ENTRYWISE | Abilities::PIECEWISE)) {
             // A normal that is made of rounding fades under a harder push.
             let direction = (&self.dual[..], Some(&self.weights[..]));
             support(&mut terms.g, (&point.y, HARD_PUSH), direction, &mut self.spare_m)?;
@@ -167,8 +197,10 @@ impl Rays {
         }
         let ([_, v_m, y_m, _], [f_normal, v_n, y_n, _]) = (&mut self.spare_m, &mut self.spare_n);
         feigned = feigned
-            || rounding_could_feign(&mut terms.g, (&self.dual, margin), [v_m, y_m])?
-            || rounding_could_feign(&mut terms.f, (f_normal, margin), [v_n, y_n])?;
+            || (!g_is_pushed
+                && rounding_could_feign(&mut terms.g, (&self.dual, margin), [v_m, y_m])?)
+            || (!f_is_pushed
+                && rounding_could_feign(&mut terms.f, (f_normal, margin), [v_n, y_n])?);
         Ok(terms.ranks.max_anywhere(f64::from(feigned))? > 0.0)
     }
 
@@ -177,8 +209,11 @@ impl Rays {
         &mut self,
         terms: &mut Terms,
         point: &Point,
-        Certificate { units, .. }: &Certificate,
+        certificate: &mut Certificate,
     ) -> Result<bool> {
+        let scales = certificate.scales(terms, &point.x)?;
+        (self.unit, self.slope) = (scales.forced.max(scales.largest), scales.slope);
+        let units = &certificate.units;
         let mut evidence = self.descent(terms, point, units)?;
         if evidence.reach > self.bars[1] {
             let bar = 2.0 * evidence.reach;
@@ -192,6 +227,12 @@ impl Rays {
                     break;
                 }
             }
+        }
+        if crate::methods::newton::knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "DESC margin {:.1e} reach {:.1e} miss {:.1e}",
+                evidence.margin, evidence.reach, evidence.miss
+            );
         }
         Ok(evidence.is_proof())
     }
@@ -213,7 +254,6 @@ impl Rays {
             vector::map(&mut self.dual, [&self.spare_n[0]], |_, [normal]| -normal);
         }
         self.weights.copy_from_slice(units.row_norms(terms));
-        crate::scaling::equalize_groups(terms.g.function(), &mut self.weights);
         let direction = (&self.dual[..], Some(&self.weights[..]));
         let g_side = support(&mut terms.g, (&point.y, PUSH), direction, &mut self.spare_m)?;
         self.dual.copy_from_slice(&self.spare_m[0]);
@@ -223,6 +263,8 @@ impl Rays {
         let f_side = support(&mut terms.f, (&point.x, PUSH), (pull, None), &mut self.spare_n)?;
 
         vector::axpy(-1.0, &self.spare_n[0], pull);
+        self.is_pushed = [f_side.is_pushed, g_side.is_pushed];
+        crate::scaling::equalize_groups(terms.g.function(), &mut self.weights);
         let norms = units.row_norms(terms);
         let blurred = vector::sum([&self.dual, norms, &self.weights], |[d, norm, unit]| {
             f64::from(d != 0.0) * norm / unit
@@ -250,14 +292,18 @@ impl Rays {
         }
         let ([image, row_excess, far_m, moved_m], [excess, far, moved, _]) =
             (&mut self.spare_m, &mut self.spare_n);
-        let mut slope = recession(&mut terms.f, &self.primal, [excess, far, moved])?;
+        let mut slope = recession(&mut terms.f, (&self.primal, self.unit), [excess, far, moved])?;
         let mut miss = units.size_of_x(excess);
         if let Some(h) = &mut terms.smooth {
             slope += h.recession(&self.primal, excess)?;
             miss = vector::worst(miss, units.size_of_x(excess));
         }
         terms.a.apply(&self.primal, image)?;
-        slope += recession(&mut terms.g, image, [row_excess, far_m, moved_m])?;
+        slope += recession(
+            &mut terms.g,
+            (image, self.unit * vector::max_abs(&terms.row_norms)),
+            [row_excess, far_m, moved_m],
+        )?;
         let (norms, length) = (units.row_norms(terms), units.size_of_x(&self.primal));
         miss = vector::worst(miss, vector::largest([row_excess, norms], |[e, norm]| e / norm));
         let mut size = vector::largest([&point.z, norms], |[z, norm]| z * norm)
@@ -273,17 +319,18 @@ impl Rays {
     /// The steepest far slope of f, h or g∘A along an arbitrary direction of size 1. It stands for
     /// a q that is not stated: an excess can feign descent at that rate, however small z is.
     fn steepness(&mut self, terms: &mut Terms, units: &Units) -> Result<f64> {
-        let ([image, row_excess, far_m, moved_m], [excess, d, far, moved]) =
-            (&mut self.spare_m, &mut self.spare_n);
+        let ([image, row_excess, ..], [excess, d, ..]) = (&mut self.spare_m, &mut self.spare_n);
         let mut random = Random::new(0);
         d.fill(1.0);
         units.divide_by_squared_weights(d);
         d.iter_mut().for_each(|d| *d = d.sqrt() * random.uniform(-1.0, 1.0));
         terms.a.apply(d, image)?;
         let slopes = [
-            recession(&mut terms.f, d, [excess, far, moved])?,
+            terms.f.recession(d, excess)?,
             terms.smooth.as_mut().map_or(Ok(0.0), |h| h.recession(d, excess))?,
-            recession(&mut terms.g, image, [row_excess, far_m, moved_m])?,
+            terms.g.recession(image, row_excess)?,
+            // A function with only a prox shows its slope near the data.
+            if terms.has_callbacks() { self.slope } else { 0.0 },
         ];
         Ok(slopes.into_iter().map(f64::abs).filter(|slope| slope.is_finite()).fold(0.0, f64::max))
     }

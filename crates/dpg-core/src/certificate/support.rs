@@ -1,6 +1,6 @@
 //! What a function's operations show of its domain and of its slope far out.
 
-use crate::scaling::ROUNDING;
+use crate::scaling::{ROUNDING, equalize_groups};
 use dpg_linalg::memory::Part;
 use dpg_linalg::{Error, Result, vector};
 use dpg_prox::{Abilities, Evaluator};
@@ -13,16 +13,18 @@ pub(super) struct Support {
     pub rounding: f64,
     /// The error of an entry of the normal, times its unit.
     pub blur: f64,
+    /// Whether p is the end of a push so hard that the normal carries no rounding of its own.
+    pub is_pushed: bool,
 }
 
 impl Support {
     /// That of the normal 0.
-    const NONE: Self = Self { value: 0.0, rounding: 0.0, blur: 0.0 };
+    const NONE: Self = Self { value: 0.0, rounding: 0.0, blur: 0.0, is_pushed: false };
 }
 
 /// Writes to `normal` a direction near `direction` that is normal to the domain at a known point
 /// p, and returns normal'p. Projecting a point pushed far along the direction yields both. `units`
-/// are those of the entries, the same throughout a group.
+/// are those of the entries.
 pub(super) fn support(
     function: &mut Evaluator,
     (near, distance): (&[f64], f64),
@@ -39,7 +41,27 @@ pub(super) fn support(
         // Every direction is normal to a bounded set somewhere.
         normal.copy_from_slice(direction);
         let size = vector::norm(direction) * vector::sum([near], |[x]| x.abs());
-        return Ok(Support { value, rounding: 16.0 * ROUNDING * (size + value.abs()), blur: 0.0 });
+        return Ok(Support {
+            value,
+            rounding: 16.0 * ROUNDING * (size + value.abs()),
+            ..Support::NONE
+        });
+    }
+    let is_black_box =
+        !function.function().abilities().intersects(Abilities::BUILT_IN | Abilities::FINITE);
+    if is_black_box
+        && let Some(found) = support_by_pushing(function, direction, [normal, far, contact])?
+    {
+        // Curved walls of a cone do not hold still, and projections may find more of them.
+        let weighed = |v: &[f64]| {
+            units.map_or(vector::sum([v], |[v]| v.abs()), |units| {
+                vector::sum([v, units], |[v, unit]| v.abs() * unit)
+            })
+        };
+        let projects = function.function().has(Abilities::SET | Abilities::PROX);
+        if !projects || weighed(normal) >= 0.9 * weighed(direction) {
+            return Ok(found);
+        }
     }
     // A box is exact at any distance. Other projections lose digits with it, and instead close in
     // on the point of contact in a few rounds.
@@ -50,6 +72,7 @@ pub(super) fn support(
         Some(units) => normal.copy_from_slice(units),
         None => normal.fill(1.0),
     }
+    equalize_groups(function.function(), normal);
     let length = vector::largest([direction, normal], |[d, unit]| d * unit);
     let push = distance * vector::largest([near, normal], |[x, unit]| x / unit).max(1e-30) / length;
     vector::map(normal, [], |unit, []| push * unit * unit);
@@ -71,6 +94,11 @@ pub(super) fn support(
             |p, [far]| if (far - p).abs() <= ROUNDING * far.abs() { far } else { p },
         );
     }
+    let [moved, size] = vector::maxima([far, contact], |[far, p]| [far - p, far]);
+    if !entrywise && moved <= ROUNDING * size {
+        normal.fill(0.0);
+        return Ok(Support::NONE);
+    }
     let blur = if entrywise { 0.0 } else { f64::EPSILON * length };
     let [value, terms] = vector::sums([normal, contact, far], |[own_push, p, far]| {
         let (normal, unit) = ((far - p) / own_push, (own_push / push).sqrt());
@@ -78,16 +106,7 @@ pub(super) fn support(
         [normal * p, if entrywise { (normal * p).abs() } else { moved }]
     });
     vector::map(normal, [far, contact], |push, [far, p]| (far - p) / push);
-    let has = |ability| function.function().has(ability);
-    let is_black_box = !(has(Abilities::BUILT_IN) || has(Abilities::SET) || has(Abilities::FINITE));
-    if is_black_box && vector::max_abs(normal) <= 1e-9 * vector::max_abs(direction) {
-        if let Some(found) = support_by_pushing(function, direction, [normal, far, contact])? {
-            return Ok(found);
-        }
-        normal.fill(0.0);
-        return Ok(Support::NONE);
-    }
-    Ok(Support { value, rounding: 16.0 * ROUNDING * terms, blur })
+    Ok(Support { value, rounding: 16.0 * ROUNDING * terms, blur, is_pushed: false })
 }
 
 /// Whether a callback answers. It need not survive a point so far out, but one that fails only
@@ -133,44 +152,53 @@ fn support_by_pushing(
     }
     let terms = vector::sum([normal, contact], |[e, p]| (e * p).abs());
     let rounding = 16.0 * ROUNDING * terms + 1e3 * (values[1] - values[0]).abs();
-    Ok(Some(Support { value: values[1], rounding, blur: 0.0 }))
+    Ok(Some(Support { value: values[1], rounding, blur: 0.0, is_pushed: true }))
 }
 
-/// [`Evaluator::recession`], also for a function that has only a prox. From far along the direction
-/// a short step finds the domain, and a step that moves the point a little shows the slope there.
+/// [`Evaluator::recession`], also for a function that has only a prox. A step that moves a far point
+/// a little shows the slope there. From still further out, the same step shows what the direction
+/// has in excess. `size` is that of the function's argument near its data.
 pub(super) fn recession(
     function: &mut Evaluator,
-    direction: &[f64],
+    (direction, size): (&[f64], f64),
     [excess, far, moved]: [&mut [f64]; 3],
 ) -> Result<f64> {
-    /// The share of its size by which the point is moved; the slope is as exact.
+    /// The share of its size by which the point is moved; the slope is about as exact.
     const LITTLE: f64 = 1e-8;
     let (stated, shape) = (function.recession(direction, excess)?, function.function());
     if stated < f64::INFINITY || shape.has(Abilities::BUILT_IN) || !shape.has(Abilities::PROX) {
         return Ok(stated);
     }
-    let (distance, mut step) = (FAR / vector::max_abs(direction), 1.0);
-    if !distance.is_finite() {
-        excess.fill(0.0);
+    let length = vector::max_abs(direction);
+    if length == 0.0 {
         return Ok(0.0);
     }
-    vector::map(moved, [direction], |_, [d]| distance * d);
-    if !answers(|| function.prox(moved, step, far))? {
+    let (distance, mut step, mut slope) = (size / LITTLE, 1.0, stated);
+    vector::map(moved, [direction], |_, [d]| distance * (d / length));
+    if !(distance < FAR && answers(|| function.prox(moved, 1e-20, far))?) {
         return Ok(stated);
     }
-    vector::map(excess, [far, moved], |_, [inside, v]| (v - inside) / distance);
     for _ in 0..12 {
         if !answers(|| function.prox(far, step, moved))? {
             return Ok(stated);
         }
-        let share = vector::largest([far, moved], |[v, y]| v - y) / FAR;
+        let share = vector::largest([far, moved], |[v, y]| v - y) / distance;
         if (0.1 * LITTLE..10.0 * LITTLE).contains(&share) {
-            let [slope, size] =
+            let [rise, mass] =
                 vector::sums([far, moved, direction], |[v, y, d]| [(v - y) * d, d.abs()]);
-            return Ok((slope + 1e3 * LITTLE * share * FAR * size) / step);
+            slope = (rise + 1e2 * LITTLE * share * distance * mass) / step;
+            break;
         }
         step *= if share > 1e-14 { LITTLE / share } else { 1e6 };
     }
-    // No step moves it: the function is flat out there.
-    Ok(if far == moved { 0.0 } else { stated })
+    if far == moved {
+        // No step moves it: the function is flat out there.
+        (slope, step) = (0.0, 1.0);
+    }
+    vector::map(far, [direction], |_, [d]| FAR * FAR * (d / length));
+    if slope == stated || !answers(|| function.prox(far, step, moved))? {
+        return Ok(stated);
+    }
+    vector::map(excess, [far, moved], |_, [v, inside]| (v - inside) / (FAR * FAR) * length);
+    Ok(slope)
 }

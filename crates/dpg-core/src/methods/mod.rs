@@ -7,7 +7,7 @@ mod dual;
 mod interior_point;
 mod iteration;
 mod needs;
-mod newton;
+pub mod newton;
 mod primal;
 mod splitting;
 

@@ -83,7 +83,7 @@ fn each_reaches_clarabels_solution() {
         seen.extend(all_reach(name, &problem, &qp.reference(), |s| s.tol = 1e-8));
     }
     for method in Method::ALL.iter().filter(|method| !method.name().contains("alternating")) {
-        assert!(seen.contains(method) || *method == Method::NewtonCg, "{method:?} never applied");
+        assert!(seen.contains(method), "{method:?} never applied");
     }
 }
 

@@ -199,7 +199,9 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
         add(Method::InteriorPoint, Form::Given, usize::MAX);
     } else if applies(Method::Newton, terms) && dual != Method::NewtonCg {
         // Cheap steps solve easy problems before Newton's method would be set up.
-        cheap.into_iter().for_each(|method| add(method, Form::Given, newton_cost(terms)));
+        // L-BFGS gains speed as it goes, and deserves more patience.
+        let patience = newton_cost(terms) * if cheap == Some(Method::QuasiNewton) { 4 } else { 1 };
+        cheap.into_iter().for_each(|method| add(method, Form::Given, patience));
     }
     add(if dual == Method::NewtonCg { dual } else { Method::Newton }, Form::Given, LONG);
     if steps.is_some() {

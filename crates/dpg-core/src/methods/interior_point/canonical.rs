@@ -123,7 +123,8 @@ impl Canonical {
         let zeros = costs.iter().filter(|&&cost| cost == 0.0).count();
         let rank = Some(zeros + (costs.len() - zeros) / 10).filter(|&rank| rank < costs.len())?;
         let huge = ratio * *costs.select_nth_unstable_by(rank, f64::total_cmp).1;
-        (vector::max_abs(&self.q) > huge).then_some(huge)
+        let is_huge = |j: usize| self.q[j].abs() > huge.max(ratio * self.curvature(j));
+        (0..self.q.len()).any(is_huge).then_some(huge)
     }
 
     /// Shrinks the columns whose cost is above `most` until it no longer is, or with `None` restores

@@ -2,6 +2,9 @@
 //!
 //! With E the compliance of g and M = AHA', the step solves (M + E + μ·diag M)d = Ax − y. The
 //! damping μ is Levenberg and Marquardt's, for rows whose entries of x are all clamped.
+//!
+//! Beside a proximal term in x, w gets one too: δ‖w − w̄‖²/2. The domain of f may be too small for
+//! Ax = y, and the inner problem then still has a solution.
 
 use super::curvature::{Response, Root};
 use super::dual_hessian::DualHessian;
@@ -14,6 +17,9 @@ use dpg_linalg::{Result, Tangent, memory, vector};
 
 /// The first T over the diagonal of M.
 const FIRST_LEVEL: f64 = 0.1;
+/// The first and the least δ over that diagonal.
+const FIRST_ANCHORING: f64 = 1e-2;
+const LEAST_ANCHORING: f64 = 1e-14;
 /// μ: its first, least and greatest value.
 const FIRST_DAMPING: f64 = 1e-4;
 const LEAST_DAMPING: f64 = 1e-14;
@@ -22,9 +28,13 @@ const MOST_DAMPING: f64 = 1e2;
 pub struct DualForm {
     /// ȳ.
     center: Vec<f64>,
+    /// w̄, and δ over the weights of the rows.
+    anchor: Vec<f64>,
+    anchoring: f64,
     damping: f64,
     hessian: DualHessian,
     cg: ConjugateGradients,
+    residual: Vec<f64>,
     d: Vec<f64>,
     dc: Vec<f64>,
     spare: Vec<f64>,
@@ -59,13 +69,16 @@ impl Preconditioned for Hessian<'_> {
 impl DualForm {
     pub fn new(terms: &Terms, f: &Response) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
-        let [center, d, spare] = memory::vectors(m)?;
+        let [center, anchor, residual, d, spare] = memory::vectors(m)?;
         Ok(Self {
             hessian: DualHessian::new(terms, f)?,
             cg: ConjugateGradients::new(m)?,
             dc: memory::zeros(n)?,
             damping: FIRST_DAMPING,
             center,
+            anchor,
+            anchoring: 0.0,
+            residual,
             d,
             spare,
         })
@@ -95,12 +108,16 @@ impl DualForm {
         share: Option<f64>,
     ) -> Result<f64> {
         let Subproblem { f, g, here, roots: [_, root], system, .. } = state;
-        vector::map(&mut self.cg.residual, [&here.ax, &here.y], |_, [ax, y]| ax - y);
+        let rows = [&here.ax[..], &here.y, &here.w, &self.anchor, &g.map.weights];
+        vector::map(&mut self.residual, rows, |_, [ax, y, w, anchor, weight]| {
+            ax - y - self.anchoring * weight * (w - anchor)
+        });
+        self.cg.residual.copy_from_slice(&self.residual);
         let (m, spare) = (&mut self.hessian, &mut self.spare);
         let mut hessian = Hessian { terms, maps: [f, g], m, root, system: &mut **system, spare };
         let Some(share) = share else { return Ok(self.cg.decrement(&mut hessian)) };
         self.cg.solve(&mut hessian, share, &mut self.d)?;
-        Ok(vector::sum([&here.ax, &here.y, &self.d], |[ax, y, d]| (ax - y) * d))
+        Ok(vector::dot(&self.residual, &self.d))
     }
 
     /// Writes the trial at this step, apart from its Ax, and returns the slope there.
@@ -121,7 +138,10 @@ impl DualForm {
         if !g.attempt(&mut terms.g, input, &here.y, (&mut trial.y, &mut trial.z))? {
             return Ok(f64::INFINITY);
         }
-        let slope = first + vector::sum([&self.d, &trial.y, &here.y], |[d, new, y]| d * (new - y))
+        let slope = first
+            + vector::sum([&self.d, &trial.y, &here.y, &g.map.weights], |[d, new, y, weight]| {
+                d * (new - y + self.anchoring * weight * step * d)
+            })
             - vector::sum([&self.dc, &trial.x, &here.x], |[dc, new, x]| dc * (new - x));
         if slope > 0.0 {
             state.f_overshoot.reject(step, [&trial.x, &here.x]);
@@ -135,6 +155,8 @@ impl Form for DualForm {
     fn start(&mut self, terms: &mut Terms, state: &mut Subproblem) -> Result<()> {
         (self.damping, self.cg.products) = (FIRST_DAMPING, 0);
         state.g_level = FIRST_LEVEL;
+        self.anchoring = if state.has_proximal_term() { FIRST_ANCHORING } else { 0.0 };
+        self.anchor.copy_from_slice(&state.here.w);
         self.center_at_w(terms, state)
     }
 
@@ -147,9 +169,11 @@ impl Form for DualForm {
         let Subproblem { g, here, row_units, roots, g_level, g_overshoot, .. } = state;
         g.linearize_prox(&mut terms.g, (&here.y, &here.z, *g_level))?;
         let damping = self.damping;
-        vector::map(&mut g.shift, [&g_overshoot.chords, row_units], |_, [chord, unit]| {
-            chord + damping * unit
-        });
+        vector::map(
+            &mut g.shift,
+            [&g_overshoot.chords, row_units, &g.map.weights],
+            |_, [chord, unit, weight]| chord + damping * unit + self.anchoring * weight,
+        );
         roots[1].set(&g.jacobian, &g.shift, true);
         state.factor(terms, Side::Rows)?;
         let first = -self.solve(terms, state, Some(share))?;
@@ -186,8 +210,10 @@ impl Form for DualForm {
 
         let rows = [&state.here.y[..], &self.center, &state.g.map.weights];
         let distance = vector::sum(rows, |[y, center, weight]| (y - center).powi(2) / weight);
-        let distance = distance / state.g_level + state.distance_of_x();
-        let decrement = self.solve(terms, state, None)?;
+        let distance = distance / state.g_level
+            + state.distance_of_x()
+            + self.anchoring * state.row_distance(&state.here.w, &self.anchor);
+        let decrement = self.solve(terms, state, None)? * self.cg.underrating;
         Ok(Progress { decrement, distance, is_stuck: step == 0.0 && first != 0.0 })
     }
 
@@ -199,6 +225,9 @@ impl Form for DualForm {
         if state.has_proximal_term() {
             std::mem::swap(&mut state.here.c, &mut state.trial.c);
             state.evaluate_f(terms)?;
+            self.anchor.copy_from_slice(&state.here.w);
+            self.anchoring =
+                (self.anchoring / factor).max(LEAST_ANCHORING * state.f_level).min(FIRST_ANCHORING);
         }
         state.reweigh_rows(factor);
         let (before, here) = (state.g_level, &state.here);
@@ -208,8 +237,8 @@ impl Form for DualForm {
         Ok(has_grown || state.g_level > before || factor <= 1.0)
     }
 
-    fn outer_residual(&self, [_, slopes]: [f64; 2], _: &Subproblem) -> f64 {
-        slopes
+    fn outer_residual(&self, [rows, slopes]: [f64; 2], state: &Subproblem) -> f64 {
+        if state.has_proximal_term() { rows.max(slopes) } else { slopes }
     }
 
     fn products(&self) -> usize {

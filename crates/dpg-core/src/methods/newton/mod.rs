@@ -26,6 +26,7 @@ pub(super) use curvature::is_costly;
 
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
+use crate::scaling::estimate::Sizes;
 use crate::terms::Terms;
 use crate::{Method, Settings};
 use curvature::{Derivative, Kind, Response};
@@ -38,6 +39,8 @@ use subproblem::Subproblem;
 const DENSE_LIMITS: [usize; 2] = [400, 2500];
 /// So many steps that do not halve the error, with the smoothing at its limit, end the solve.
 const PATIENCE: usize = 150;
+/// So many parallel outer steps are taken for a ray.
+const RAY_STEPS: usize = 12;
 /// Iterates this large belong to a problem with no solution, and would soon overflow.
 const RUN_OFF: f64 = 1e70;
 
@@ -73,12 +76,21 @@ struct Progress {
     is_stuck: bool,
 }
 
+/// What a solve has taught about the problem, for setting up again.
+#[derive(Clone, Copy)]
+struct Lessons {
+    /// The most coupled entries of an affine f that are read densely; 0 if f is not affine.
+    dense_limit: usize,
+    /// The sizes at the iterates, where a callback's data were not found without them.
+    sizes: Option<Sizes>,
+}
+
 pub(crate) struct Newton {
     method: Method,
     settings: Settings,
     state: Subproblem,
     form: Box<dyn Form>,
-    dense_limit: usize,
+    lessons: Lessons,
     /// The steps of the current inner solve, and the share of the residual that the next may leave.
     inner_steps: usize,
     forcing: f64,
@@ -87,6 +99,11 @@ pub(crate) struct Newton {
     record: (f64, usize),
     is_at_limit: bool,
     is_stuck: bool,
+    /// The latest outer step of x, if f has a proximal term, and how many in a row were parallel.
+    drift: Vec<f64>,
+    parallel_steps: usize,
+    /// Whether the point is a cold start, which the driver has not seen.
+    is_unjudged: bool,
 }
 
 /// Whether x comes from the `argmin` of f, and not from its prox.
@@ -104,23 +121,31 @@ pub(crate) fn uses_argmin(terms: &Terms) -> bool {
 impl Newton {
     /// [`Method::NewtonCg`] never factors.
     pub fn new(method: Method, terms: &mut Terms, settings: &Settings) -> Result<Self> {
-        Self::with_dense_limit(method, terms, settings, DENSE_LIMITS[0])
+        Self::knowing(
+            method,
+            terms,
+            settings,
+            Lessons { dense_limit: DENSE_LIMITS[0], sizes: None },
+        )
     }
 
-    fn with_dense_limit(
+    fn knowing(
         method: Method,
         terms: &mut Terms,
         settings: &Settings,
-        dense_limit: usize,
+        lessons: Lessons,
     ) -> Result<Self> {
+        let Sizes { x: size, slope } = lessons.sizes.unwrap_or(Sizes::UNIT);
         let (n, m) = (terms.n(), terms.m());
         let kind = if uses_argmin(terms) { Kind::Argmin } else { Kind::Prox };
         let role = (kind, Derivative::Compliance);
-        let f = Response::new(&mut terms.f, role, &memory::filled(n, 1.0)?, dense_limit)?;
+        let units = memory::filled(n, if kind == Kind::Prox { size } else { slope })?;
+        let f = Response::new(&mut terms.f, role, (&units, size / slope), lessons.dense_limit)?;
         let is_primal = f.is_affine && !f.groups().has_large();
 
         let derivative = if is_primal { Derivative::Stiffness } else { Derivative::Compliance };
-        let g = Response::new(&mut terms.g, (Kind::Prox, derivative), &terms.row_norms, 0)?;
+        let units = memory::collect(terms.row_norms.iter().map(|norm| size * norm))?;
+        let g = Response::new(&mut terms.g, (Kind::Prox, derivative), (&units, size / slope), 0)?;
         let may_factor = method == Method::Newton && !f.is_opaque && !g.is_opaque;
         let form: Box<dyn Form> = if is_primal {
             Box::new(primal_form::PrimalForm::new(n, m)?)
@@ -129,17 +154,50 @@ impl Newton {
         };
         Ok(Self {
             method,
-            state: Subproblem::new(terms, settings, [f, g], may_factor)?,
+            state: Subproblem::new(terms, settings, [f, g], (may_factor, lessons.sizes))?,
             settings: settings.clone(),
             form,
-            dense_limit,
+            lessons,
             inner_steps: 0,
             forcing: 0.0,
             first_decrement: 0.0,
             record: (0.0, 0),
             is_at_limit: false,
             is_stuck: false,
+            drift: memory::zeros(if kind == Kind::Prox { n } else { 0 })?,
+            parallel_steps: 0,
+            is_unjudged: false,
         })
+    }
+
+    /// Whether x has long moved in one direction, with the longest steps there are.
+    fn follows_a_ray(&mut self) -> bool {
+        let Some(center) = self.state.x_center().filter(|_| !self.state.seeks_feasibility) else {
+            return false;
+        };
+        let (x, drift) = (&self.state.here.x[..], &mut self.drift);
+        let [along, new, old] = vector::sums([x, center, drift], |[x, center, old]| {
+            [(x - center) * old, (x - center).powi(2), old * old]
+        });
+        vector::map(drift, [x, center], |_, [x, center]| x - center);
+        let is_parallel =
+            self.state.f_level > 1e4 && along > 0.999 * (new * old).sqrt() && new > 0.9 * old;
+        self.parallel_steps = if is_parallel { self.parallel_steps + 1 } else { 0 };
+        self.parallel_steps == RAY_STEPS
+    }
+
+    fn begin(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
+        (self.inner_steps, self.forcing, self.first_decrement) =
+            (0, self.state.loosest_share(), 0.0);
+        (self.record, self.is_at_limit, self.is_stuck) = ((f64::INFINITY, 0), false, false);
+        self.parallel_steps = 0;
+        let is_sane =
+            |part: Option<&[f64]>| part.is_none_or(|part| vector::max_abs(part) < RUN_OFF);
+        self.state.start(
+            terms,
+            if is_sane(start.x) && is_sane(start.z) { start } else { Start::default() },
+        )?;
+        self.form.start(terms, &mut self.state)
     }
 
     /// The residuals of the outer problem, roughly as the certificate measures them.
@@ -166,16 +224,26 @@ impl Iteration for Newton {
     }
 
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
-        (self.inner_steps, self.forcing, self.first_decrement) = (0, 0.1, 0.0);
-        (self.record, self.is_at_limit, self.is_stuck) = ((f64::INFINITY, 0), false, false);
-        self.state.start(terms, start)?;
-        self.form.start(terms, &mut self.state)
+        (self.state.counts, self.state.seeks_feasibility) = (Counts::default(), false);
+        self.drift.fill(0.0);
+        self.is_unjudged = !start.is_warm();
+        self.begin(terms, start)
     }
 
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
         /// The inner problem counts as solved at this share of the distance from the center.
         const ACCURACY: f64 = 0.3;
+        if std::mem::take(&mut self.is_unjudged)
+            && self.estimate(terms).iter().all(|&error| error <= 1e-3 * goal.tol)
+        {
+            // From a solution no search can descend.
+            return Ok(Step::one(0.0));
+        }
+        if !(self.state.size() < RUN_OFF) {
+            return Ok(Step::LAST);
+        }
         self.state.tol = goal.tol.min(self.settings.tol);
+        let products = self.form.products();
         let progress = self.form.step(terms, &mut self.state, self.forcing)?;
         let [rows, slopes] = self.estimate(terms);
         let estimate = vector::worst(rows, slopes);
@@ -196,15 +264,30 @@ impl Iteration for Newton {
         self.first_decrement = self.first_decrement.max(progress.decrement);
         let share = 0.1 * (progress.decrement / self.first_decrement).sqrt().min(estimate.sqrt());
         let needed = 0.2 * goal.tol / estimate;
-        self.forcing =
-            vector::clamp(if 30.0 * needed >= share { needed } else { share }, 1e-4, 0.1);
+        self.forcing = vector::clamp(
+            if 30.0 * needed >= share { needed } else { share },
+            1e-4,
+            self.state.loosest_share(),
+        );
 
         let is_solved = progress.decrement <= ACCURACY * ACCURACY * progress.distance;
         let has_run_off = !(self.state.size() < RUN_OFF);
         if (is_solved || progress.is_stuck) && !has_run_off {
+            if self.follows_a_ray() {
+                // A ray proves nothing without a feasible point, and x is too far out to be one.
+                self.state.seeks_feasibility = true;
+                self.begin(terms, Start::default())?;
+                return Ok(Step::one(f64::INFINITY));
+            }
             // Easy inner solves show that the smoothing can go faster.
             let factor = match self.inner_steps {
                 _ if progress.is_stuck => 1.0,
+                // Without rounding, conjugate gradients would have ended sooner.
+                _ if self.form.products() - products
+                    > (10 + 3 * terms.n().max(terms.m())).min(300) =>
+                {
+                    0.7
+                }
                 // All that is left is the rounding that so little smoothing brings.
                 _ if self.form.outer_residual([rows, slopes], &self.state) < 1e-3 * goal.tol => 0.1,
                 1 => 6.0,
@@ -217,12 +300,12 @@ impl Iteration for Newton {
         }
         self.record = match self.record {
             (error, _) if estimate < 0.5 * error => (estimate, 0),
+            (error, steps) if self.state.seeks_feasibility => (error, steps + 10),
             (error, steps) => (error, steps + if self.is_at_limit { 4 } else { 1 }),
         };
         let exhausted = self.record.1 > 4 * PATIENCE
             || (self.is_stuck && progress.is_stuck)
-            || self.state.was_misled()
-            || has_run_off;
+            || self.state.was_misled();
         self.is_stuck = progress.is_stuck;
         Ok(Step { iterations: 1, estimate, exhausted })
     }
@@ -235,31 +318,57 @@ impl Iteration for Newton {
         self.state.counts
     }
 
+    /// With no solution w runs off within one inner solve, and is then the ray itself.
+    fn dual_ray(&mut self, out: &mut [f64]) -> bool {
+        let Subproblem { g, here, .. } = &self.state;
+        out.copy_from_slice(&here.w);
+        g.balanced_level(&here.ax, &here.w) < 1e-4
+    }
+
+    fn primal_ray(&mut self, out: &mut [f64]) -> bool {
+        out[..self.drift.len()].copy_from_slice(&self.drift);
+        self.state.seeks_feasibility
+    }
+
     fn check_spacing(&self) -> usize {
         4
     }
 
-    /// Sets up again, with a dense Jacobian of f, or with no trust that it is constant.
+    /// Sets up again: with no trust that the Jacobian of f is constant, with that read densely, or
+    /// with callbacks probed at the sizes that the iterates have shown.
     fn move_on(
         &mut self,
         terms: &mut Terms,
         _: Start,
-        _: Option<&Point>,
+        best: Option<&Point>,
         _: f64,
-        _: bool,
+        exhausted: bool,
     ) -> Result<bool> {
-        let (f, n) = (&self.state.f, terms.n());
+        let (Subproblem { f, here, .. }, n, mut lessons) = (&self.state, terms.n(), self.lessons);
         let could_read = f.is_affine && f.groups().has_large() && self.method == Method::Newton;
-        let is_worth_reading = could_read
-            && (self.dense_limit + 1..=DENSE_LIMITS[1]).contains(&n)
-            && self.form.products() >= n;
-        let limit = match self.state.was_misled() {
-            true => 0,
-            false if is_worth_reading => DENSE_LIMITS[1],
-            false => return Ok(false),
-        };
-        let mut next = Self::with_dense_limit(self.method, terms, &self.settings, limit)?;
-        next.start(terms, Start { x: Some(&self.state.here.x), z: Some(&self.state.here.w) })?;
+        let mut start = Start { x: Some(&here.x), z: Some(&here.w) };
+        if self.state.was_misled() {
+            lessons.dense_limit = 0;
+        } else if could_read
+            && (lessons.dense_limit + 1..=DENSE_LIMITS[1]).contains(&n)
+            && self.form.products() >= n
+        {
+            lessons.dense_limit = DENSE_LIMITS[1];
+        } else if let Some(best) =
+            best.filter(|_| exhausted && lessons.sizes.is_none() && terms.has_callbacks())
+        {
+            let pulls = vector::sum([&best.z, &terms.row_norms], |[z, norm]| (z * norm).powi(2));
+            let slope = vector::root_mean_square(&best.u).max((pulls / n as f64).sqrt());
+            let sizes = Sizes { x: vector::root_mean_square(&best.x), slope };
+            if ![sizes.x, sizes.slope].iter().all(|size| (1e-50..1e50).contains(size)) {
+                return Ok(false);
+            }
+            (lessons.sizes, start) = (Some(sizes), Start { x: Some(&best.x), z: Some(&best.z) });
+        } else {
+            return Ok(false);
+        }
+        let mut next = Self::knowing(self.method, terms, &self.settings, lessons)?;
+        next.start(terms, start)?;
         next.state.counts = self.state.counts;
         *self = next;
         Ok(true)

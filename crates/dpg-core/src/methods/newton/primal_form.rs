@@ -55,6 +55,10 @@ impl Preconditioned for Hessian<'_> {
     fn apply(&mut self, v: &[f64], out: &mut [f64]) -> Result<()> {
         self.follow(v)?;
         let [pull, _, kadx] = &mut self.spare;
+        if !vector::is_finite(kadx) {
+            out.fill(f64::NAN);
+            return Ok(());
+        }
         self.terms.a.apply_adjoint(kadx, pull)?;
         self.root.apply_transpose(pull, out);
         vector::axpy(1.0, v, out);
@@ -134,6 +138,10 @@ impl PrimalForm {
         self.cg.solve(&mut hessian, share, &mut self.xi)?;
         hessian.follow(&self.xi)?;
         // dc = A'KA·dx − (c − A'z) holds only as far as the system is solved, and dx = −H·dc must.
+        if !vector::is_finite(&self.dw) {
+            self.dx.fill(f64::NAN);
+            return Ok(());
+        }
         terms.a.apply_adjoint(&self.dw, &mut self.dc)?;
         vector::axpy(-1.0, &self.residual, &mut self.dc);
         root.apply_transpose(&self.dc, &mut trial.c);
@@ -215,7 +223,9 @@ impl Form for PrimalForm {
             std::mem::swap(&mut state.here.y, &mut state.trial.y);
             std::mem::swap(&mut state.here.z, &mut state.trial.z);
         }
-        self.advance(state, step);
+        if step > 0.0 {
+            self.advance(state, step);
+        }
         self.is_known = false;
         state.g_overshoot.learn(&mut state.g, (&self.adx, step), f64::INFINITY, &mut self.dw);
         self.write_residual(terms, state)?;
@@ -231,7 +241,7 @@ impl Form for PrimalForm {
         let spare = [&mut self.dx[..], &mut self.adx, &mut self.dw];
         let decrement =
             self.cg.decrement(&mut Hessian { terms, g, root, system: &mut **system, spare });
-        Ok(Progress { decrement, distance, is_stuck: step == 0.0 })
+        Ok(Progress { decrement: decrement * self.cg.underrating, distance, is_stuck: step == 0.0 })
     }
 
     fn recenter(&mut self, terms: &mut Terms, state: &mut Subproblem, factor: f64) -> Result<bool> {

@@ -6,7 +6,7 @@ use super::system::{self, Side, System};
 use crate::Settings;
 use crate::methods::Counts;
 use crate::point::{Point, Start, copy_or_zero};
-use crate::scaling::estimate::ScaleEstimate;
+use crate::scaling::estimate::{ScaleEstimate, Sizes};
 use crate::scaling::weights::{Weights, fill_gaps, squared_distance};
 use crate::terms::Terms;
 use dpg_linalg::{Error, Result, memory, vector};
@@ -36,6 +36,7 @@ struct ProximalTerm {
     center: Vec<f64>,
     columns: Vec<f64>,
     sizes: ScaleEstimate,
+    known: Option<Sizes>,
 }
 
 pub struct Subproblem {
@@ -62,6 +63,8 @@ pub struct Subproblem {
     surprises: usize,
     /// The length of the latest step; near 1 when Newton's model is good.
     pub last_step: f64,
+    /// Whether τ stays so short that the cost of f no longer moves x.
+    pub seeks_feasibility: bool,
     pub tol: f64,
     pub counts: Counts,
 }
@@ -71,7 +74,7 @@ impl Subproblem {
         terms: &Terms,
         settings: &Settings,
         [f, g]: [Response; 2],
-        may_factor: bool,
+        (may_factor, known): (bool, Option<Sizes>),
     ) -> Result<Self> {
         let (n, m, kind) = (terms.n(), terms.m(), f.map.kind);
         let roots = [Root::new(f.groups(), n)?, Root::new(g.groups(), m)?];
@@ -82,6 +85,7 @@ impl Subproblem {
             Ok(ProximalTerm {
                 center: memory::zeros(n)?,
                 columns,
+                known,
                 sizes: ScaleEstimate::new(terms)?,
             })
         });
@@ -98,6 +102,7 @@ impl Subproblem {
             tol: settings.tol,
             counts: Counts::default(),
             last_step: 0.0,
+            seeks_feasibility: false,
             f_level: 1.0,
             g_level: 1.0,
             is_blind: false,
@@ -111,7 +116,7 @@ impl Subproblem {
 
     /// Sets x, c, Ax and w, linearizes f there, and weighs the rows.
     pub fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
-        (self.counts, self.f_level, self.last_step) = (Counts::default(), 1.0, 0.0);
+        (self.f_level, self.last_step) = (1.0, 0.0);
         self.is_read &= self.f.is_affine && self.f.map.kind == Kind::Argmin;
         self.surprises = 0;
         self.f.reset(terms.f.function());
@@ -120,9 +125,10 @@ impl Subproblem {
         self.g_overshoot.reset();
         self.system.start(terms)?;
         copy_or_zero(start.z, &mut self.here.w);
-        if let Some(ProximalTerm { center, columns, sizes }) = &mut self.proximal {
-            let sizes = sizes.measure(terms)?;
-            vector::map(&mut self.typical, [columns], |_, [column]| sizes.x / sizes.slope / column);
+        if let Some(ProximalTerm { center, columns, sizes, known }) = &mut self.proximal {
+            let sizes = known.map_or_else(|| sizes.measure(terms), Ok)?;
+            let step = sizes.x / sizes.slope * if self.seeks_feasibility { 1e-4 } else { 1.0 };
+            vector::map(&mut self.typical, [columns], |_, [column]| step / column);
             self.f.set_weights(&self.typical);
             copy_or_zero(start.x, center);
         }
@@ -182,6 +188,12 @@ impl Subproblem {
             let most = 10.0 * vector::max_abs(&self.here.x).max(vector::max_abs(&self.trial.x));
             self.f_overshoot.learn(&mut self.f, (dc, step), most, &mut self.trial.c);
         }
+    }
+
+    /// The most of the residual that conjugate gradients may leave. Only dear products are worth
+    /// a poor direction.
+    pub fn loosest_share(&self) -> f64 {
+        if self.f.is_opaque || self.g.is_opaque { 0.1 } else { 0.01 }
     }
 
     /// Whether a full step that looks good needs no proof. A proof is dear where f or g is.
@@ -311,12 +323,18 @@ impl Subproblem {
         if self.proximal.is_none() {
             return false;
         }
+        let most = if self.seeks_feasibility { 1.0 } else { most };
         let most = most.min(self.highest_level(&self.f, (&self.here.x, &self.here.c)));
         let before = self.f_level;
         self.f_level = (factor * before).min(most.max(before)).max(1.0);
         self.is_read &= self.f_level == before;
         self.proximal.iter_mut().for_each(|term| term.center.copy_from_slice(&self.here.x));
         self.f_level > before
+    }
+
+    /// x̄, if there is a proximal term.
+    pub fn x_center(&self) -> Option<&[f64]> {
+        self.proximal.as_ref().map(|term| &term.center[..])
     }
 
     pub fn has_proximal_term(&self) -> bool {

@@ -11,13 +11,15 @@ use super::super::mehrotra::{Path, Prediction};
 use super::cones::{Cone, Shape};
 use super::form::Form;
 use super::kkt::Kkt;
-use crate::methods::newton::knob;
 use dpg_linalg::{Result, memory, vector};
 
 /// The relative residuals of a solve: for a prediction, for a step, and the worst that is of use.
 const ROUGH: f64 = 1e-6;
 const ACCURATE: f64 = 1e-10;
-const USABLE: f64 = 1e-3;
+const USABLE: f64 = 0.5;
+/// A step shorter than this gives way to one that aims at this share of the present μ.
+const BLOCKED: f64 = 0.2;
+const RECENTERING: f64 = 0.8;
 
 /// x and z as one vector, then s, τ and κ.
 pub struct Iterate {
@@ -99,50 +101,6 @@ impl Embedding {
         self.evaluate();
     }
 
-    /// From the center, moves to the least-squares solution of the equations, shifted along the
-    /// central ray into the cones. Cones that are not symmetric stay where they are.
-    pub fn fit_start(&mut self) {
-        if !self.cones.iter().all(|cone| cone.is_symmetric())
-            || !self.factor()
-            || knob("LS", 1.0) == 0.0
-        {
-            return;
-        }
-        let Self { form, cones, kkt, at, step, homogeneous: fit, centering: zeros, .. } = self;
-        let n = form.q.len();
-        zeros.fill(0.0);
-        for is_dual in [false, true] {
-            vector::map(&mut fit[..n], [&form.q], |_, [q]| -q * f64::from(is_dual));
-            vector::map(&mut fit[n..], [&form.b], |_, [b]| b * f64::from(!is_dual));
-            kkt.solve(form, cones, fit, ROUGH);
-            if is_dual {
-                step.xz[n..].copy_from_slice(&fit[n..]);
-            } else {
-                step.xz[..n].copy_from_slice(&fit[..n]);
-                for (cone, (rows, _)) in cones.iter_mut().zip(&form.cones) {
-                    cone.apply(&fit[n..][rows.clone()], &mut step.s[rows.clone()]);
-                }
-                vector::scale(-1.0, &mut step.s);
-            }
-        }
-        if !(vector::is_finite(&step.xz) && vector::is_finite(&step.s)) {
-            return;
-        }
-        let mut shift = |point: &[f64]| {
-            let reach = cones.iter_mut().zip(&form.cones).fold(1e3, |most, (cone, (rows, _))| {
-                let [center, point, zeros] = [&at.s, point, zeros].map(|all| &all[rows.clone()]);
-                cone.longest_step([center, center], [point, zeros], most)
-            });
-            (knob("SH", 1.5) / reach).max(0.1 * vector::root_mean_square(point)) + 1.0
-        };
-        let shifts = [shift(&step.s), shift(&step.xz[n..])];
-        at.xz[..n].copy_from_slice(&step.xz[..n]);
-        vector::map(&mut at.xz[n..], [&step.xz[n..]], |center, [z]| z + shifts[1] * center);
-        vector::map(&mut at.s, [&step.s], |center, [s]| s + shifts[0] * center);
-        at.kappa = (vector::dot(&at.s, &at.xz[n..]) / (self.degree - 1) as f64).max(1.0);
-        self.evaluate();
-    }
-
     fn evaluate(&mut self) {
         let Self { form, at, px, .. } = self;
         let n = form.q.len();
@@ -187,7 +145,7 @@ impl Embedding {
         }) {
             return false;
         }
-        for extra in [1.0, 1e2, 1e4] {
+        for extra in [1.0, 1e3, 1e6] {
             self.factorizations += 1;
             vector::map(&mut homogeneous[..n], [&form.q], |_, [q]| -q);
             homogeneous[n..].copy_from_slice(&form.b);
@@ -196,7 +154,7 @@ impl Embedding {
             } else {
                 f64::NAN
             };
-            if left <= knob("USE", USABLE) || (extra > 1e3 && left.is_finite()) {
+            if left <= USABLE || (extra > 1e4 && left.is_finite()) {
                 let (x, z) = homogeneous.split_at(n);
                 let xi = at.tau.recip();
                 let bend =
@@ -222,7 +180,7 @@ impl Embedding {
         let (mut kappa_side, mut kept) = (self.at.tau * self.at.kappa, 0.0);
         if let Some(mu) = target {
             // After a short prediction its second-order term would overshoot.
-            let share = if self.predicted < knob("SHORT", 0.1) { self.predicted } else { 1.0 };
+            let share = if self.predicted < 0.5 * BLOCKED { self.predicted } else { 1.0 };
             let Self { form, cones, at, step, centering, .. } = self;
             for (cone, (rows, _)) in cones.iter_mut().zip(&form.cones) {
                 let [s, z, ds, dz] =
@@ -293,7 +251,14 @@ impl Path for Embedding {
     }
 
     fn correct(&mut self, center: f64) -> Option<[f64; 2]> {
-        self.direct(Some(center)).map(|longest| [longest; 2])
+        let mut longest = self.direct(Some(center))?;
+        if longest < BLOCKED {
+            // A few cones are near their boundary, and a step towards the path frees them.
+            self.predicted = 0.0;
+            let mu = self.complementarity() / self.degree as f64;
+            longest = self.direct(Some(center.max(RECENTERING * mu)))?;
+        }
+        Some([longest; 2])
     }
 
     fn advance(&mut self, _: f64, [length, _]: [f64; 2]) {

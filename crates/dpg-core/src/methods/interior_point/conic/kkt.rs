@@ -6,8 +6,9 @@ use super::form::Form;
 use super::schur::Schur;
 use dpg_linalg::{Pivots, Result, SparseLdl, SparsePattern, check, memory, vector};
 
-/// What is added to each pivot, and its share of the diagonal entry.
-const REGULARIZATION: f64 = 1e-9;
+/// What is added to each pivot: less beside a Schur complement, which is definite and may be tiny.
+const REGULARIZATION: [f64; 2] = [1e-9, 1e-13];
+/// The share of its diagonal entry that is added too.
 const RELATIVE: f64 = 1e-15;
 const MOST_CORRECTIONS: usize = 8;
 const GONE: u32 = u32::MAX;
@@ -136,14 +137,10 @@ impl Kkt {
         }
         let ((diagonal, lower), positive) = (values.split_at(self.packed.len()), self.positive);
         let regularized = |i: usize| {
-            let shift = extra * crate::methods::newton::knob("REG", REGULARIZATION);
+            let shift = extra * REGULARIZATION[usize::from(!self.schurs.is_empty())];
             diagonal[i] * (1.0 + extra * RELATIVE) + if i < positive { shift } else { -shift }
         };
-        let pivots = Pivots {
-            positive,
-            least: 1e-13,
-            replacement: crate::methods::newton::knob("REP", 1e-6),
-        };
+        let pivots = Pivots { positive, least: 1e-13, replacement: 1e-6 };
         self.factor.factor(lower.iter().copied(), regularized, pivots)
     }
 
@@ -199,9 +196,11 @@ impl Kkt {
         share: f64,
     ) -> f64 {
         let (n, mut corrections) = (form.q.len(), std::mem::take(&mut self.corrections));
-        let size = vector::norm(v);
         self.residual.copy_from_slice(v);
         self.schurs.iter().for_each(|schur| self.residual[n..][schur.rows.clone()].fill(0.0));
+        let size = Some(vector::norm(&self.residual))
+            .filter(|&size| size > 0.0)
+            .unwrap_or_else(|| vector::norm(v));
         self.approximate(n, cones, v);
         Self::multiply(form, cones, v, [&mut corrections[0][1], &mut self.spare]);
         vector::axpy(-1.0, &corrections[0][1], &mut self.residual);

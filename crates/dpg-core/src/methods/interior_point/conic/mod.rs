@@ -15,13 +15,15 @@ use crate::Method;
 use crate::methods::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
-use dpg_linalg::{Result, memory};
+use dpg_linalg::{Result, memory, vector};
 use embedding::{Embedding, Errors};
 use form::Form;
 
-/// The error of a direction of unboundedness that is good enough, and the worst that is of use.
+/// The error of a ray that is as good as it gets, of one worth testing, and of one that the
+/// certificate may yet sharpen.
 const EXACT_RAY: f64 = 1e-12;
 const USABLE_RAY: f64 = 1e-5;
+const CRUDE_RAY: f64 = 1e-1;
 /// The path ends after so many iterations that do not lower any error by a tenth.
 const PATIENCE: usize = 15;
 const MOST_ITERATIONS: usize = 300;
@@ -67,9 +69,6 @@ impl Iteration for Conic {
     }
 
     fn step(&mut self, _: &mut Terms, goal: Goal) -> Result<Step> {
-        if self.iterations == 0 {
-            self.path.fit_start();
-        }
         let length = mehrotra::step(&mut self.path).map_or(0.0, |lengths| lengths[0]);
         self.iterations += 1;
         let Errors { solution, infeasibility, unboundedness } = self.path.errors();
@@ -91,7 +90,7 @@ impl Iteration for Conic {
         let ended = length < 1e-8
             || is_spent
             || self.iterations >= MOST_ITERATIONS.min(self.best.1 + PATIENCE);
-        if !self.seeks_feasibility && self.best.0[2] <= if ended { USABLE_RAY } else { EXACT_RAY } {
+        if !self.seeks_feasibility && self.best.0[2] <= if ended { CRUDE_RAY } else { EXACT_RAY } {
             self.seeks_feasibility = true;
             self.path.form.q.fill(0.0);
             self.begin_path();
@@ -108,7 +107,14 @@ impl Iteration for Conic {
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
         let Embedding { form, at, .. } = &mut self.path;
         let (x, z) = at.xz.split_at(form.q.len());
-        form.write_point(terms, ([x, &at.s, z], at.tau), point)
+        // On the way to a proof x/τ runs off, and would make the proof seem to reach nowhere.
+        let is_separating = self.best.0[1] <= USABLE_RAY && at.kappa > at.tau;
+        let tau = if is_separating {
+            at.tau.max(1e-2 * vector::max_abs(x).max(vector::max_abs(&at.s)))
+        } else {
+            at.tau
+        };
+        form.write_point(terms, ([x, &at.s, z], tau), point)
     }
 
     fn counts(&self) -> Counts {

@@ -118,25 +118,33 @@ impl Map {
         Ok(())
     }
 
-    /// Whether one call with a single step confirms that z ∈ ∂g(y), which holds if and only if
-    /// y is the prox of y + tz. If not, it leaves a pair for which that does hold.
+    /// Whether calls with a single step confirm that z ∈ ∂g(y), which holds if and only if y is
+    /// the prox of y + tz. If not, it leaves a pair for which that does hold. A step longer than an
+    /// entry's own would magnify the rounding in its z, and tells nothing about it.
     pub fn confirm(
         &mut self,
         function: &mut Evaluator,
         (y, z): (&mut [f64], &mut [f64]),
     ) -> Result<bool> {
-        let step = self.level * (self.classes[0] * self.classes[self.classes.len() - 1]).sqrt();
         let [v, again] = &mut self.spare;
-        vector::map(v, [y, z], |_, [y, z]| y + step * z);
-        function.prox(v, step, again)?;
-        let floor = 1e-6 * vector::root_mean_square(y);
-        let miss = vector::largest([again, y, v], |[again, y, v]| {
-            if again == y { 0.0 } else { (again - y) / (y.abs() + v.abs() + floor) }
-        });
-        if !(miss <= 1e-9) {
-            function.decompose(v, step, y, z)?;
+        for &class in &self.classes[..self.classes.len() - 1] {
+            let step = self.level * class;
+            vector::map(v, [y, z], |_, [y, z]| y + step * z);
+            if !vector::is_finite(v) {
+                break;
+            }
+            function.prox(v, step, again)?;
+            let size = vector::largest([y, &self.weights], |[y, weight]| y / weight.sqrt());
+            let miss = vector::largest([again, y, v, &self.weights], |[again, y, v, weight]| {
+                let scale = y.abs() + v.abs() + 1e-3 * size * weight.sqrt();
+                if again == y || weight < class { 0.0 } else { (again - y) / scale }
+            });
+            if !(miss <= 1e-9) {
+                function.decompose(v, step, y, z)?;
+                return Ok(false);
+            }
         }
-        Ok(miss <= 1e-9)
+        Ok(true)
     }
 
     /// [`Map::call`] at a point of the solver's own choosing. Returns false if the function has no

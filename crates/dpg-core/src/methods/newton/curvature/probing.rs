@@ -1,4 +1,4 @@
-//! Finding out, from a few calls at random points, which entries a callback couples and whether
+//! Finding out, from a few calls at random points, which entries a function couples and whether
 //! it is affine. A wrong guess costs time only: the certificate judges the callback itself.
 
 use super::groups::{Groups, SMALL};
@@ -8,7 +8,8 @@ use dpg_prox::Evaluator;
 
 /// The sizes of the points, and the steps of a prox. A kink or a coupling shows only near the
 /// size of the callback's own data, which is unknown.
-const SCALES: [(f64, f64); 5] = [(1e3, 1.0), (1.0, 1.0), (1e-3, 1e-4), (1e6, 1e3), (1.0, 1e-2)];
+const SCALES: [(f64, f64); 6] =
+    [(1e3, 1.0), (1.0, 1.0), (1e-3, 1e-4), (1e6, 1e4), (1.0, 1e-2), (1e11, 1e9)];
 /// The calls that tell groups apart at one point, and the points at which that is tried.
 const SIGNATURE_ROUNDS: u32 = 60;
 const MOST_SIGNATURES: usize = 6;

@@ -95,23 +95,24 @@ impl Linearization {
 }
 
 impl Response {
-    /// Learns the structure of a callback, from probes in these `units`. An affine map gets dense
+    /// Learns the structure of a callback, from probes in these `units` and steps near `step`. An affine map gets dense
     /// blocks up to `affine_limit` entries, since they are read only once.
     pub fn new(
         function: &mut Evaluator,
         (kind, derivative): (Kind, Derivative),
-        units: &[f64],
+        (units, step): (&[f64], f64),
         affine_limit: usize,
     ) -> Result<Self> {
         let (shape, mut map) = (function.function().clone(), Map::new(function, kind)?);
         let (n, built_in) = (shape.dimension(), shape.has(Abilities::BUILT_IN));
         let (mut groups, mut is_affine) =
             (Groups::stated(&shape)?, shape.has(Abilities::QUADRATIC));
-        if !built_in {
-            let ones = memory::filled(map.weights.len(), 1.0)?;
-            map.set_weights(&ones, &Groups::default());
+        // A piecewise function may have no kink within reach.
+        if !built_in || (shape.has(Abilities::PIECEWISE) && !is_affine && affine_limit > 0) {
+            let steps = memory::filled(map.weights.len(), step)?;
+            map.set_weights(&steps, &Groups::default());
             let mut prober = Prober::new(&mut map, function, units)?;
-            if shape.block_size() == 0 {
+            if shape.block_size() == 0 && !built_in {
                 groups = prober.groups()?;
             }
             is_affine = affine_limit > 0 && prober.is_affine()?;

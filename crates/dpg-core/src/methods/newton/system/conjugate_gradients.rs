@@ -19,12 +19,14 @@ pub struct ConjugateGradients {
     image: Vec<f64>,
     /// The products so far.
     pub products: usize,
+    /// By how much the preconditioner underrated the decrement of the latest solve.
+    pub underrating: f64,
 }
 
 impl ConjugateGradients {
     pub fn new(length: usize) -> Result<Self> {
         let [residual, search, image] = memory::vectors(length)?;
-        Ok(Self { residual, search, image, products: 0 })
+        Ok(Self { residual, search, image, products: 0, underrating: 1.0 })
     }
 
     /// r'Pr, which for an exact preconditioner is the square of Newton's decrement.
@@ -42,7 +44,7 @@ impl ConjugateGradients {
     ) -> Result<()> {
         solution.fill(0.0);
         let mut size = self.decrement(matrix);
-        let enough = share * share * size;
+        let (first_size, enough, mut gain) = (size, share * share * size, 0.0);
         self.search.copy_from_slice(&self.image);
         for count in 0..MOST_PRODUCTS {
             if !(size > enough && vector::max_abs(&self.search) < OVERFLOW)
@@ -59,6 +61,7 @@ impl ConjugateGradients {
                 }
                 break;
             }
+            gain += length * size;
             vector::axpy(length, &self.search, solution);
             vector::axpy(-length, &self.image, &mut self.residual);
             if !(vector::max_abs(solution) < OVERFLOW) {
@@ -68,6 +71,7 @@ impl ConjugateGradients {
             let before = std::mem::replace(&mut size, self.decrement(matrix));
             vector::map(&mut self.search, [&self.image], |p, [new]| new + size / before * p);
         }
+        self.underrating = (gain / first_size).max(1.0);
         Ok(())
     }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Units {
     pub balance: Option<Balance>,
     /// Its room, while the user's units are balanced but an update could change that.
     idle_balance: Option<Balance>,
+    /// The least |q| of the entries with no curvature, and the least curvature, both balanced.
+    gentlest: [f64; 2],
     /// These take evaluations, and are found only when needed.
     data_size: Option<DataSize>,
     probed_slope: Option<f64>,
@@ -67,6 +69,7 @@ impl Units {
             idle_balance,
             curvature,
             linear,
+            gentlest: [0.0; 2],
             data_size: None,
             probed_slope: None,
         };
@@ -100,6 +103,14 @@ impl Units {
                 Some(balance);
             uneven?;
         }
+        let (weights, is_weighted) = self.weights();
+        let inverses =
+            vector::maxima([&self.linear, &self.curvature, weights], |[q, p, weight]| {
+                let weight = if is_weighted { weight } else { 1.0 };
+                let inverse = |size: f64| if size > 0.0 { size.recip() } else { 0.0 };
+                [inverse(f64::from(p == 0.0) * q.abs() / weight), inverse(p / (weight * weight))]
+            });
+        self.gentlest = terms.ranks.maxima(Columns, inverses)?.map(f64::recip);
         Ok(())
     }
 
@@ -110,11 +121,17 @@ impl Units {
         x: &[f64],
         mut spare: [&mut [f64]; 4],
     ) -> Result<Scales> {
-        let [largest, x_size] =
-            terms.ranks.maxima(Columns, [vector::max_abs(x), self.size_of_x(x)])?;
-        let [above, below] = vector::maxima([x], |[x]| [x + largest, x - largest]);
-        let [above, below] = terms.ranks.maxima(Columns, [above, below])?;
-        let spread = above + below - 2.0 * largest;
+        let largest = terms.ranks.max(Columns, vector::max_abs(x))?;
+        let x_size = if self.balance.is_some() {
+            terms.ranks.max(Columns, self.size_of_x(x))?
+        } else {
+            largest
+        };
+        let mut spread = largest;
+        if largest > 1.0 {
+            let ends = vector::maxima([x], |[x]| [x + largest, x - largest]);
+            spread = terms.ranks.maxima(Columns, ends)?.iter().sum::<f64>() - 2.0 * largest;
+        }
         let is_plain = self.balance.is_none();
         let data = match terms.f_has(Abilities::STRONGLY_CONVEX) && is_plain && x_size >= ORDINARY {
             true => DataSize { all: x_size, forced: x_size },
@@ -125,14 +142,8 @@ impl Units {
             unit.max(SHARE * x_size.min(1.0)).min(if is_plain { 1.0 } else { f64::INFINITY });
 
         // The slope is that at the data: one that grew with x would excuse an x that has run off.
-        let (near, (weights, is_weighted)) = (data.all.min(unit), self.weights());
-        let inverse =
-            vector::largest([&self.linear, &self.curvature, weights], |[q, p, weight]| {
-                let weight = if is_weighted { weight } else { 1.0 };
-                let slope = if p > 0.0 { p * near / weight } else { q.abs() };
-                if slope > 0.0 { weight / slope } else { 0.0 }
-            });
-        let stated = terms.ranks.max(Columns, inverse)?.recip();
+        let near = data.all.min(unit);
+        let stated = self.gentlest[0].min(self.gentlest[1] * near);
         let probed = match self.probed_slope {
             Some(slope) => slope,
             None => self.probe_slope(terms, (near, stated.is_finite()), spare)?,

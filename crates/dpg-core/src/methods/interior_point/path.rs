@@ -45,7 +45,7 @@ pub(super) struct Progress {
 pub(super) struct Path {
     pub barrier: Barrier,
     pub iterations: usize,
-    error: f64,
+    pub error: f64,
     /// The least error so far, and its iteration.
     pub best: (f64, usize),
     /// The share of the start's residuals that is left, now and in the iterations before.

@@ -52,6 +52,9 @@ pub(super) struct Piecewise {
     is_rescaled: bool,
     /// That of the latest step.
     tol: f64,
+    /// The share of it that the path aims at. It falls when the certificate rejects a point that the
+    /// path took for solved.
+    strictness: f64,
 }
 
 impl Piecewise {
@@ -66,6 +69,7 @@ impl Piecewise {
             has_direction: false,
             is_rescaled: false,
             tol: 0.0,
+            strictness: 1.0,
             last_direction: Pair::new(&problem)?,
             problem,
         })
@@ -179,6 +183,7 @@ impl Piecewise {
     fn enter(&mut self, phase: Phase) {
         self.path.reset(&self.problem);
         self.newton.kkt.reset();
+        (self.strictness, self.path.error) = (1.0, f64::INFINITY);
         (self.phase, self.has_direction, self.polished_at) = (phase, false, f64::INFINITY);
     }
 }
@@ -199,7 +204,10 @@ impl Iteration for Piecewise {
 
     fn step(&mut self, _: &mut Terms, Goal { tol, .. }: Goal) -> Result<Step> {
         self.tol = tol;
-        Ok(self.advance(tol))
+        if self.phase == Phase::Path && self.path.error <= self.strictness * tol {
+            self.strictness = (0.2 * self.strictness).max(1e-3);
+        }
+        Ok(self.advance(self.strictness * tol))
     }
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {

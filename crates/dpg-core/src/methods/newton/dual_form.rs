@@ -237,8 +237,8 @@ impl Form for DualForm {
         Ok(has_grown || state.g_level > before || factor <= 1.0)
     }
 
-    fn outer_residual(&self, [rows, slopes]: [f64; 2], state: &Subproblem) -> f64 {
-        if state.has_proximal_term() { rows.max(slopes) } else { slopes }
+    fn outer_residual(&self, [rows, change, slopes]: [f64; 3], state: &Subproblem) -> f64 {
+        if state.has_proximal_term() { rows.max(change).max(slopes) } else { change }
     }
 
     fn products(&self) -> usize {

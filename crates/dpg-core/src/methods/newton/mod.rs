@@ -60,8 +60,8 @@ trait Form: Send {
     /// Returns false if that is at its limit.
     fn recenter(&mut self, terms: &mut Terms, state: &mut Subproblem, factor: f64) -> Result<bool>;
 
-    /// The share of the residuals of the rows and of the slopes that only outer steps remove.
-    fn outer_residual(&self, residuals: [f64; 2], state: &Subproblem) -> f64;
+    /// The largest of the residuals of [`Newton::estimate`] that only outer steps remove.
+    fn outer_residual(&self, residuals: [f64; 3], state: &Subproblem) -> f64;
 
     /// The products of conjugate gradients so far.
     fn products(&self) -> usize;
@@ -102,7 +102,7 @@ pub(crate) struct Newton {
     /// The latest outer step of x, if f has a proximal term, and how many in a row were parallel.
     drift: Vec<f64>,
     parallel_steps: usize,
-    /// Whether the point is a cold start, which the driver has not seen.
+    /// Whether the point is still the start.
     is_unjudged: bool,
 }
 
@@ -200,10 +200,14 @@ impl Newton {
         self.form.start(terms, &mut self.state)
     }
 
-    /// The residuals of the outer problem, roughly as the certificate measures them.
-    fn estimate(&self, terms: &Terms) -> [f64; 2] {
+    /// Ax − y, z − w and u + c, roughly as the certificate measures them; NaN once they run off.
+    fn estimate(&self, terms: &Terms) -> [f64; 3] {
         let (here, norms) = (&self.state.here, &terms.row_norms[..]);
-        let unit = vector::max_abs(&here.x).clamp(1e-100, 1.0);
+        let [x_size, c_size] = self.state.sizes();
+        if !(x_size + c_size + vector::max_abs(&here.w) + vector::max_abs(&here.z) < RUN_OFF) {
+            return [f64::NAN; 3];
+        }
+        let unit = x_size.clamp(1e-100, 1.0);
         let rows = vector::largest([&here.ax, &here.y, norms], |[ax, y, norm]| {
             (ax - y) / ((norm * unit).min(1.0) + y.abs())
         });
@@ -213,8 +217,8 @@ impl Newton {
             Kind::Argmin => 0.0,
             Kind::Prox => vector::largest([&here.u, &here.c], |[u, c]| u + c),
         };
-        let size = size.max(vector::max_abs(&here.c)).max(f64::MIN_POSITIVE);
-        [rows, change.max(slopes) / size]
+        let size = size.max(c_size).max(f64::MIN_POSITIVE);
+        [rows, change / size, slopes / size]
     }
 }
 
@@ -226,27 +230,26 @@ impl Iteration for Newton {
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
         (self.state.counts, self.state.seeks_feasibility) = (Counts::default(), false);
         self.drift.fill(0.0);
-        self.is_unjudged = !start.is_warm();
+        self.is_unjudged = true;
         self.begin(terms, start)
     }
 
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
         /// The inner problem counts as solved at this share of the distance from the center.
         const ACCURACY: f64 = 0.3;
-        if std::mem::take(&mut self.is_unjudged)
-            && self.estimate(terms).iter().all(|&error| error <= 1e-3 * goal.tol)
-        {
+        if std::mem::take(&mut self.is_unjudged) {
             // From a solution no search can descend.
-            return Ok(Step::one(0.0));
-        }
-        if !(self.state.size() < RUN_OFF) {
-            return Ok(Step::LAST);
+            match vector::max_abs(&self.estimate(terms)) {
+                error if error.is_nan() => return Ok(Step::LAST),
+                error if error <= 1e-3 * goal.tol => return Ok(Step::one(0.0)),
+                _ => (),
+            }
         }
         self.state.tol = goal.tol.min(self.settings.tol);
         let products = self.form.products();
         let progress = self.form.step(terms, &mut self.state, self.forcing)?;
-        let [rows, slopes] = self.estimate(terms);
-        let estimate = vector::worst(rows, slopes);
+        let residuals = self.estimate(terms);
+        let estimate = vector::max_abs(&residuals);
         self.inner_steps += 1;
         if knob("TRACE", 0.0) > 0.0 {
             eprintln!(
@@ -271,8 +274,9 @@ impl Iteration for Newton {
         );
 
         let is_solved = progress.decrement <= ACCURACY * ACCURACY * progress.distance;
-        let has_run_off = !(self.state.size() < RUN_OFF);
-        if (is_solved || progress.is_stuck) && !has_run_off {
+        if estimate.is_nan() {
+            return Ok(Step::LAST);
+        } else if is_solved || progress.is_stuck {
             if self.follows_a_ray() {
                 // A ray proves nothing without a feasible point, and x is too far out to be one.
                 self.state.seeks_feasibility = true;
@@ -289,7 +293,7 @@ impl Iteration for Newton {
                     0.7
                 }
                 // All that is left is the rounding that so little smoothing brings.
-                _ if self.form.outer_residual([rows, slopes], &self.state) < 1e-3 * goal.tol => 0.1,
+                _ if self.form.outer_residual(residuals, &self.state) < 1e-2 * goal.tol => 0.1,
                 1 => 6.0,
                 2..=3 => 3.0,
                 4..=8 => 2.0,

@@ -258,8 +258,8 @@ impl Form for PrimalForm {
         Ok(has_grown || state.g_level < before || factor <= 1.0)
     }
 
-    fn outer_residual(&self, [rows, slopes]: [f64; 2], state: &Subproblem) -> f64 {
-        if state.has_proximal_term() { rows.max(slopes) } else { rows }
+    fn outer_residual(&self, [rows, _, slopes]: [f64; 3], _: &Subproblem) -> f64 {
+        rows.max(slopes)
     }
 
     fn products(&self) -> usize {

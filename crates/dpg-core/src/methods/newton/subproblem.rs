@@ -7,6 +7,7 @@ use crate::Settings;
 use crate::methods::Counts;
 use crate::point::{Point, Start, copy_or_zero};
 use crate::scaling::estimate::{ScaleEstimate, Sizes};
+use crate::scaling::metric;
 use crate::scaling::weights::{Weights, fill_gaps, squared_distance};
 use crate::terms::Terms;
 use dpg_linalg::{Error, Result, memory, vector};
@@ -71,13 +72,16 @@ pub struct Subproblem {
 
 impl Subproblem {
     pub fn new(
-        terms: &Terms,
+        terms: &mut Terms,
         settings: &Settings,
         [f, g]: [Response; 2],
         (may_factor, known): (bool, Option<Sizes>),
     ) -> Result<Self> {
         let (n, m, kind) = (terms.n(), terms.m(), f.map.kind);
-        let roots = [Root::new(f.groups(), n)?, Root::new(g.groups(), m)?];
+        // An `argmin` that decomposes a matrix has no diagonal to read, only a stated curvature.
+        let (known_entries, is_stated) = (f.jacobian.diagonal.len(), f.takes_sparse_tangents());
+        let row_units = if is_stated { metric::dual_diagonal(terms)? } else { memory::zeros(m)? };
+        let roots = [Root::new(f.groups(), known_entries)?, Root::new(g.groups(), m)?];
         let proximal = (kind == Kind::Prox).then(|| -> Result<_> {
             let mut columns = Weights::new(terms, settings)?.columns;
             let mean = (columns.iter().map(|c| c.ln()).sum::<f64>() / n as f64).exp();
@@ -90,13 +94,18 @@ impl Subproblem {
             })
         });
         Ok(Self {
-            system: system::new(terms, roots.each_ref(), may_factor)?,
+            system: system::new(
+                terms,
+                roots.each_ref(),
+                may_factor,
+                is_stated.then_some(&row_units),
+            )?,
             here: Iterate::new(n, m, kind)?,
             trial: Iterate::new(n, m, kind)?,
             f_overshoot: Overshoot::new(if f.is_opaque { 0 } else { n })?,
             g_overshoot: Overshoot::new(m)?,
-            row_units: memory::zeros(m)?,
-            typical: memory::zeros(n)?,
+            row_units,
+            typical: memory::zeros(known_entries)?,
             proximal: proximal.transpose()?,
             is_scaled: settings.is_scaled(),
             tol: settings.tol,
@@ -119,8 +128,8 @@ impl Subproblem {
         (self.f_level, self.last_step) = (1.0, 0.0);
         self.is_read &= self.f.is_affine && self.f.map.kind == Kind::Argmin;
         self.surprises = 0;
-        self.f.reset(terms.f.function());
-        self.g.reset(terms.g.function());
+        self.f.reset();
+        self.g.reset();
         self.f_overshoot.reset();
         self.g_overshoot.reset();
         self.system.start(terms)?;
@@ -140,8 +149,9 @@ impl Subproblem {
             self.typical.copy_from_slice(&self.f.map.weights);
             self.write_row_units(terms)?;
         }
-        self.is_blind =
-            self.proximal.is_none() && self.f.jacobian.diagonal.iter().all(|&h| h == 0.0);
+        self.is_blind = self.proximal.is_none()
+            && !self.f.is_opaque
+            && self.f.jacobian.diagonal.iter().all(|&h| h == 0.0);
         self.g.set_weights(&self.row_units);
         Ok(())
     }
@@ -230,8 +240,9 @@ impl Subproblem {
         } else if !(is_affine && self.is_read) {
             self.f.linearize_argmin(&mut terms.f, (&here.c, &mut here.x))?;
         }
-        let is_constant = is_affine || self.f.takes_sparse_tangents();
-        if !(is_constant && self.is_read) {
+        if self.f.takes_sparse_tangents() {
+            return Ok(());
+        } else if !(is_affine && self.is_read) {
             self.roots[0].set(&self.f.jacobian, &self.f.shift, false);
         } else if self.typical.first().is_none_or(|&h| h > 0.0) {
             return Ok(());
@@ -245,7 +256,7 @@ impl Subproblem {
         let mean = Some(sum / count).filter(|mean| mean.is_normal());
         // The floor keeps a row whose entries have all but vanished from a step without bound.
         let (guess, floor) =
-            (mean.unwrap_or(1.0), if is_constant { 0.0 } else { 1e-12 * mean.unwrap_or(0.0) });
+            (mean.unwrap_or(1.0), if is_affine { 0.0 } else { 1e-12 * mean.unwrap_or(0.0) });
         vector::map(typical, [h], |old, [h]| {
             if h > 0.0 {
                 h.max(floor)
@@ -297,11 +308,9 @@ impl Subproblem {
         Ok(())
     }
 
-    /// The largest entry of the point.
-    pub fn size(&self) -> f64 {
-        let Iterate { x, c, w, y, z, .. } = &self.here;
-        vector::largest([x, c], |[x, c]| x.abs() + c.abs())
-            + vector::largest([w, y, z], |[w, y, z]| w.abs() + y.abs() + z.abs())
+    /// ‖x‖∞ and ‖c‖∞.
+    pub fn sizes(&self) -> [f64; 2] {
+        vector::maxima([&self.here.x, &self.here.c], |[x, c]| [x, c])
     }
 
     /// ‖x − x̄‖²/τ.
@@ -362,7 +371,7 @@ impl Subproblem {
         f.disturb();
         terms.a.apply(&point.x, &mut trial.ax)?;
         // What Ax and A'w miss is shared out by the sizes that each is measured against.
-        let (size, slope) = (vector::max_abs(&point.x), vector::max_abs(&here.c));
+        let [size, slope] = vector::maxima([&point.x, &here.c], |[x, c]| [x, c]);
         let slope = slope.max(vector::largest([&here.w, &terms.row_norms], |[w, norm]| w * norm));
         let [reach, pull] = vector::maxima([&g.map.weights, &terms.row_norms], |[weight, norm]| {
             [weight / (norm * norm), norm * norm / weight]

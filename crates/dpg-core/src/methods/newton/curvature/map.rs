@@ -155,11 +155,14 @@ impl Map {
         (input, safe): (&[f64], Option<&[f64]>),
         (point, slope): (&mut [f64], &mut [f64]),
     ) -> Result<bool> {
-        if !vector::is_finite(input) {
+        let built_in = function.function().has(Abilities::BUILT_IN);
+        // What overflows in a built-in function shows in the slope of the search.
+        let is_finite = |v: &[f64]| built_in || vector::is_finite(v);
+        if !is_finite(input) {
             return Ok(false);
         }
         match self.call(function, input, (point, slope)) {
-            Ok(()) => Ok(vector::is_finite(point)),
+            Ok(()) => Ok(is_finite(point)),
             Err(Error::NoMinimizer | Error::Numerical(_)) => Ok(false),
             Err(error @ (Error::Callback { .. } | Error::CallbackOutput(_))) => {
                 let is_out_of_reach = self.call(function, input, (point, slope)).is_err()

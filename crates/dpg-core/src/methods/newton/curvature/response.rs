@@ -134,7 +134,8 @@ impl Response {
             difference: (!own).then_some(DIFFERENCE),
             spare: [memory::zeros(differenced)?, memory::zeros(map.weights.len())?],
         };
-        let groups = if is_opaque && kind == Kind::Argmin { Groups::default() } else { groups };
+        let (groups, n) =
+            if is_opaque && kind == Kind::Argmin { (Groups::default(), 0) } else { (groups, n) };
         Ok(Self {
             spare_block: memory::zeros(if own { 0 } else { groups.widest_block().pow(2) })?,
             jacobian: Jacobian::new(groups, n)?,
@@ -155,18 +156,9 @@ impl Response {
     }
 
     /// Forgets what an earlier solve has learnt.
-    pub fn reset(&mut self, function: &Function) {
+    pub fn reset(&mut self) {
         self.map.distrust_groups(false);
         self.has_guess = false;
-        if self.takes_sparse_tangents() {
-            function.write_curvature(&mut self.jacobian.diagonal);
-            vector::map(
-                &mut self.jacobian.diagonal,
-                [],
-                |p, []| if p > 0.0 { p.recip() } else { 1.0 },
-            );
-            return;
-        }
         if !self.is_affine {
             self.jacobian.diagonal.fill(0.0);
         }
@@ -213,7 +205,7 @@ impl Response {
     ) -> Result<()> {
         self.write_input((base, pull), level);
         self.is_fresh = true;
-        if !vector::is_finite(&self.point.input) {
+        if !(function.function().has(Abilities::BUILT_IN) || vector::is_finite(&self.point.input)) {
             // The iterates have diverged. A user's callback is spared the sight.
             out.0.fill(f64::NAN);
             return Ok(());

@@ -8,12 +8,14 @@ use dpg_operator::Power;
 pub struct Jacobi {
     diagonal: Vec<f64>,
     squares: Vec<f64>,
+    stated: Option<Vec<f64>>,
 }
 
 impl Jacobi {
-    pub fn new(terms: &Terms) -> Result<Self> {
-        let length = terms.n().max(terms.m());
-        Ok(Self { diagonal: memory::zeros(length)?, squares: memory::zeros(length)? })
+    pub fn new(terms: &Terms, stated: Option<&[f64]>) -> Result<Self> {
+        let length = if stated.is_some() { terms.m() } else { terms.n().max(terms.m()) };
+        let stated = stated.map(memory::copy).transpose()?;
+        Ok(Self { stated, diagonal: memory::zeros(length)?, squares: memory::zeros(length)? })
     }
 }
 
@@ -24,7 +26,9 @@ impl System for Jacobi {
         let squares = &mut self.squares[..other.diagonal.len()];
         vector::map(squares, [&other.diagonal], |_, [root]| root * root);
         let norms = &terms.row_norms;
-        if side == Side::Rows && !terms.a.row_sums(Power::Square, squares, diagonal)? {
+        if let Some(stated) = &self.stated {
+            diagonal.copy_from_slice(stated);
+        } else if side == Side::Rows && !terms.a.row_sums(Power::Square, squares, diagonal)? {
             let mean = vector::sum([squares], |[square]| square) / squares.len() as f64;
             vector::map(diagonal, [norms], |_, [norm]| mean * norm * norm);
         } else if side == Side::Columns && !terms.a.column_sums(Power::Square, squares, diagonal)? {

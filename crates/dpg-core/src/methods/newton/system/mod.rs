@@ -40,8 +40,14 @@ pub trait System: Send {
     fn solve(&mut self, b: &mut [f64], side: Side);
 }
 
-/// The cheapest system for the roots [L, R]; with no factor unless `may_factor`.
-pub fn new(terms: &Terms, roots: [&Root; 2], may_factor: bool) -> Result<Box<dyn System>> {
+/// The cheapest system for the roots [L, R]; with no factor unless `may_factor`. Where L is
+/// unknown, the diagonal of AHA' is `stated`.
+pub fn new(
+    terms: &Terms,
+    roots: [&Root; 2],
+    may_factor: bool,
+    stated: Option<&[f64]>,
+) -> Result<Box<dyn System>> {
     let (a, area) = (terms.a.operator(), terms.n().saturating_mul(terms.m()));
     let is_affordable = |operations: f64| {
         operations <= SMALL_ANYWAY.max(DEAR * a.entry_count().unwrap_or(0) as f64)
@@ -69,5 +75,5 @@ pub fn new(terms: &Terms, roots: [&Root; 2], may_factor: bool) -> Result<Box<dyn
         }
         None => (),
     }
-    Ok(Box::new(diagonal::Jacobi::new(terms)?))
+    Ok(Box::new(diagonal::Jacobi::new(terms, stated)?))
 }

@@ -1343,6 +1343,28 @@ dpg_error dpg_model_conic(const double *c,
                           size_t cones_len,
                           dpg_problem **out);
 
+// minimize x'Px / 2 + q'x subject to Ax + s = b, with s in a product of cones. In this order: zeros,
+// nonnegatives, second-order cones of the given sizes, dpg_set_psd_triangle_cone of the given
+// orders, exponential cones, and power cones with the given exponents. At a solution s = b - y, z
+// is in the dual cone and Px + q + A'z = 0. Updates: linear in f for q, center in g for b.
+dpg_error dpg_model_cone_program(const dpg_operator *P,
+                                 dpg_triangle triangle,
+                                 const double *q,
+                                 size_t q_len,
+                                 const dpg_operator *A,
+                                 const double *b,
+                                 size_t b_len,
+                                 size_t zeros,
+                                 size_t nonnegatives,
+                                 const size_t *second_order,
+                                 size_t second_order_len,
+                                 const size_t *semidefinite,
+                                 size_t semidefinite_len,
+                                 size_t exponentials,
+                                 const double *powers,
+                                 size_t powers_len,
+                                 dpg_problem **out);
+
 // minimize |x - point|^2 / 2 subject to lo <= Ax <= hi. Updates: center in f, bounds in g.
 dpg_error dpg_model_project_on_polyhedron(const double *point,
                                           size_t point_len,

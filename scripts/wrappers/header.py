@@ -17,6 +17,12 @@ DEFAULTS = {
     "dpg_operator_differences": {"order": "1"},
     "dpg_operator_sparse_": {"base": "0"},
     "dpg_model_allocation": {"coupling": ":equal"},
+    "dpg_model_cone_program": {
+        "second_order": "empty",
+        "semidefinite": "empty",
+        "exponentials": "0",
+        "powers": "empty",
+    },
     "dpg_model_convex_clustering": {"weights": "empty"},
     "dpg_model_mpc": {"reference": "empty"},
     "dpg_model_nearest_correlation": {

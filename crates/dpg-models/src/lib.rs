@@ -5,6 +5,7 @@
 
 mod allocation;
 mod clustering;
+mod cone_program;
 mod conic;
 mod correlation;
 mod coupled;
@@ -20,6 +21,7 @@ mod trend_filter;
 
 pub use allocation::{Coupling, allocation, exchange};
 pub use clustering::{Clustering, ClusteringPath, cluster_labels, convex_clustering};
+pub use cone_program::{Cones, cone_program};
 pub use conic::conic;
 pub use correlation::{CorrelationConstraints, nearest_correlation};
 pub use coupled::{Inequalities, coupled_qp_lp};

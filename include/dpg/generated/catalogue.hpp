@@ -564,6 +564,20 @@ inline Problem conic(const Values &c, const Operator &A, const Values &b,
             b.data(), b.size(), detail::pointers(cones).data(), cones.size()));
 }
 
+// minimize x'Px / 2 + q'x subject to Ax + s = b, with s in a product of cones. In this order:
+// zeros, nonnegatives, second-order cones of the given sizes, sets::psd_triangle_cone of the given
+// orders, exponential cones, and power cones with the given exponents. At a solution s = b - y, z
+// is in the dual cone and Px + q + A'z = 0. Updates: linear in f for q, center in g for b.
+inline Problem cone_program(const Operator &P, const Values &q, const Operator &A, const Values &b,
+        std::size_t zeros, std::size_t nonnegatives, const Indices &second_order = {},
+        const Indices &semidefinite = {}, std::size_t exponentials = 0, const Values &powers = {},
+        Triangle triangle = Triangle::full) {
+    return Problem(detail::make<Problem>(dpg_model_cone_program, P.get(), dpg_triangle(triangle),
+            q.data(), q.size(), A.get(), b.data(), b.size(), zeros, nonnegatives,
+            second_order.data(), second_order.size(), semidefinite.data(), semidefinite.size(),
+            exponentials, powers.data(), powers.size()));
+}
+
 // minimize |x - point|^2 / 2 subject to lo <= Ax <= hi. Updates: center in f, bounds in g.
 inline Problem project_on_polyhedron(const Values &point, const Operator &A, const Values &lo,
         const Values &hi) {

@@ -815,6 +815,22 @@ function conic(c, A, b, cones)
 end
 
 """
+    cone_program(P, q, A, b, zeros, nonnegatives; second_order=(), semidefinite=(), exponentials=0,
+            powers=(), triangle=:full)
+
+minimize x'Px / 2 + q'x subject to Ax + s = b, with s in a product of cones. In this order: zeros,
+nonnegatives, second-order cones of the given sizes, `PSDTriangleCone` of the given orders,
+exponential cones, and power cones with the given exponents. At a solution s = b - y, z is in the
+dual cone and Px + q + A'z = 0. Updates: linear in f for q, center in g for b.
+"""
+function cone_program(P, q, A, b, zeros, nonnegatives; second_order=(), semidefinite=(),
+        exponentials=0, powers=(), triangle=:full)
+    construct(Problem, dpg_model_cone_program, Operator(P), triangle, floats(q), Operator(A),
+            floats(b), zeros, nonnegatives, sizes_of("second_order", second_order),
+            sizes_of("semidefinite", semidefinite), exponentials, floats(powers))
+end
+
+"""
     project_on_polyhedron(point, A, lo, hi)
 
 minimize |x - point|^2 / 2 subject to lo <= Ax <= hi. Updates: center in f, bounds in g.

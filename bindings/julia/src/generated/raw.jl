@@ -1,6 +1,6 @@
 # Generated from dpg.h by scripts/update-wrappers. Do not edit.
 
-const ADDRESSES = fill(C_NULL, 185)
+const ADDRESSES = fill(C_NULL, 186)
 
 const dpg_error = (ok=0, invalid_argument=1, size_mismatch=2, not_convex=3, unsupported=4,
         callback=5, callback_output=6, out_of_memory=7, too_large=8, numerical=9, invalid_state=10,
@@ -1172,39 +1172,50 @@ function dpg_model_conic(c, A, b, cones, out)
             out::Ptr{Ptr{Cvoid}})::Int32
 end
 
+function dpg_model_cone_program(P, triangle, q, A, b, zeros, nonnegatives, second_order,
+        semidefinite, exponentials, powers, out)
+    address = lookup(171, :dpg_model_cone_program)
+    @checked @ccall $address(P::Ptr{Cvoid}, enum_value(dpg_triangle, "triangle", triangle)::Int32,
+            q::Ptr{Cdouble}, length(q)::Csize_t, A::Ptr{Cvoid}, b::Ptr{Cdouble}, length(b)::Csize_t,
+            size_of("zeros", zeros)::Csize_t, size_of("nonnegatives", nonnegatives)::Csize_t,
+            second_order::Ptr{Csize_t}, length(second_order)::Csize_t, semidefinite::Ptr{Csize_t},
+            length(semidefinite)::Csize_t, size_of("exponentials", exponentials)::Csize_t,
+            powers::Ptr{Cdouble}, length(powers)::Csize_t, out::Ptr{Ptr{Cvoid}})::Int32
+end
+
 function dpg_model_project_on_polyhedron(point, A, lo, hi, out)
-    address = lookup(171, :dpg_model_project_on_polyhedron)
+    address = lookup(172, :dpg_model_project_on_polyhedron)
     @checked @ccall $address(point::Ptr{Cdouble}, length(point)::Csize_t, A::Ptr{Cvoid},
             lo::Ptr{Cdouble}, length(lo)::Csize_t, hi::Ptr{Cdouble}, length(hi)::Csize_t,
             out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_project_on_intersection(point, sets, out)
-    address = lookup(172, :dpg_model_project_on_intersection)
+    address = lookup(173, :dpg_model_project_on_intersection)
     @checked @ccall $address(point::Ptr{Cdouble}, length(point)::Csize_t, sets::Ptr{Ptr{Cvoid}},
             length(sets)::Csize_t, out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_minimize_over_intersection(f, sets, out)
-    address = lookup(173, :dpg_model_minimize_over_intersection)
+    address = lookup(174, :dpg_model_minimize_over_intersection)
     @checked @ccall $address(f::Ptr{Cvoid}, sets::Ptr{Ptr{Cvoid}}, length(sets)::Csize_t,
             out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_allocation(costs, A, b, coupling, out)
-    address = lookup(174, :dpg_model_allocation)
+    address = lookup(175, :dpg_model_allocation)
     @checked @ccall $address(costs::Ptr{Cvoid}, A::Ptr{Cvoid}, b::Ptr{Cdouble}, length(b)::Csize_t,
             enum_value(dpg_coupling, "coupling", coupling)::Int32, out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_exchange(agents, out)
-    address = lookup(175, :dpg_model_exchange)
+    address = lookup(176, :dpg_model_exchange)
     @checked @ccall $address(agents::Ptr{Ptr{Cvoid}}, length(agents)::Csize_t,
             out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_coupled_qp_lp(P, triangle, q, G1, lo1, hi1, c, G2, lo2, hi2, A1, A2, b, out)
-    address = lookup(176, :dpg_model_coupled_qp_lp)
+    address = lookup(177, :dpg_model_coupled_qp_lp)
     @checked @ccall $address(P::Ptr{Cvoid}, enum_value(dpg_triangle, "triangle", triangle)::Int32,
             q::Ptr{Cdouble}, length(q)::Csize_t, G1::Ptr{Cvoid}, lo1::Ptr{Cdouble},
             length(lo1)::Csize_t, hi1::Ptr{Cdouble}, length(hi1)::Csize_t, c::Ptr{Cdouble},
@@ -1214,26 +1225,26 @@ function dpg_model_coupled_qp_lp(P, triangle, q, G1, lo1, hi1, c, G2, lo2, hi2, 
 end
 
 function dpg_set_polyhedron(A, lo, hi, out)
-    address = lookup(177, :dpg_set_polyhedron)
+    address = lookup(178, :dpg_set_polyhedron)
     @checked @ccall $address(A::Ptr{Cvoid}, lo::Ptr{Cdouble}, length(lo)::Csize_t, hi::Ptr{Cdouble},
             length(hi)::Csize_t, out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_norm_approximation(f, A, b, norm, out)
-    address = lookup(178, :dpg_model_norm_approximation)
+    address = lookup(179, :dpg_model_norm_approximation)
     @checked @ccall $address(f::Ptr{Cvoid}, A::Ptr{Cvoid}, b::Ptr{Cdouble}, length(b)::Csize_t,
             enum_value(dpg_norm, "norm", norm)::Int32, out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_sum_of_norms(f, B, out)
-    address = lookup(179, :dpg_model_sum_of_norms)
+    address = lookup(180, :dpg_model_sum_of_norms)
     @checked @ccall $address(f::Ptr{Cvoid}, B::Ptr{Ptr{Cvoid}}, length(B)::Csize_t,
             out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_nearest_correlation(n, matrix, fixed, off_diagonal_min, off_diagonal_max,
         eigenvalue_floor, out)
-    address = lookup(180, :dpg_model_nearest_correlation)
+    address = lookup(181, :dpg_model_nearest_correlation)
     @checked @ccall $address(size_of("n", n)::Csize_t, matrix::Ptr{Cdouble},
             length(matrix)::Csize_t, fixed::Ptr{UInt8}, length(fixed)::Csize_t,
             off_diagonal_min::Ptr{Cdouble}, length(off_diagonal_min)::Csize_t,
@@ -1242,27 +1253,27 @@ function dpg_model_nearest_correlation(n, matrix, fixed, off_diagonal_min, off_d
 end
 
 function dpg_model_trend_filter(y, weight, order, out)
-    address = lookup(181, :dpg_model_trend_filter)
+    address = lookup(182, :dpg_model_trend_filter)
     @checked @ccall $address(y::Ptr{Cdouble}, length(y)::Csize_t, weight::Cdouble,
             size_of("order", order)::Csize_t, out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_tv_denoise(shape, data, weight, isotropic, lo, hi, out)
-    address = lookup(182, :dpg_model_tv_denoise)
+    address = lookup(183, :dpg_model_tv_denoise)
     @checked @ccall $address(shape::Ptr{Csize_t}, length(shape)::Csize_t, data::Ptr{Cdouble},
             length(data)::Csize_t, weight::Cdouble, isotropic::Cint, lo::Cdouble, hi::Cdouble,
             out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_model_convex_clustering(dimension, points, gamma, edges, weights, out)
-    address = lookup(183, :dpg_model_convex_clustering)
+    address = lookup(184, :dpg_model_convex_clustering)
     @checked @ccall $address(size_of("dimension", dimension)::Csize_t, points::Ptr{Cdouble},
             length(points)::Csize_t, gamma::Cdouble, edges::Ptr{Csize_t}, length(edges)::Csize_t,
             weights::Ptr{Cdouble}, length(weights)::Csize_t, out::Ptr{Ptr{Cvoid}})::Int32
 end
 
 function dpg_cluster_labels(y, edges, labels, count)
-    address = lookup(184, :dpg_cluster_labels)
+    address = lookup(185, :dpg_cluster_labels)
     @checked @ccall $address(y::Ptr{Cdouble}, length(y)::Csize_t, edges::Ptr{Csize_t},
             length(edges)::Csize_t, labels::Ptr{Csize_t}, length(labels)::Csize_t,
             count::Ptr{Csize_t})::Int32
@@ -1270,7 +1281,7 @@ end
 
 function dpg_model_mpc(horizon, A, B, Q, R, terminal, triangle, state_lo, state_hi, input_lo,
         input_hi, initial_state, reference, out)
-    address = lookup(185, :dpg_model_mpc)
+    address = lookup(186, :dpg_model_mpc)
     @checked @ccall $address(size_of("horizon", horizon)::Csize_t, A::Ptr{Cvoid}, B::Ptr{Cvoid},
             Q::Ptr{Cvoid}, R::Ptr{Cvoid}, terminal::Ptr{Cvoid},
             enum_value(dpg_triangle, "triangle", triangle)::Int32, state_lo::Ptr{Cdouble},

@@ -296,6 +296,7 @@ FUNCTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "dpg_function_compose_smooth": ("dpg_error", {"h": "const dpg_function*", "B": "const dpg_operator*", "out": "dpg_function**"}),
     "dpg_model_qp": ("dpg_error", {"P": "const dpg_operator*", "triangle": "dpg_triangle", "q": "const double[]", "A": "const dpg_operator*", "lo": "const double[]", "hi": "const double[]", "out": "dpg_problem**"}),
     "dpg_model_conic": ("dpg_error", {"c": "const double[]", "A": "const dpg_operator*", "b": "const double[]", "cones": "const dpg_function*[]", "out": "dpg_problem**"}),
+    "dpg_model_cone_program": ("dpg_error", {"P": "const dpg_operator*", "triangle": "dpg_triangle", "q": "const double[]", "A": "const dpg_operator*", "b": "const double[]", "zeros": "size_t", "nonnegatives": "size_t", "second_order": "const size_t[]", "semidefinite": "const size_t[]", "exponentials": "size_t", "powers": "const double[]", "out": "dpg_problem**"}),
     "dpg_model_project_on_polyhedron": ("dpg_error", {"point": "const double[]", "A": "const dpg_operator*", "lo": "const double[]", "hi": "const double[]", "out": "dpg_problem**"}),
     "dpg_model_project_on_intersection": ("dpg_error", {"point": "const double[]", "sets": "const dpg_function*[]", "out": "dpg_problem**"}),
     "dpg_model_minimize_over_intersection": ("dpg_error", {"f": "const dpg_function*", "sets": "const dpg_function*[]", "out": "dpg_problem**"}),

@@ -14,12 +14,13 @@ from ._arguments import Array, count, items, numbers, pairs, shaped, vector
 from ._function import Argmin, Function, as_f, first_size, sized_handle, sized_handles
 from ._library import Handle
 from ._native import call
-from ._operators import Matrix, as_operator
+from ._operators import Diagonal, Matrix, as_operator
 from ._problem import Problem, stated
 
 __all__ = [
     "allocation",
     "cluster_labels",
+    "cone_program",
     "conic",
     "convex_clustering",
     "coupled_qp_lp",
@@ -81,6 +82,45 @@ def conic(c: ArrayLike, A: Matrix, b: ArrayLike, cones: Iterable[Function]) -> P
     parts = items("cones", cones)
     handles = sized_handles("cones", parts, n if len(parts) == 1 else None)
     return stated("dpg_model_conic", vector("c", c, n), *equation, handles)
+
+
+def cone_program(
+    P: Matrix | None,
+    q: ArrayLike,
+    A: Matrix,
+    b: ArrayLike,
+    *,
+    zeros: int = 0,
+    nonnegatives: int = 0,
+    second_order: Iterable[int] = (),
+    semidefinite: Iterable[int] = (),
+    exponentials: int = 0,
+    powers: ArrayLike = (),
+    triangle: Triangle = "full",
+) -> Problem:
+    """Minimize x'Px / 2 + q'x subject to Ax + s = b, with s in a product of cones.
+
+    The cones come in the order of the keywords: zeros, nonnegatives, a `SecondOrderCone` of each
+    size, a `PSDTriangleCone` of each order, `ExponentialCone`s, and a `PowerCone` for each exponent.
+    P may be None. At a solution s = b - y, z is in the dual cone, and Px + q + A'z = 0.
+    Updates: linear in f for q, center in g for b.
+    """
+    n, *equation = _equation(A, b)
+
+    def sizes(name: str, given: Iterable[int]) -> NDArray[np.uintp]:
+        return np.array([count(f"{name}[{k}]", size) for k, size in enumerate(given)], np.uintp)
+
+    return stated(
+        "dpg_model_cone_program",
+        *_quadratic(Diagonal(np.zeros(n)) if P is None else P, triangle, q),
+        *equation,
+        count("zeros", zeros),
+        count("nonnegatives", nonnegatives),
+        sizes("second_order", second_order),
+        sizes("semidefinite", semidefinite),
+        count("exponentials", exponentials),
+        numbers("powers", powers),
+    )
 
 
 def project_on_polyhedron(

@@ -31,6 +31,8 @@ use dpg_prox::Abilities;
 /// The most of a quantity's scale that is put down to rounding. An x that has run off far enough
 /// would otherwise excuse any residual.
 const MOST_FORGIVEN: f64 = 1e-4;
+/// The same for the rounding that only the iterates bring, where they may run off along a ray.
+const MOST_OFF_THE_DATA: f64 = 1e-6;
 
 /// A residual beyond its rounding, as a share of its scale.
 #[inline(always)]
@@ -136,8 +138,14 @@ impl Certificate {
         let work = (counted * (work_of_f + work_of_g.min(of_g / counted))).min(objective.abs());
         let cost = (scales.slope * scales.x.min(scales.forced)).min(1.0) + work;
         let y_blur = work_of_g + pulls * scales.x;
+        let may_run_off = !terms.f_has(Abilities::STRONGLY_CONVEX);
+        let x_blur = (ROUNDING * x_blur).min(if may_run_off {
+            MOST_FORGIVEN * cost.max(objective.abs())
+        } else {
+            f64::INFINITY
+        });
         let gap = share(point.defect + rise - zr, ROUNDING * y_blur, cost)
-            + share((sx.abs() - ROUNDING * x_blur).max(0.0), ROUNDING * y_blur, cost);
+            + share((sx.abs() - x_blur).max(0.0), ROUNDING * y_blur, cost);
 
         // Where g is finite no row is a constraint, and the gap at Ax itself is a whole proof.
         let by_mean = terms.g_has(Abilities::FINITE) && !objective.is_nan();
@@ -157,7 +165,42 @@ impl Certificate {
         if is_near(verdict.dual_residual) {
             verdict.dual_residual = self.columns(terms, point, &scales, (felt, true))?;
         }
+        if may_run_off && verdict.error() <= tol && point.defect == 0.0 {
+            verdict.dual_residual =
+                worst(verdict.dual_residual, self.subgradient_error(terms, point, &scales)?);
+        }
         Ok(verdict)
+    }
+
+    /// How far u is from ∂f(x), by the gradient or by a prox with a long step. Far along a ray, a
+    /// short step no longer moves x, and reports a slope of 0.
+    #[inline(never)]
+    fn subgradient_error(
+        &mut self,
+        terms: &mut Terms,
+        point: &Point,
+        scales: &Scales,
+    ) -> Result<f64> {
+        let Self { units, atz: v, spare_n: slope, .. } = self;
+        let sizes = [vector::max_abs(&point.u), vector::max_abs(&units.linear)];
+        let [size, data] = terms.ranks.maxima(Columns, sizes)?;
+        let scale = size + scales.slope;
+        let step = scales.largest / scale;
+        if terms.f_has(Abilities::GRADIENT) {
+            terms.f.gradient(&point.x, slope)?;
+            vector::axpy(-1.0, &point.u, slope);
+        } else if terms.f_has(Abilities::PROX) && !terms.f_has(Abilities::SET) && step.is_normal() {
+            vector::map(v, [&point.x, &point.u], |_, [x, u]| x + step * u);
+            terms.f.prox(v, step, slope)?;
+            vector::map(slope, [&point.x], |prox, [x]| (prox - x) / step);
+        } else {
+            return Ok(0.0);
+        }
+        Ok(share(
+            terms.ranks.max(Columns, vector::max_abs(slope))?,
+            ROUNDING * (data + scale),
+            scale,
+        ))
     }
 
     fn values(&mut self, terms: &mut Terms, point: &Point, scales: &Scales) -> Result<Values> {
@@ -251,6 +294,8 @@ impl Certificate {
         let (is_known, blur) = (unknown[0] == 0.0, ROUNDING * f64::from(forgives));
         let steepest = 1.0 + terms.ranks.max(Columns, vector::max_abs(&point.u))?;
         let Scales { x: length, slope, counted, .. } = *scales;
+        let most =
+            if terms.f_has(Abilities::STRONGLY_CONVEX) { MOST_FORGIVEN } else { MOST_OFF_THE_DATA };
         let (weights, is_weighted) = units.weights();
         let columns =
             [&point.u[..], atz, &point.x, &units.linear, &units.curvature, weights, magnitudes];
@@ -262,9 +307,9 @@ impl Certificate {
             } else {
                 unit
             };
-            let terms =
-                u.abs() + q.abs() + p.sqrt() * bend + if is_known { sum } else { weight * pull };
-            share(u + atz, blur * terms, unit + u.abs().max(atz.abs()))
+            let scale = unit + u.abs().max(atz.abs());
+            let of_iterates = blur * (p.sqrt() * bend + if is_known { sum } else { weight * pull });
+            share(u + atz, blur * (u.abs() + q.abs()) + of_iterates.min(most * scale), scale)
         });
         terms.ranks.max(Columns, worst)
     }

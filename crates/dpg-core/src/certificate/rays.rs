@@ -122,15 +122,6 @@ impl Rays {
         let allowed = vector::sum(rows, |[d, y, norm]| {
             d.abs() * ((norm * unit).min(1.0) + y.abs().min(1e3 * norm * unit))
         });
-        if crate::methods::newton::knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "RAY margin {:.1e} reach {:.1e} miss {:.1e} allowed {allowed:.1e} cancels {:?}",
-                evidence.margin,
-                evidence.reach,
-                evidence.miss,
-                self.is_exact(terms, units, evidence)
-            );
-        }
         Ok(evidence.is_proof()
             && evidence.margin > tol * terms.ranks.sums(Rows, [allowed])?[0]
             && self.is_exact(terms, units, evidence)?
@@ -227,12 +218,6 @@ impl Rays {
                     break;
                 }
             }
-        }
-        if crate::methods::newton::knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "DESC margin {:.1e} reach {:.1e} miss {:.1e}",
-                evidence.margin, evidence.reach, evidence.miss
-            );
         }
         Ok(evidence.is_proof())
     }

@@ -7,7 +7,7 @@ mod dual;
 mod interior_point;
 mod iteration;
 mod needs;
-pub mod newton;
+mod newton;
 mod primal;
 mod splitting;
 

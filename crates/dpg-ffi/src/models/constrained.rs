@@ -75,6 +75,41 @@ pub unsafe extern "C" fn dpg_model_conic(
     })
 }
 
+/// minimize x'Px / 2 + q'x subject to Ax + s = b, with s in a product of cones. In this order: zeros,
+/// nonnegatives, second-order cones of the given sizes, dpg_set_psd_triangle_cone of the given
+/// orders, exponential cones, and power cones with the given exponents. At a solution s = b - y, z
+/// is in the dual cone and Px + q + A'z = 0. Updates: linear in f for q, center in g for b.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_model_cone_program(
+    P: *const dpg_operator,
+    triangle: MaybeUninit<dpg_triangle>,
+    q: *const f64,
+    q_len: usize,
+    A: *const dpg_operator,
+    b: *const f64,
+    b_len: usize,
+    zeros: usize,
+    nonnegatives: usize,
+    second_order: *const usize,
+    second_order_len: usize,
+    semidefinite: *const usize,
+    semidefinite_len: usize,
+    exponentials: usize,
+    powers: *const f64,
+    powers_len: usize,
+    out: *mut *mut dpg_problem,
+) -> dpg_error {
+    build(out, |with| {
+        let mut cones = models::Cones::default();
+        (cones.zeros, cones.nonnegatives, cones.exponentials) = (zeros, nonnegatives, exponentials);
+        cones.second_order = array!(second_order, second_order_len)?;
+        cones.semidefinite = array!(semidefinite, semidefinite_len)?;
+        cones.powers = array!(powers, powers_len)?;
+        let (p, a) = (with.symmetric("P", P, triangle)?, with.matrix("A", A)?);
+        models::cone_program(p, array!(q, q_len)?, a, array!(b, b_len)?, &cones)
+    })
+}
+
 /// minimize |x - point|^2 / 2 subject to lo <= Ax <= hi. Updates: center in f, bounds in g.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpg_model_project_on_polyhedron(

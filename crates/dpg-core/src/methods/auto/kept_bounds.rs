@@ -183,6 +183,24 @@ impl Iteration for KeptBounds {
         Ok(())
     }
 
+    /// The bounds of x bear what the other rows leave of A'd.
+    fn dual_ray(&mut self, out: &mut [f64]) -> bool {
+        let Self { a, point: inner, terms, .. } = self;
+        if !self.iteration.dual_ray(&mut inner.z)
+            || terms.a.apply_adjoint(&inner.z, &mut inner.u).is_err()
+        {
+            return false;
+        }
+        let mut general = inner.z.iter();
+        for (i, d) in out.iter_mut().enumerate() {
+            *d = match single(a, i) {
+                None => general.next().copied().unwrap_or(0.0),
+                Some((j, value)) => -std::mem::take(&mut inner.u[j]) / value,
+            };
+        }
+        true
+    }
+
     fn counts(&self) -> Counts {
         self.iteration.counts()
     }

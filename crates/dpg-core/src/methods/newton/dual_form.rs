@@ -11,7 +11,7 @@ use super::dual_hessian::DualHessian;
 use super::subproblem::Subproblem;
 use super::system::conjugate_gradients::{ConjugateGradients, Preconditioned};
 use super::system::{Side, System};
-use super::{Form, Progress, knob, line_search};
+use super::{Form, Progress, line_search};
 use crate::terms::Terms;
 use dpg_linalg::{Result, Tangent, memory, vector};
 
@@ -185,9 +185,6 @@ impl Form for DualForm {
                 trials += 1;
                 self.slope_at(terms, state, step, first)
             })?;
-        }
-        if knob("TRACE", 0.0) > 0.0 {
-            eprint!("D step {step:.1e} trials {trials} first {first:.1e} mu {damping:.1e}");
         }
         state.last_step = step;
         state.counts.backtracks += trials.max(1) - 1;

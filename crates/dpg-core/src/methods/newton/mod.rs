@@ -44,10 +44,6 @@ const RAY_STEPS: usize = 12;
 /// Iterates this large belong to a problem with no solution, and would soon overflow.
 const RUN_OFF: f64 = 1e70;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().map_or(default, |v| v.parse().unwrap())
-}
-
 /// One of the two ways to state the inner problem.
 trait Form: Send {
     /// Centers the smoothing at the current x and w, and evaluates g.
@@ -251,16 +247,6 @@ impl Iteration for Newton {
         let residuals = self.estimate(terms);
         let estimate = vector::max_abs(&residuals);
         self.inner_steps += 1;
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "  est {estimate:.1e} dec {:.1e} dist {:.1e} level {:.1e} {:.1e} cg {}",
-                progress.decrement,
-                progress.distance,
-                self.state.g_level,
-                self.state.f_level,
-                self.form.products()
-            );
-        }
 
         // Superlinear convergence needs a share that falls with the residual. Accuracy past the
         // goal is wasted, but a few more products are cheaper than another step.
@@ -315,6 +301,8 @@ impl Iteration for Newton {
     }
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
+        // Steps too short to feel the cost show no slope of it.
+        point.defect = if self.state.seeks_feasibility { f64::INFINITY } else { 0.0 };
         self.state.write_candidate(terms, point)
     }
 

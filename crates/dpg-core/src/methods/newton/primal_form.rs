@@ -7,7 +7,7 @@ use super::curvature::{Response, Root};
 use super::subproblem::Subproblem;
 use super::system::conjugate_gradients::{ConjugateGradients, Preconditioned};
 use super::system::{Side, System};
-use super::{Form, Progress, knob, line_search};
+use super::{Form, Progress, line_search};
 use crate::terms::Terms;
 use dpg_linalg::{Result, Tangent, memory, vector};
 
@@ -213,9 +213,6 @@ impl Form for PrimalForm {
                 trials += 1;
                 self.slope_at(terms, state, step, first)
             })?;
-        }
-        if knob("TRACE", 0.0) > 0.0 {
-            eprint!("P step {step:.1e} trials {trials} first {first:.1e}");
         }
         state.last_step = step;
         state.counts.backtracks += trials.max(1) - 1;

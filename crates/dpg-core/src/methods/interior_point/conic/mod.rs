@@ -72,12 +72,6 @@ impl Iteration for Conic {
         let length = mehrotra::step(&mut self.path).map_or(0.0, |lengths| lengths[0]);
         self.iterations += 1;
         let Errors { solution, infeasibility, unboundedness } = self.path.errors();
-        if crate::methods::newton::knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "len {length:.2} sol {solution:.1e} inf {infeasibility:.1e} unb {unboundedness:.1e} tau {:.1e} kappa {:.1e} f {}",
-                self.path.at.tau, self.path.at.kappa, self.path.factorizations
-            );
-        }
         if unboundedness < self.best.0[2] && !self.seeks_feasibility {
             self.path.form.write_x((&self.path.at.xz, 1.0), &mut self.ray);
         }

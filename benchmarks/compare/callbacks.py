@@ -68,5 +68,15 @@ def _solves(quick: bool) -> Table:
     return table
 
 
+def _solves_from_c(sizes: list[int]) -> Table:
+    table = Table("callback_trend", ["Samples", "Built in", "C callbacks", "Slower by"])
+    for n in sizes:
+        data.series(n).tofile(file := OUTPUT / "series.bin")
+        [[built_in, in_c]] = run_c("trend_solve", file, n, data.TREND_WEIGHT)
+        table.add(f"{n:,}", duration(built_in), duration(in_c), f"{rounded(in_c / built_in, 2)}×")
+    return table
+
+
 def section(quick: bool) -> list[Table]:
-    return [_iterations([100] if quick else [100, 10_000, 100_000]), _solves(quick)]
+    iterations = _iterations([100] if quick else [100, 10_000, 100_000])
+    return [iterations, _solves_from_c([100] if quick else [2000, 20_000, 200_000]), _solves(quick)]

@@ -1,4 +1,5 @@
-foreach(name coupled_qp_lp mpc nearest_correlation polyhedron sum_of_norms two_callbacks z_matrix)
+foreach(name coupled_qp_lp mpc nearest_correlation polyhedron sum_of_norms traffic two_callbacks
+        z_matrix)
   dpg_add_program(${name} ${name}.c)
   # An example exits with 0 only if its problem was solved.
   add_test(NAME example_${name} COMMAND ${name})

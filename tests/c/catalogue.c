@@ -43,6 +43,7 @@ static void quadratics_and_norms(void) {
     VALUE(dpg_function_group_l2_norm(3, INDICES(1, 2), VECTOR(3, 1), &f), X, 3 + sqrt(8));
     VALUE(dpg_function_l1_plus_group_l2_norm(3, INDICES(3), W, VECTOR(2), &f), X, 15);
     VALUE(dpg_function_elastic_net(W, 2, &f), X, 18);
+    VALUE(dpg_function_power_sum(W, 3, &f), X, 27);
     VALUE(dpg_function_total_variation_1d(3, VECTOR(1, 2), &f), X, 11);
     VALUE(dpg_function_sorted_l1_norm(W, &f), X, 11);
     VALUE(dpg_function_maximum(3, 3, &f), VECTOR(1, -4, 2), 6);
@@ -115,6 +116,7 @@ static void sets(void) {
     SET(dpg_set_exponential_cone(&f), VECTOR(1, 1, 3), VECTOR(1, 1, 2));
     SET(dpg_set_dual_exponential_cone(&f), VECTOR(-1, -1, 1), VECTOR(-1, -1, 0.5));
     SET(dpg_set_power_cone(0.25, &f), VECTOR(1, 16, 7), VECTOR(16, 1, 7));
+    SET(dpg_set_psd_triangle_cone(2, &f), VECTOR(1, 1.4, 1), VECTOR(1, 1.5, 1));
     SET(dpg_set_psd_cone(2, 0.5, &f), VECTOR(2, 1, 1, 2), VECTOR(1, 1, 1, 1));
     SET(dpg_set_spectraplex(2, 0.5, 4, &f), VECTOR(2, 1, 1, 2), VECTOR(2, 2, 2, 2));
     SET(dpg_set_nuclear_ball(2, 2, 1.5, &f), VECTOR(1, 1, 0, 0), VECTOR(1, 0, 0, -1));

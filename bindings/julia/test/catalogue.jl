@@ -3,9 +3,9 @@ const ARGUMENTS = let one = [1.0, 1], M = [1.0 0; 0 1], f = DPG.SquaredDistance(
     cone = DPG.NonnegativeOrthant(2)
 
     Dict{Symbol,Any}(name => value for (names, value) in [
-        "n rows cols nodes width horizon k" => 2,
+        "n rows cols nodes width horizon k exponent nonnegatives" => 2,
         "weight ridge delta level radius alpha factor gamma" => 0.5,
-        "floor" => 0,
+        "floor zeros" => 0,
         "trace" => 1,
         "entries center p q d c a b y weights entry_weights group_weights labels targets " *
         "reference point initial_state hi hi1 hi2 state_hi input_hi" => one,

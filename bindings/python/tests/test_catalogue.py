@@ -28,6 +28,7 @@ VALUES = {
     "SquaredL2Norm": (lambda F: F(w), w @ x**2 / 2),
     "CubedL2Norm": (lambda F: F(weight=2), 2 * norm(x) ** 3),
     "ElasticNet": (lambda F: F(2, 3), 2 + 1.5 * x @ x),
+    "PowerSum": (lambda F: F(w, 1.5), w @ x**1.5),
     "SortedL1Norm": (lambda F: F(w), w @ np.sort(x)[::-1]),
     "NuclearNorm": (lambda F: F(2, 2, weight=2), 1.6),
     "NegativeLogDet": (lambda F: F(2, weight=2), -2 * log(0.15)),
@@ -89,6 +90,7 @@ BOUNDARIES = {
     "ExponentialCone": (lambda F: F(), lambda p: p[1] * np.exp(p[0] / p[1]) - p[2]),
     "DualExponentialCone": (lambda F: F(), lambda p: p[0] * np.exp(p[1] / p[0] - 1) + p[2]),
     "PowerCone": (lambda F: F(0.3), lambda p: p[0] ** 0.3 * p[1] ** 0.7 / abs(p[2]) - 1),
+    "PSDTriangleCone": (lambda F: F(2), lambda p: eigvalsh([p[:2] / [1, 2**0.5], p[1:] / [2**0.5, 1]])[0]),
     "PSDCone": (lambda F: F(2, floor=1), lambda p: eigvalsh(p.reshape(2, 2))[0] - 1),
     "Spectraplex": (
         lambda F: F(2, floor=1, trace=3),
@@ -117,6 +119,7 @@ def test_projection(name):
         "ExponentialCone": [1, 2, 2],
         "DualExponentialCone": [-2, 1, 0],
         "PowerCone": [1, 2, 3],
+        "PSDTriangleCone": [1, 5, 2],
     }
     point = triples.get(name, [-5, 4, 3, -7])
     assert excess(region.prox(point)) == pytest.approx(0, abs=1e-7)

@@ -70,5 +70,5 @@ def test_no_rule_brings_a_false_status(rule):
                 assert result.status != "unbounded" or role % 2, (name, role, method)
                 assert result.status != "infeasible", (name, role, method)
                 if result.status == "solved":
-                    assert violation(f, g, A, result) <= 1e-2, (name, role, method)
+                    assert violation(f, g, A, result) <= 1e-3, (name, role, method)
     assert statuses.count("solved") > len(statuses) / 2

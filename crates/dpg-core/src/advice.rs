@@ -5,6 +5,8 @@ use std::ffi::CStr;
 
 /// A point with no larger figure is of use to most.
 const CLOSE: f64 = 1e-4;
+/// A residual this many times its own terms comes from iterates that have run off.
+const DIVERGED: f64 = 1e2;
 
 /// The sentence for this status, given both residuals and the gap.
 pub fn advice(status: Status, [rows, columns, gap]: [f64; 3]) -> &'static CStr {
@@ -14,7 +16,7 @@ pub fn advice(status: Status, [rows, columns, gap]: [f64; 3]) -> &'static CStr {
         Status::Infeasible => c"No point meets the constraints within tol; the largest entries of the certificate mark the rows that conflict.",
         Status::Unbounded => c"The objective falls without end along the certificate; bound the entries that are large in it.",
         Status::Stopped => c"A monitor asked to stop; solve again to go on from this point.",
-        Status::Stalled if worst.is_nan() => c"The iterates overflowed, as they do with too long a fixed step or a callback that is not convex; unset step, and run verify on each callback.",
+        Status::Stalled if !(worst <= DIVERGED) => c"The iterates diverged, as they do with too long a fixed step or a callback that is not convex; unset step, and run verify on each callback.",
         Status::Stalled if worst <= CLOSE => c"Rounding stopped the progress just short of tol; use this point, or raise tol to its largest figure.",
         Status::Stalled if worst == rows => c"The rows stopped improving while still broken, so the constraints may conflict or nearly so; loosen them, and run verify on each callback.",
         Status::Stalled if worst == columns => c"The optimality conditions stopped improving, so the objective may be unbounded or nearly flat; add bounds or a small ridge, and run verify on each callback.",

@@ -39,10 +39,11 @@ _USABLE = 1e-4
 
 @dataclass
 class _Kept:
-    """The solver of an earlier call, with all that an update cannot change."""
+    """The solver of an earlier call, with its data and its result."""
 
     solver: Solver
     matrices: tuple[Any, Any]
+    vectors: tuple[Any, Any]
     cones: dict[str, Any]
     settings: dict[str, Any]
     result: Result
@@ -78,6 +79,13 @@ class DPG(ConicSolver):  # type: ignore[misc]
     PSD_TRIANGLE_KIND = TriangleKind.UPPER
     PSD_SQRT2_SCALING = True
     EXP_CONE_ORDER = (0, 1, 2)
+
+    def __eq__(self, other: object) -> bool:
+        """All are equal, so that CVXPY keeps its compiled problem and our warm start."""
+        return type(other) is type(self)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
 
     def name(self) -> str:
         return "DPG"
@@ -117,8 +125,9 @@ class DPG(ConicSolver):  # type: ignore[misc]
         kept = kept if kept and kept.fits(matrices, cones) else None
         if kept and kept.can_update(matrices, settings):
             solver = kept.solver
-            solver.update_linear("f", q)
-            solver.update_center("g", b)
+            if not all(map(np.array_equal, kept.vectors, (q, b))):
+                solver.update_linear("f", q)
+                solver.update_center("g", b)
         else:
             P, A = matrices
             solver = Solver(models.cone_program((P + P.T) / 2, q, A, b, **cones), **settings)
@@ -126,7 +135,7 @@ class DPG(ConicSolver):  # type: ignore[misc]
                 solver.warm_start(x=kept.result.x, z=kept.result.z)
         result = solver.solve()
         if solver_cache is not None:
-            solver_cache[self.name()] = _Kept(solver, matrices, cones, settings, result)
+            solver_cache[self.name()] = _Kept(solver, matrices, (q, b), cones, settings, result)
         return result
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:

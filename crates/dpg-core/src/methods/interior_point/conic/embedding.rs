@@ -8,7 +8,7 @@
 //! proof that there is none.
 
 use super::super::mehrotra::{Path, Prediction};
-use super::cones::{Cone, Shape};
+use super::cones::Cone;
 use super::form::Form;
 use super::kkt::Kkt;
 use dpg_linalg::{Result, memory, vector};
@@ -67,7 +67,11 @@ pub struct Errors {
 impl Embedding {
     pub fn new(form: Form) -> Result<Self> {
         let (n, m) = (form.q.len(), form.b.len());
-        let cones = form.cones.iter().map(|cone| cone.1.cone()).collect::<Result<Vec<_>>>()?;
+        let cones = form
+            .cones
+            .iter()
+            .map(|cone| cone.1.cone(form.cones.len()))
+            .collect::<Result<Vec<_>>>()?;
         let [residual, homogeneous] = memory::vectors(n + m)?;
         Ok(Self {
             kkt: Kkt::new(&form, &cones)?,
@@ -212,10 +216,10 @@ impl Embedding {
         let (dx, dz) = step.xz.split_at(n);
         let steepest = (-step.tau / at.tau).max(-step.kappa / at.kappa);
         let mut longest = steepest.max(0.9).recip();
-        for (cone, (rows, shape)) in cones.iter_mut().zip(&form.cones) {
+        for (cone, (rows, _)) in cones.iter_mut().zip(&form.cones) {
             let ds = &mut step.s[rows.clone()];
-            if matches!(shape, Shape::Semidefinite(_)) {
-                // H is too ill-conditioned to give back what its inverse took.
+            if cone.is_ill_conditioned() {
+                // ds then comes from the rows, since H would not give back what its inverse took.
                 form.a.apply_rows(rows.start, dx, &mut spare[..rows.len()]);
                 let terms =
                     [&spare[..rows.len()], &residual[n..][rows.clone()], &form.b[rows.clone()]];

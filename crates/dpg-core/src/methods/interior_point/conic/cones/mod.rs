@@ -34,10 +34,11 @@ impl Shape {
         }
     }
 
-    pub fn cone(&self) -> Result<Box<dyn Cone>> {
+    /// Its cone, as one of `cones` in all.
+    pub fn cone(&self, cones: usize) -> Result<Box<dyn Cone>> {
         Ok(match self {
             Self::Linear(is_equation) => Box::new(linear::Linear::new(is_equation)?),
-            Self::SecondOrder(size) => Box::new(second_order::SecondOrder::new(*size)?),
+            Self::SecondOrder(size) => Box::new(second_order::SecondOrder::new(*size, cones)?),
             Self::Semidefinite(order) => Box::new(Semidefinite::new(*order)?),
             Self::Exponential => Box::new(Nonsymmetric::new(exponential::Exponential)),
             Self::Power(alpha) => Box::new(Nonsymmetric::new(power::Power(*alpha))),
@@ -74,6 +75,11 @@ pub trait Cone: Send {
 
     /// out = Hv.
     fn apply(&mut self, v: &[f64], out: &mut [f64]);
+
+    /// Whether a product with H may lose most of its digits.
+    fn is_ill_conditioned(&self) -> bool {
+        false
+    }
 
     /// Whether [`Cone::visit_entries`] names the two more unknowns.
     fn is_expanded(&self) -> bool {

@@ -3,10 +3,14 @@
 use super::{Cone, Node, Pair};
 use dpg_linalg::{Result, memory};
 
-/// A larger cone lists H as a diagonal plus and minus terms of rank one (Domahidi, Chu and Boyd).
+/// Cones up to this size list H whole, if there are more than `FEW` of them. Others list it as a
+/// diagonal plus and minus terms of rank one (Domahidi, Chu and Boyd). That costs two unknowns,
+/// and keeps H sparse, and definite where its entries would round to less.
 const MOST_DENSE: usize = 5;
+const FEW: usize = 32;
 
 pub struct SecondOrder {
+    is_expanded: bool,
     eta: f64,
     /// It has w'Jw = 1.
     w: Vec<f64>,
@@ -44,9 +48,17 @@ fn turn((w, eta): (&[f64], f64), sign: f64, v: &[f64], out: &mut [f64]) {
 }
 
 impl SecondOrder {
-    pub fn new(size: usize) -> Result<Self> {
+    /// One of `cones` in all.
+    pub fn new(size: usize, cones: usize) -> Result<Self> {
         let [w, lambda, a, b] = memory::vectors(size)?;
-        Ok(Self { eta: 1.0, w, lambda, determinant: 1.0, spare: [a, b] })
+        Ok(Self {
+            is_expanded: size > MOST_DENSE || cones <= FEW,
+            eta: 1.0,
+            w,
+            lambda,
+            determinant: 1.0,
+            spare: [a, b],
+        })
     }
 }
 
@@ -83,8 +95,13 @@ impl Cone for SecondOrder {
         (1..v.len()).for_each(|i| out[i] = square * (along * w[i] + v[i]));
     }
 
+    /// The condition of H is about 16w₀⁴.
+    fn is_ill_conditioned(&self) -> bool {
+        self.is_expanded || self.w[0] > 1e2
+    }
+
     fn is_expanded(&self) -> bool {
-        self.w.len() > MOST_DENSE
+        self.is_expanded
     }
 
     fn visit_entries(&self, visit: &mut dyn FnMut(Node, Node, f64)) {

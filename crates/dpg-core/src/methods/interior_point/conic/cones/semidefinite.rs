@@ -174,6 +174,10 @@ impl Cone for Semidefinite {
         self.transform(out, false);
     }
 
+    fn is_ill_conditioned(&self) -> bool {
+        true
+    }
+
     /// The Newton system eliminates these rows.
     fn visit_entries(&self, _: &mut dyn FnMut(Node, Node, f64)) {}
 

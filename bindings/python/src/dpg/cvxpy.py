@@ -147,7 +147,8 @@ class DPG(ConicSolver):  # type: ignore[misc]
             keys.EXTRA_STATS: solution,
         }
         proof = solution.certificate if status == keys.INFEASIBLE else None
-        z, duals = solution.z if proof is None else proof, {}
+        z = solution.z if proof is None else proof
+        duals: dict[int, Any] = {}
         for part, kind in (z[:zeros], self.EQ_CONSTR), (z[zeros:], self.NEQ_CONSTR):
             read = utilities.extract_dual_value
             duals |= utilities.get_dual_values(part, read, inverse_data[kind])

@@ -27,7 +27,7 @@ pub enum dpg_method {
     DPG_METHOD_NEWTON_CG = 6,
     /// A dual active-set method with an updated dense factor, for a definite quadratic and a box.
     DPG_METHOD_ACTIVE_SET = 7,
-    /// Newton steps along a barrier path with an exact finish, for piecewise linear-quadratic f, g.
+    /// Newton steps along a barrier path, for piecewise linear-quadratic terms and cones.
     DPG_METHOD_INTERIOR_POINT = 8,
     /// The dual step with any minimizer x, diminishing steps, and x averaged.
     DPG_METHOD_DUAL_SUBGRADIENT = 9,
@@ -55,6 +55,8 @@ pub enum dpg_method {
     DPG_METHOD_PROXIMAL_OUTER_LOOP = 20,
     /// The method of multipliers with semismooth Newton steps inside, for any f and g.
     DPG_METHOD_NEWTON = 21,
+    /// Proximal Newton steps on the entries that do not rest, for the lasso and its relatives.
+    DPG_METHOD_WORKING_SET = 22,
 }
 use dpg_method::*;
 
@@ -86,6 +88,7 @@ impl Choice for dpg_method {
         (DPG_METHOD_DAVIS_YIN, Method::DavisYin),
         (DPG_METHOD_PROXIMAL_OUTER_LOOP, Method::ProximalOuterLoop),
         (DPG_METHOD_NEWTON, Method::Newton),
+        (DPG_METHOD_WORKING_SET, Method::WorkingSet),
     ];
 }
 

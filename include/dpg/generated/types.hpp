@@ -55,7 +55,7 @@ enum class Method : dpg_method {
     newton_cg = DPG_METHOD_NEWTON_CG,
     // A dual active-set method with an updated dense factor, for a definite quadratic and a box.
     active_set = DPG_METHOD_ACTIVE_SET,
-    // Newton steps along a barrier path with an exact finish, for piecewise linear-quadratic f, g.
+    // Newton steps along a barrier path, for piecewise linear-quadratic terms and cones.
     interior_point = DPG_METHOD_INTERIOR_POINT,
     // The dual step with any minimizer x, diminishing steps, and x averaged.
     dual_subgradient = DPG_METHOD_DUAL_SUBGRADIENT,
@@ -83,6 +83,8 @@ enum class Method : dpg_method {
     proximal_outer_loop = DPG_METHOD_PROXIMAL_OUTER_LOOP,
     // The method of multipliers with semismooth Newton steps inside, for any f and g.
     newton = DPG_METHOD_NEWTON,
+    // Proximal Newton steps on the entries that do not rest, for the lasso and its relatives.
+    working_set = DPG_METHOD_WORKING_SET,
 };
 
 enum class StepRule : dpg_step_rule {

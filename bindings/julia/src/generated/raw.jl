@@ -10,7 +10,7 @@ const dpg_method = (auto=0, dual_proximal_gradient=1, accelerated_dual_proximal_
         newton_cg=6, active_set=7, interior_point=8, dual_subgradient=9, multipliers=10, admm=11,
         chambolle_pock=12, proximal_gradient=13, accelerated_proximal_gradient=14,
         proximal_point=15, cayley=16, douglas_rachford=17, peaceman_rachford=18, davis_yin=19,
-        proximal_outer_loop=20, newton=21,)
+        proximal_outer_loop=20, newton=21, working_set=22,)
 const dpg_step_rule = (adaptive=0, norm=1, backtracking=2,)
 const dpg_status = (unknown=0, solved=1, infeasible=2, unbounded=3, iteration_limit=4, time_limit=5,
         stopped=6, stalled=7,)

@@ -5,7 +5,7 @@ from ctypes import CFUNCTYPE, Structure, c_char_p, c_double, c_int, c_int32, c_s
 from typing import Literal
 
 Error = Literal["ok", "invalid_argument", "size_mismatch", "not_convex", "unsupported", "callback", "callback_output", "out_of_memory", "too_large", "numerical", "invalid_state", "internal", "no_minimizer"]
-Method = Literal["auto", "dual_proximal_gradient", "accelerated_dual_proximal_gradient", "alternating_minimization", "accelerated_alternating_minimization", "quasi_newton", "newton_cg", "active_set", "interior_point", "dual_subgradient", "multipliers", "admm", "chambolle_pock", "proximal_gradient", "accelerated_proximal_gradient", "proximal_point", "cayley", "douglas_rachford", "peaceman_rachford", "davis_yin", "proximal_outer_loop", "newton"]
+Method = Literal["auto", "dual_proximal_gradient", "accelerated_dual_proximal_gradient", "alternating_minimization", "accelerated_alternating_minimization", "quasi_newton", "newton_cg", "active_set", "interior_point", "dual_subgradient", "multipliers", "admm", "chambolle_pock", "proximal_gradient", "accelerated_proximal_gradient", "proximal_point", "cayley", "douglas_rachford", "peaceman_rachford", "davis_yin", "proximal_outer_loop", "newton", "working_set"]
 StepRule = Literal["adaptive", "norm", "backtracking"]
 Status = Literal["unknown", "solved", "infeasible", "unbounded", "iteration_limit", "time_limit", "stopped", "stalled"]
 Term = Literal["f", "g"]
@@ -18,7 +18,7 @@ Norm = Literal["l1", "l2", "linf"]
 
 ENUMS: dict[str, dict[str, int]] = {
     "dpg_error": {"ok": 0, "invalid_argument": 1, "size_mismatch": 2, "not_convex": 3, "unsupported": 4, "callback": 5, "callback_output": 6, "out_of_memory": 7, "too_large": 8, "numerical": 9, "invalid_state": 10, "internal": 11, "no_minimizer": 20045},
-    "dpg_method": {"auto": 0, "dual_proximal_gradient": 1, "accelerated_dual_proximal_gradient": 2, "alternating_minimization": 3, "accelerated_alternating_minimization": 4, "quasi_newton": 5, "newton_cg": 6, "active_set": 7, "interior_point": 8, "dual_subgradient": 9, "multipliers": 10, "admm": 11, "chambolle_pock": 12, "proximal_gradient": 13, "accelerated_proximal_gradient": 14, "proximal_point": 15, "cayley": 16, "douglas_rachford": 17, "peaceman_rachford": 18, "davis_yin": 19, "proximal_outer_loop": 20, "newton": 21},
+    "dpg_method": {"auto": 0, "dual_proximal_gradient": 1, "accelerated_dual_proximal_gradient": 2, "alternating_minimization": 3, "accelerated_alternating_minimization": 4, "quasi_newton": 5, "newton_cg": 6, "active_set": 7, "interior_point": 8, "dual_subgradient": 9, "multipliers": 10, "admm": 11, "chambolle_pock": 12, "proximal_gradient": 13, "accelerated_proximal_gradient": 14, "proximal_point": 15, "cayley": 16, "douglas_rachford": 17, "peaceman_rachford": 18, "davis_yin": 19, "proximal_outer_loop": 20, "newton": 21, "working_set": 22},
     "dpg_step_rule": {"adaptive": 0, "norm": 1, "backtracking": 2},
     "dpg_status": {"unknown": 0, "solved": 1, "infeasible": 2, "unbounded": 3, "iteration_limit": 4, "time_limit": 5, "stopped": 6, "stalled": 7},
     "dpg_term": {"f": 0, "g": 1},

@@ -10,6 +10,7 @@ mod needs;
 mod newton;
 mod primal;
 mod splitting;
+mod working_set;
 
 pub(crate) use iteration::{Counts, Goal, Iteration, Step};
 
@@ -94,6 +95,9 @@ methods! {
     ProximalOuterLoop = "proximal_outer_loop",
     /// The method of multipliers with semismooth Newton steps inside, for any f and g.
     Newton = "newton",
+    /// Proximal Newton steps on the entries of x that do not rest, for a smooth loss plus a
+    /// piecewise term of each entry.
+    WorkingSet = "working_set",
 }
 
 impl Method {
@@ -148,6 +152,7 @@ fn build_unchecked(
         }
         Method::ActiveSet => boxed(|| active_set::ActiveSet::new(terms)),
         Method::InteriorPoint => interior_point::new(terms),
+        Method::WorkingSet => boxed(|| working_set::WorkingSet::new(terms)),
         Method::QuasiNewton => boxed(|| lbfgs::new(terms, settings)),
         Method::DualSubgradient => {
             boxed(|| dual_subgradient::DualSubgradient::new(terms, settings))

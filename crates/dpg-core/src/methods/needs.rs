@@ -121,6 +121,10 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
             two_terms().and(both_proxes()).and(identity()).and(g(contractive).or(f(contractive)))
         }
         Method::DavisYin => both_proxes().and(identity()),
+        Method::WorkingSet => two_terms().and(problem(
+            super::working_set::size(terms).is_some(),
+            "is no smooth loss by rows of a matrix plus a piecewise term by entries",
+        )),
         Method::Newton | Method::NewtonCg => {
             // The `argmin` of a set jumps from corner to corner.
             let argmin = f(Abilities::ARGMIN)

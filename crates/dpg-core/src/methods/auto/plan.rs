@@ -6,8 +6,8 @@ use super::kept_bounds;
 use crate::Method;
 use crate::methods::interior_point::banded_dual;
 use crate::methods::interior_point::{is_piecewise, narrow_width};
-use crate::methods::needs;
 use crate::methods::newton::is_costly;
+use crate::methods::{needs, working_set};
 use crate::terms::Terms;
 use dpg_linalg::{Banded, Matrix, Result};
 use dpg_prox::Abilities;
@@ -40,7 +40,7 @@ pub(crate) struct Stage {
 }
 
 /// At most this many stages.
-pub(crate) const MOST_STAGES: usize = 9;
+pub(crate) const MOST_STAGES: usize = 10;
 
 pub(crate) type Plan = [Option<Stage>; MOST_STAGES];
 
@@ -126,6 +126,14 @@ fn newton_cost(terms: &Terms) -> usize {
     }
 }
 
+/// Whether the problem fits a model of which most entries may rest, to more than a few data. With
+/// as few entries as a band has, a factor of all is as cheap as a sweep.
+fn is_sparse_fit(terms: &Terms) -> bool {
+    working_set::size(terms).is_some_and(|(rows, entries)| {
+        entries > (SMALL / 16).max(3 * terms.n().max(rows)) && working_set::most_can_rest(terms)
+    })
+}
+
 /// The first stage of a small QP. Planning the others would be a good part of its solve, and they
 /// are seldom reached.
 pub(crate) fn opening(terms: &Terms) -> Option<Stage> {
@@ -159,6 +167,9 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
         add(Method::AcceleratedAlternatingMinimization, Form::Given, usize::MAX);
     }
     let opening = opening(terms).inspect(|stage| add(stage.method, stage.form, stage.patience));
+    if opening.is_none() && is_sparse_fit(terms) {
+        add(Method::WorkingSet, Form::Given, 50);
+    }
     let [dual, other_dual] = dual_methods(terms);
     let is_conic = applies(Method::InteriorPoint, terms);
     let is_piecewise = is_conic && is_piecewise(terms);

@@ -519,10 +519,6 @@ dpg_error dpg_settings_set_scaling(dpg_settings *settings, int scaling);
 // 1.
 dpg_error dpg_settings_set_threads(dpg_settings *settings, size_t threads);
 
-// The seconds for which an idle thread of the solver polls for work before it sleeps. Default
-// 0.002. With 0 it takes no processor time between solves, and is slower to join in.
-dpg_error dpg_settings_set_spin_time(dpg_settings *settings, double spin_time);
-
 // The iterations between two runs of the certificate. Default 0: when it is likely to pass.
 dpg_error dpg_settings_set_check_interval(dpg_settings *settings,
                                           size_t check_interval);
@@ -530,6 +526,10 @@ dpg_error dpg_settings_set_check_interval(dpg_settings *settings,
 // The least seconds between two calls of the progress callback. Default 0.
 dpg_error dpg_settings_set_progress_period(dpg_settings *settings,
                                            double progress_period);
+
+// The seconds for which an idle thread of the solver polls for work before it sleeps. Default
+// 0.002. With 0 it takes no processor time between solves, and is slower to join in.
+dpg_error dpg_settings_set_spin_time(dpg_settings *settings, double spin_time);
 
 // Sets a problem up for solving. settings may be NULL for the defaults.
 dpg_error dpg_solver_new(const dpg_problem *problem,

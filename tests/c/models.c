@@ -34,8 +34,8 @@ static void constrained(void) {
     MODEL(dpg_model_exchange(FUNCTIONS(f, f), &problem), VECTOR(0, 0, 0, 0));
     MODEL(dpg_model_conic(VECTOR(2, 1), sum, VECTOR(5), FUNCTIONS(orthant), &problem),
           VECTOR(0, 5));
-    MODEL(dpg_model_cone_program(P, FULL, VECTOR(0), sum, VECTOR(-4), 0, 1, NULL, 0, NULL, 0, 0,
-                                 NULL, 0, &problem),
+    MODEL(dpg_model_cone_program(P, FULL, VECTOR(0, 0), sum, VECTOR(-4), 0, 1, NULL, 0, NULL, 0,
+                                 0, NULL, 0, &problem),
           VECTOR(-3, -1));
     dpg_function_free(f), dpg_function_free(orthant), dpg_function_free(line);
     dpg_operator_free(sum), dpg_operator_free(P);

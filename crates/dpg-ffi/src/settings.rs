@@ -123,16 +123,6 @@ pub unsafe extern "C" fn dpg_settings_set_threads(
     set(settings, |all| &mut all.threads, || Ok(threads))
 }
 
-/// The seconds for which an idle thread of the solver polls for work before it sleeps. Default
-/// 0.002. With 0 it takes no processor time between solves, and is slower to join in.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dpg_settings_set_spin_time(
-    settings: *mut dpg_settings,
-    spin_time: f64,
-) -> dpg_error {
-    set(settings, |all| &mut all.spin_time, || Ok(spin_time))
-}
-
 /// The iterations between two runs of the certificate. Default 0: when it is likely to pass.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpg_settings_set_check_interval(
@@ -149,6 +139,16 @@ pub unsafe extern "C" fn dpg_settings_set_progress_period(
     progress_period: f64,
 ) -> dpg_error {
     set(settings, |all| &mut all.progress_period, || Ok(progress_period))
+}
+
+/// The seconds for which an idle thread of the solver polls for work before it sleeps. Default
+/// 0.002. With 0 it takes no processor time between solves, and is slower to join in.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_settings_set_spin_time(
+    settings: *mut dpg_settings,
+    spin_time: f64,
+) -> dpg_error {
+    set(settings, |all| &mut all.spin_time, || Ok(spin_time))
 }
 
 /// Assigns one field, if the result is valid.

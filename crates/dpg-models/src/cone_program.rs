@@ -51,7 +51,10 @@ impl Cones<'_> {
             self.semidefinite.iter().map(|&order| order as u64),
             |order| sets::psd_triangle_cone(order as usize),
         )?;
-        parts.extend(std::iter::repeat_n(sets::exponential_cone()?, self.exponentials));
+        memory::extend(
+            &mut parts,
+            std::iter::repeat_n(sets::exponential_cone()?, self.exponentials),
+        )?;
         add_each(&mut parts, "powers", self.powers.iter().map(|alpha| alpha.to_bits()), |bits| {
             sets::power_cone(f64::from_bits(bits))
         })?;
@@ -70,7 +73,7 @@ fn add_each(
     for (k, key) in keys.enumerate() {
         let cone = made.get(&key).cloned().map_or_else(|| make(key), Ok);
         let cone = cone.map_err(|error| Error::InvalidArgument(format!("{name}[{k}]: {error}")))?;
-        parts.push(made.entry(key).or_insert(cone).clone());
+        memory::extend(parts, [made.entry(key).or_insert(cone).clone()])?;
     }
     Ok(())
 }

@@ -26,10 +26,15 @@ impl Isotonic {
 
     fn fit(&mut self, values: &mut [f64], sign: f64) {
         self.pools.clear();
-        for &value in values.iter() {
-            let (mut sum, mut length) = (sign * value, 1.0);
+        let mut rest = values.iter().map(|value| sign * value).peekable();
+        while let Some(mut sum) = rest.next() {
+            let mut length = 1.0;
+            // Taking in the entries ahead first spares most of them a pool of their own.
+            while let Some(value) = rest.next_if(|value| value * length < sum) {
+                (sum, length) = (sum + value, length + 1.0);
+            }
             while let Some(&(before, count)) = self.pools.last()
-                && before / count > sum / length
+                && before * length > sum * count
             {
                 (sum, length) = (sum + before, length + count);
                 self.pools.pop();

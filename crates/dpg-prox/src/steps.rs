@@ -7,7 +7,7 @@ use std::ops::Range;
 pub enum Steps<'a> {
     /// As in [`Convex::prox`](crate::Convex::prox).
     Uniform(f64),
-    /// As in [`Convex::decompose_groups`](crate::Convex::decompose_groups).
+    /// As in [`Separable::decompose_groups`](crate::facets::Separable::decompose_groups).
     Each(&'a [f64]),
 }
 

@@ -225,13 +225,13 @@ struct Settings {
     // The solver's threads, the caller included. OpenBLAS has its own, which are left alone.
     // Default 1.
     std::optional<std::size_t> threads{};
-    // The seconds for which an idle thread of the solver polls for work before it sleeps. Default
-    // 0.002. With 0 it takes no processor time between solves, and is slower to join in.
-    std::optional<double> spin_time{};
     // The iterations between two runs of the certificate. Default 0: when it is likely to pass.
     std::optional<std::size_t> check_interval{};
     // The least seconds between two calls of the progress callback. Default 0.
     std::optional<double> progress_period{};
+    // The seconds for which an idle thread of the solver polls for work before it sleeps. Default
+    // 0.002. With 0 it takes no processor time between solves, and is slower to join in.
+    std::optional<double> spin_time{};
 };
 
 namespace detail {
@@ -245,9 +245,9 @@ template <class Visit> void for_each(const Settings &settings, Visit visit) {
     visit(dpg_settings_set_restart, settings.restart);
     visit(dpg_settings_set_scaling, settings.scaling);
     visit(dpg_settings_set_threads, settings.threads);
-    visit(dpg_settings_set_spin_time, settings.spin_time);
     visit(dpg_settings_set_check_interval, settings.check_interval);
     visit(dpg_settings_set_progress_period, settings.progress_period);
+    visit(dpg_settings_set_spin_time, settings.spin_time);
 }
 } // namespace detail
 

@@ -10,9 +10,9 @@ const SETTERS = (
     restart=dpg_settings_set_restart,
     scaling=dpg_settings_set_scaling,
     threads=dpg_settings_set_threads,
-    spin_time=dpg_settings_set_spin_time,
     check_interval=dpg_settings_set_check_interval,
     progress_period=dpg_settings_set_progress_period,
+    spin_time=dpg_settings_set_spin_time,
 )
 
 """

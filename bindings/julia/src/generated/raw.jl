@@ -353,20 +353,20 @@ function dpg_settings_set_threads(settings, threads)
     @checked @ccall $address(settings::Ptr{Cvoid}, size_of("threads", threads)::Csize_t)::Int32
 end
 
-function dpg_settings_set_spin_time(settings, spin_time)
-    address = lookup(27, :dpg_settings_set_spin_time)
-    @checked @ccall $address(settings::Ptr{Cvoid}, spin_time::Cdouble)::Int32
-end
-
 function dpg_settings_set_check_interval(settings, check_interval)
-    address = lookup(28, :dpg_settings_set_check_interval)
+    address = lookup(27, :dpg_settings_set_check_interval)
     @checked @ccall $address(settings::Ptr{Cvoid},
             size_of("check_interval", check_interval)::Csize_t)::Int32
 end
 
 function dpg_settings_set_progress_period(settings, progress_period)
-    address = lookup(29, :dpg_settings_set_progress_period)
+    address = lookup(28, :dpg_settings_set_progress_period)
     @checked @ccall $address(settings::Ptr{Cvoid}, progress_period::Cdouble)::Int32
+end
+
+function dpg_settings_set_spin_time(settings, spin_time)
+    address = lookup(29, :dpg_settings_set_spin_time)
+    @checked @ccall $address(settings::Ptr{Cvoid}, spin_time::Cdouble)::Int32
 end
 
 function dpg_solver_new(problem, settings, out)

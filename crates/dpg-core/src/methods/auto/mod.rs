@@ -5,6 +5,7 @@
 mod conic_cost;
 mod kept_bounds;
 mod merely_convex;
+mod one_prox;
 mod plan;
 
 use super::interior_point::banded_dual::BandedDual;
@@ -38,6 +39,7 @@ fn build(stage: Stage, terms: &mut Terms, settings: &Settings) -> Result<Box<dyn
         Form::KeptBounds => {
             boxed(|| KeptBounds::new(terms, settings, |inner| plan::dual_methods(inner)[0]))
         }
+        Form::OneProx => Ok(Box::new(one_prox::OneProx(stage.method))),
         Form::BandedDual => boxed(|| BandedDual::new(terms)),
     }
 }

@@ -2,7 +2,7 @@
 //! structure, so the same problem always gets the same plan.
 
 use super::conic_cost::{ConicCost, conic_cost};
-use super::kept_bounds;
+use super::{kept_bounds, one_prox};
 use crate::Method;
 use crate::methods::interior_point::banded_dual;
 use crate::methods::interior_point::{is_piecewise, narrow_width};
@@ -28,6 +28,8 @@ pub(crate) enum Form {
     KeptBounds,
     /// The dual, as a banded QP in a box.
     BandedDual,
+    /// A closed form.
+    OneProx,
 }
 
 /// One method of a plan.
@@ -134,14 +136,24 @@ fn is_sparse_fit(terms: &Terms) -> bool {
     })
 }
 
-/// The first stage of a small QP. Planning the others would be a good part of its solve, and they
-/// are seldom reached.
+/// Whether f has a smooth `argmin` by entries, as an entropy does, but no modulus for dual steps.
+/// Its prox is a root search, which costs many times that `argmin`.
+fn is_strictly_convex(terms: &Terms) -> bool {
+    terms.f_has(Abilities::ENTRYWISE | Abilities::ARGMIN | Abilities::ARGMIN_DERIVATIVE)
+        && !terms.f_has(Abilities::STRONGLY_CONVEX)
+}
+
+/// The first stage of a small QP or of a closed form. Planning the others would be a good part of
+/// its solve, and they are seldom reached.
 pub(crate) fn opening(terms: &Terms) -> Option<Stage> {
     let (n, m) = (terms.n(), terms.m());
     let few = n <= FEW_VARIABLES[usize::from(!terms.f_has(Abilities::ENTRYWISE))];
     let small = (m + n).saturating_mul(n) <= SMALL || (few && m <= 16 * n && is_dense(terms));
     let stage = Stage { method: Method::ActiveSet, form: Form::Given, patience: usize::MAX };
-    (small && terms.alternation.is_none() && applies(stage.method, terms)).then_some(stage)
+    if small {
+        return (terms.alternation.is_none() && applies(stage.method, terms)).then_some(stage);
+    }
+    one_prox::method(terms).map(|method| Stage { method, form: Form::OneProx, patience: 1 })
 }
 
 #[inline(never)]
@@ -167,6 +179,7 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
         add(Method::AcceleratedAlternatingMinimization, Form::Given, usize::MAX);
     }
     let opening = opening(terms).inspect(|stage| add(stage.method, stage.form, stage.patience));
+    let opening = opening.filter(|stage| stage.form != Form::OneProx);
     if opening.is_none() && is_sparse_fit(terms) {
         add(Method::WorkingSet, Form::Given, 50);
     }
@@ -208,6 +221,11 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
             .filter(|_| steps > 500)
             .for_each(|method| add(method, Form::Given, steps));
         add(Method::InteriorPoint, Form::Given, usize::MAX);
+    } else if is_strictly_convex(terms) && applies(Method::Newton, terms) {
+        // With few rows, conjugate gradients end before a factor of all n columns is ordered.
+        if !is_dense(terms) && n >= 20 * m && work(terms) > SMALL / 4 {
+            add(Method::NewtonCg, Form::Given, 30);
+        }
     } else if applies(Method::Newton, terms) && dual != Method::NewtonCg {
         // Cheap steps solve easy problems before Newton's method would be set up.
         // L-BFGS gains speed as it goes, and deserves more patience.

@@ -32,13 +32,13 @@ pub fn factor_above(square: &mut [f64], width: usize, least: f64) {
 }
 
 pub fn solve_lower(root: &[f64], width: usize, b: &mut [f64]) {
-    for (k, row) in root.chunks_exact(width).enumerate().take(b.len()) {
+    for (k, row) in root.chunks_exact(width.max(1)).enumerate().take(b.len()) {
         b[k] = divide(b[k] - dot(&row[..k], &b[..k]), row[k]);
     }
 }
 
 pub fn solve_upper(root: &[f64], b: &mut [f64]) {
-    for (k, row) in root.chunks_exact(b.len()).enumerate().rev() {
+    for (k, row) in root.chunks_exact(b.len().max(1)).enumerate().rev() {
         let solved = divide(b[k], row[k]);
         b[k] = solved;
         b[..k].iter_mut().zip(row).for_each(|(b, entry)| *b -= solved * entry);

@@ -137,6 +137,15 @@ pub fn collect<T>(source: impl Iterator<Item = T>) -> Result<Vec<T>> {
     Ok(items)
 }
 
+/// Appends items whose number is not known beforehand.
+pub fn extend<T>(items: &mut Vec<T>, more: impl IntoIterator<Item = T>) -> Result<()> {
+    for item in more {
+        items.try_reserve(1).map_err(|_| out_of_memory::<T>(2 * items.len() + 1))?;
+        items.push(item);
+    }
+    Ok(())
+}
+
 /// The result of `make` for each part. A part's small boxes would abort if memory ran out, and many
 /// parts add up, so room for the next few is tested in advance.
 pub fn map_parts<P, T>(

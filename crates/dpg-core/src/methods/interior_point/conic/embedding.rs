@@ -67,11 +67,7 @@ pub struct Errors {
 impl Embedding {
     pub fn new(form: Form) -> Result<Self> {
         let (n, m) = (form.q.len(), form.b.len());
-        let cones = form
-            .cones
-            .iter()
-            .map(|cone| cone.1.cone(form.cones.len()))
-            .collect::<Result<Vec<_>>>()?;
+        let cones = memory::map_parts(form.cones.iter(), |cone| cone.1.cone(form.cones.len()))?;
         let [residual, homogeneous] = memory::vectors(n + m)?;
         Ok(Self {
             kkt: Kkt::new(&form, &cones)?,

@@ -41,27 +41,42 @@ struct Recorder {
     ends: Vec<usize>,
     curvatures: Vec<f64>,
     shapes: Vec<Shape>,
+    /// The first allocation that failed.
+    failure: Option<dpg_linalg::Error>,
+}
+
+impl Recorder {
+    fn note(&mut self, outcome: Result<()>) {
+        self.failure = self.failure.take().or(outcome.err());
+    }
 }
 
 impl Sink for Recorder {
     fn variable(&mut self, _: f64, curvature: f64) {
-        self.curvatures.push(curvature);
+        let outcome = memory::extend(&mut self.curvatures, [curvature]);
+        self.note(outcome);
     }
 
     fn row(&mut self, terms: &[(usize, f64)], _: f64) {
-        self.entries.extend(terms.iter().map(|&(source, weight)| (source as u32, weight)));
-        self.ends.push(self.entries.len());
+        let entries = terms.iter().map(|&(source, weight)| (source as u32, weight));
+        let outcome = memory::extend(&mut self.entries, entries)
+            .and_then(|()| memory::extend(&mut self.ends, [self.entries.len()]));
+        self.note(outcome);
     }
 
     fn end_linear(&mut self, is_equation: bool) {
-        match self.shapes.last_mut() {
-            Some(Shape::Linear(flags)) => flags.push(is_equation),
-            _ => self.shapes.push(Shape::Linear(vec![is_equation])),
+        if !matches!(self.shapes.last(), Some(Shape::Linear(_))) {
+            self.end_cone(Shape::Linear(Vec::new()));
+        }
+        if let Some(Shape::Linear(flags)) = self.shapes.last_mut() {
+            let outcome = memory::extend(flags, [is_equation]);
+            self.note(outcome);
         }
     }
 
     fn end_cone(&mut self, shape: Shape) {
-        self.shapes.push(shape);
+        let outcome = memory::extend(&mut self.shapes, [shape]);
+        self.note(outcome);
     }
 }
 
@@ -97,16 +112,16 @@ impl Sink for Reader<'_> {
 fn assemble(
     rows: usize,
     cols: usize,
-    mut write: impl FnMut(usize, &mut Vec<(u32, f64)>),
+    mut write: impl FnMut(usize, &mut Vec<(u32, f64)>) -> Result<()>,
 ) -> Result<Sparse> {
     let (mut row, mut count) = (Vec::new(), 0);
     for i in 0..rows {
-        write(i, &mut row);
+        write(i, &mut row)?;
         count += row.drain(..).count();
     }
     let mut builder = SparseBuilder::new(rows, cols, count)?;
     for i in 0..rows {
-        write(i, &mut row);
+        write(i, &mut row)?;
         builder.push_unsorted_row(&mut row);
         row.clear();
     }
@@ -118,11 +133,12 @@ impl Form {
         let (n, m, mut description, mut rows) =
             (terms.n(), terms.m(), Description::new(terms)?, Recorder::default());
         description.write_rows(terms, &mut rows);
+        rows.failure.take().map_or(Ok(()), Err)?;
         let mut twins = memory::collect(0..n)?;
         description.visit_twins(terms, &mut |[later, earlier]| {
             (twins[later], twins[earlier]) = (earlier, later)
         });
-        let (mut places, mut owners) = (memory::zeros::<u32>(n)?, Vec::new());
+        let (mut places, mut owners) = (memory::zeros::<u32>(n)?, memory::reserved(n)?);
         for j in 0..n {
             places[j] = if twins[j] < j { places[twins[j]] } else { owners.len() as u32 };
             owners.extend((twins[j] >= j).then_some(j));
@@ -131,18 +147,21 @@ impl Form {
         let variables = own + rows.curvatures.len();
         let terms_of =
             |i: usize| &rows.entries[if i > 0 { rows.ends[i - 1] } else { 0 }..rows.ends[i]];
-        let recipe =
-            assemble(count, m + n + rows.curvatures.len(), |i, out| out.extend(terms_of(i)))?;
+        let recipe = assemble(count, m + n + rows.curvatures.len(), |i, out| {
+            memory::extend(out, terms_of(i).iter().copied())
+        })?;
         let a = assemble(count, variables, |i, out| {
             for (source, weight) in recipe.row_entries(i) {
                 match source.checked_sub(m) {
-                    None => out.extend(
+                    None => memory::extend(
+                        out,
                         description.a.row_entries(source).map(|(j, a)| (places[j], -weight * a)),
                     ),
-                    Some(j) if j < n => out.push((places[j], -weight)),
-                    Some(j) => out.push(((own + j - n) as u32, -weight)),
-                }
+                    Some(j) if j < n => memory::extend(out, [(places[j], -weight)]),
+                    Some(j) => memory::extend(out, [((own + j - n) as u32, -weight)]),
+                }?;
             }
+            Ok(())
         })?;
         let (of_g, of_f) =
             (description.hessians[0].to_sparse()?, description.hessians[1].to_sparse()?);
@@ -152,19 +171,25 @@ impl Form {
                 let entries = [owners[i]]
                     .into_iter()
                     .chain(Some(twins[owners[i]]).filter(|&j| j != owners[i]));
-                out.extend(entries.flat_map(|j| of_f.row_entries(j)).map(|(j, p)| (places[j], p)));
+                memory::extend(
+                    out,
+                    entries.flat_map(|j| of_f.row_entries(j)).map(|(j, p)| (places[j], p)),
+                )
             }
             Some(k) if k < curved.len() => {
                 let place = |j| curved.binary_search(&j).ok().map(|k| (own + k) as u32);
-                out.extend(of_g.row_entries(curved[k]).filter_map(|(j, p)| Some((place(j)?, p))));
+                memory::extend(
+                    out,
+                    of_g.row_entries(curved[k]).filter_map(|(j, p)| Some((place(j)?, p))),
+                )
             }
-            Some(k) => out.push((i as u32, rows.curvatures[k])),
+            Some(k) => memory::extend(out, [(i as u32, rows.curvatures[k])]),
         })?;
         let ranges = rows.shapes.into_iter().scan(0, |end, shape| {
             *end += shape.rows();
             Some((*end - shape.rows()..*end, shape))
         });
-        let cones: Vec<_> = ranges.collect();
+        let cones = memory::collect(ranges)?;
         let [column_scales, row_scales] = equilibrate(&p, &a, &cones)?;
         Ok(Self {
             p: p.map(|i, j, p| column_scales[i] * p * column_scales[j])?,

@@ -68,7 +68,8 @@ impl Kkt {
         blocks.clone().for_each(|(k, _)| is_gone[n..][form.cones[k].0.clone()].fill(true));
         let columns = blocks.clone().next().map(|_| form.a.transposed()).transpose()?;
         let schur = |(block, columns)| Schur::new(form, columns, &is_gone[n..], block);
-        let schurs = blocks.zip(columns.iter().cycle()).map(schur).collect::<Result<Vec<_>>>()?;
+        let blocks = memory::collect(blocks.zip(columns.iter().cycle()))?;
+        let schurs = memory::map_parts(blocks.into_iter(), schur)?;
         schurs
             .iter()
             .flat_map(|schur| schur.owned.iter().flatten())

@@ -43,21 +43,24 @@ impl Schur {
         };
         let mut by_variable = Vec::new();
         for (place, i) in rows.clone().enumerate() {
-            by_variable.extend(form.a.row_entries(i).map(|(j, value)| (j, place, value)));
+            let entries = form.a.row_entries(i).map(|(j, value)| (j, place, value));
+            memory::extend(&mut by_variable, entries)?;
         }
-        let mut owned: Option<Vec<_>> = rows.clone().map(own_variable).collect();
+        let owned = memory::collect(rows.clone().map_while(own_variable))?;
+        let mut owned = Some(owned).filter(|owned| owned.len() == rows.len());
         let mut by_row = Vec::new();
         for (place, &(j, own)) in owned.iter().flatten().enumerate() {
             let others = columns.row_entries(j).filter(|(i, _)| !rows.contains(i));
-            by_row.extend(others.map(|(i, value)| (i, place, value / own)));
+            memory::extend(&mut by_row, others.map(|(i, value)| (i, place, value / own)))?;
         }
-        let [mut by_variable, mut by_row] = [&mut by_variable, &mut by_row].map(|entries| {
+        let [by_variable, by_row] = [&mut by_variable, &mut by_row].map(|entries| {
             entries.sort_unstable_by_key(|&(member, place, _)| (member, place));
-            entries.chunk_by(|a, b| a.0 == b.0).collect::<Vec<_>>()
+            memory::collect(entries.chunk_by(|a, b| a.0 == b.0))
         });
+        let (mut by_variable, mut by_row) = (by_variable?, by_row?);
         owned = owned.filter(|_| by_row.len() < by_variable.len());
         let groups = if owned.is_some() { &mut by_row } else { &mut by_variable };
-        groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
+        groups.sort_unstable_by_key(|group| (std::cmp::Reverse(group.len()), group[0].0));
         let mut matrices = SparseBuilder::new(
             groups.len(),
             rows.len(),

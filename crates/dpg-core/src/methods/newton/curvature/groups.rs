@@ -7,7 +7,7 @@ use dpg_prox::{Abilities, Function};
 pub const SMALL: usize = 32;
 
 /// Disjoint groups of two or more entries. Those up to a size limit are blocks, the others large.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Groups {
     /// The entries of each group in turn, ascending within it.
     members: Vec<u32>,
@@ -53,10 +53,14 @@ impl Groups {
         for group in order.chunk_by(|&i, &j| labels[i as usize] == labels[j as usize]) {
             if group.len() > 1 {
                 members.extend_from_slice(group);
-                ends.push(members.len());
+                memory::extend(&mut ends, [members.len()])?;
             }
         }
         Ok(Self { members, ends, block_limit: SMALL })
+    }
+
+    pub fn copy(&self) -> Result<Self> {
+        Ok(Self { members: memory::copy(&self.members)?, ends: memory::copy(&self.ends)?, ..*self })
     }
 
     pub fn with_block_limit(self, block_limit: usize) -> Self {

@@ -20,7 +20,7 @@ impl Root {
     pub fn new(groups: &Groups, n: usize) -> Result<Self> {
         let widest = groups.widest_block();
         Ok(Self {
-            groups: groups.clone(),
+            groups: groups.copy()?,
             diagonal: memory::zeros(n)?,
             blocks: memory::zeros(groups.block_entries())?,
             revision: 0,

@@ -28,24 +28,23 @@ enum Factor {
 /// The columns of each row of B.
 fn pattern(a: &Sparse, [l, r]: [&Root; 2]) -> Result<(Vec<usize>, Vec<u32>)> {
     let own = memory::collect(0..a.rows().max(a.cols()) as u32)?;
-    let [mut of_column, mut of_row] =
-        [a.cols(), a.rows()].map(|count| own[..count].chunks(1).collect::<Vec<_>>());
+    let alone = |count: usize| memory::collect(own[..count].chunks(1));
+    let (mut of_column, mut of_row) = (alone(a.cols())?, alone(a.rows())?);
     for (root, groups) in [(l, &mut of_column), (r, &mut of_row)] {
         for block in root.groups.blocks() {
             block.members.iter().for_each(|&i| groups[i as usize] = block.members);
         }
     }
-    let (mut starts, mut columns, mut row) = (vec![0], Vec::new(), Vec::new());
+    let (mut starts, mut columns, mut row) =
+        (memory::reserved(a.rows() + 1)?, Vec::new(), Vec::new());
+    starts.push(0);
     for members in of_row {
         row.clear();
         let entries = members.iter().flat_map(|&i| a.row(i as usize).0);
-        row.extend(entries.flat_map(|&j| of_column[j as usize]));
+        memory::extend(&mut row, entries.flat_map(|&j| of_column[j as usize]).copied())?;
         row.sort_unstable();
         row.dedup();
-        if columns.try_reserve(row.len()).is_err() {
-            dpg_linalg::fail!(OutOfMemory, "the pattern of the Newton system");
-        }
-        columns.extend_from_slice(&row);
+        memory::extend(&mut columns, row.iter().copied())?;
         starts.push(columns.len());
     }
     Ok((starts, columns))
@@ -83,7 +82,7 @@ impl SparseSystem {
                 in_block[j as usize] =
                     (members.len() as u32, block.members.len() as u32, block.offset + k);
             }
-            members.extend_from_slice(block.members);
+            memory::extend(&mut members, block.members.iter().copied())?;
         }
         let (b, spare) = (memory::zeros(values.len())?, [memory::zeros(n)?, memory::zeros(m)?]);
         Ok(Some(Self { starts, columns, a: values, b, in_block, members, factor, spare }))

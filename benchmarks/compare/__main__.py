@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from time import perf_counter
 
-from . import callbacks, control, general, large, limits, publish, scale, threads
+from . import callbacks, cliffs, control, everyday, general, large, limits, publish, scale, threads
 from .common import OUTPUT, Table
 from .race import race
 
@@ -16,6 +16,8 @@ SECTIONS: dict[str, Callable[[bool], list[Table]]] = {
     "images": lambda quick: [race("large", large.images(quick))],
     "structured": lambda quick: [race("large", large.structured(quick))],
     "general": lambda quick: [race("general", general.workloads(quick))],
+    "everyday": lambda quick: [race("everyday", everyday.workloads(quick))],
+    "cliffs": cliffs.section,
     "control": control.section,
     "limits": limits.section,
     "callbacks": callbacks.section,

@@ -15,9 +15,13 @@ import dpg
 from .common import ROOT, Table, rounded
 
 PAGE, CHART = ROOT / "docs" / "performance.md", ROOT / "docs" / "images" / "performance.png"
-PACKAGES = "numpy", "scipy", "piqp", "daqp", "clarabel", "osqp", "scs", "prox_tv", "scikit-image"
+PACKAGES = (
+    *("numpy", "scipy", "piqp", "daqp", "clarabel", "osqp", "scs", "prox_tv", "scikit-image"),
+    *("scikit-learn", "celer", "POT"),
+)
 GROUPS = {
     "large": ("Large, with structure", "#1f6fb2"),
+    "everyday": ("Everyday", "#3a9a5b"),
     "cold": ("Tiny control QPs, cold", "#d9822b"),
     "general": ("General problems", "#7a7f87"),
 }
@@ -53,7 +57,7 @@ def summary(table: Table) -> str:
 
 
 def _draw(tables: dict[str, Table]) -> None:
-    figure = Figure(figsize=(8, 6.4), layout="constrained")
+    figure = Figure(figsize=(8, 8), layout="constrained")
     axes = figure.subplots()
     for name, (label, colour) in GROUPS.items():
         ratios = dict(sorted(tables[name].ratios.items(), key=lambda item: -item[1]))
@@ -68,7 +72,7 @@ def _draw(tables: dict[str, Table]) -> None:
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_xlabel("Time of the fastest peer / time of libdpg (right of 1: libdpg is faster)")
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
     figure.savefig(CHART, dpi=110)
 
 

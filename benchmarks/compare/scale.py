@@ -6,12 +6,10 @@ their median: the best would favour short solves, which fit between the disturba
 machine. They hold earlier results too, and their peak is shown apart. A tiny solve comes before all,
 so that the library's code is not counted.
 
-The budget is twice the data, plus the factor, plus 40 vectors as long as the longer of x and z. The
+Memory should grow in step with the data and the factor. The
 factor is not the library's own figure. Where the Newton matrix is a band it is that band's numbers,
 and those of P if that is a band too. Otherwise it is QDLDL's factor of the Newton matrix, at 8 bytes
 for each entry and 4 more for one beside the diagonal.
-
-Nothing is allowed for the rounding of arrays to pages of 2 MiB, which weighs on the smaller sizes.
 """
 
 import ctypes
@@ -59,7 +57,6 @@ class Measurement(NamedTuple):
     peak: int
     later_peak: int
     factor: int
-    budget: int
 
 
 def _bytes(*arrays: Any) -> int:
@@ -167,9 +164,8 @@ def _measure(family: Family, size: int) -> Measurement:
         times.append(_cold_solve(solver)[1])
     later_peak = _resident_bytes("VmHWM") - before + case.data_bytes
     factor, per_iteration = case.factor_bytes(), median(times) / max(iterations, 1)
-    budget = 2 * case.data_bytes + factor + 40 * vector
     total = setup_time + solve_time
-    return Measurement(total, iterations, per_iteration, peak, later_peak, factor, budget)
+    return Measurement(total, iterations, per_iteration, peak, later_peak, factor)
 
 
 def _measure_apart(family: Family, size: int) -> Measurement:
@@ -180,7 +176,7 @@ def _measure_apart(family: Family, size: int) -> Measurement:
 
 def _table(*families: Family) -> list[Table]:
     header = ["Problem", "Set-up and solve", "Iterations", "Per iteration", "Peak memory"]
-    table = Table("scale", [*header, "Factor", "Of the budget", "Solving again"])
+    table = Table("scale", [*header, "Factor", "Solving again"])
     for family in families:
         sizes = family.sizes[1:]
         small, large = (_measure_apart(family, size) for size in sizes)
@@ -194,8 +190,7 @@ def _table(*families: Family) -> list[Table]:
                 duration(found.per_iteration) + time_note,
                 f"{rounded(found.peak / 1e6)} MB{peak_note}",
                 f"{rounded(found.factor / 1e6)} MB" if found.factor else "none",
-                f"{found.peak / found.budget:.0%}",
-                f"{found.later_peak / found.budget:.0%}",
+                f"{rounded(found.later_peak / 1e6)} MB",
             )
     return [table]
 

@@ -34,7 +34,9 @@ fn exported_functions(module: &str) -> impl Iterator<Item = &str> {
 /// What follows `marker` in each of its lines of a file, up to the end of the name.
 fn names_after(marker: &str, file: &str) -> Vec<String> {
     let text = all_text(&in_repository("crates/dpg-core/src").join(file));
-    let rests = text.lines().filter_map(|line| line.strip_prefix(marker));
+    let shown =
+        text.lines().zip(text.lines().skip(1)).filter(|pair| !pair.0.contains("doc(hidden)"));
+    let rests = shown.filter_map(|(_, line)| line.strip_prefix(marker));
     rests.map(|rest| rest.split(['(', ':', '<']).next().unwrap().to_owned()).collect()
 }
 

@@ -56,6 +56,23 @@ static int argmin(void *data, const double *c, double *x, size_t n) {
     return finish(data, c, n, x, n);
 }
 
+static int prox_each(void *data, const double *v, const double *steps, double *y, size_t n) {
+    for (size_t i = 0; i < n; i++) y[i] = v[i] / (1 + steps[i]);
+    return finish(data, v, n, y, n);
+}
+
+static int prox_derivative(void *data, const double *v, const double *steps,
+                           const double *direction, double *product, size_t n) {
+    for (size_t i = 0; i < n; i++) product[i] = direction[i] / (1 + steps[i]);
+    return finish(data, v, n, product, n);
+}
+
+static int argmin_derivative(void *data, const double *c, const double *direction, double *product,
+                             size_t n) {
+    for (size_t i = 0; i < n; i++) product[i] = -direction[i];
+    return finish(data, c, n, product, n);
+}
+
 static int gradient(void *data, const double *x, double *result, size_t n) {
     for (size_t i = 0; i < n; i++) result[i] = x[i];
     return finish(data, x, n, result, n);
@@ -126,6 +143,11 @@ static dpg_function_callbacks function_callbacks(user *u) {
     f.conjugate_prox = absent & 32 ? NULL : prox;
     f.strong_convexity = claim();
     f.smoothness = f.gradient ? claim() : 0;
+    size_t hints = rarely(3) ? choose(8) : 0;
+    f.block_size = hints ? ONE_OF(size_t, 0, 1, 2, SIZE_MAX) : 0;
+    f.prox_each = hints & 1 ? prox_each : NULL;
+    f.prox_derivative = hints & 2 ? prox_derivative : NULL;
+    f.argmin_derivative = hints & 4 ? argmin_derivative : NULL;
     return f;
 }
 

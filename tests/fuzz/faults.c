@@ -47,7 +47,9 @@ static bool spoil_size(const char *name, size_t *size) {
 static bool spoil_struct(const parameter *p, argument *a) {
     size_t *struct_size = a->pointer, known = *struct_size;
     if (choose(2)) {
-        *struct_size = ONE_OF(size_t, 0, 8, known - 8, known - 1, known + 1, SIZE_MAX);
+        size_t first = p->detail == FUNCTION_CALLBACKS ? offsetof(dpg_function_callbacks, block_size)
+                                                       : known;
+        *struct_size = ONE_OF(size_t, 0, 8, first - 8, known - 1, known + 1, SIZE_MAX);
         return true;
     }
     // A later version's struct, whose new field is either unused or set.

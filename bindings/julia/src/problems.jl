@@ -98,7 +98,7 @@ end
 """
     tv_denoise(Y, weight; isotropic=true, lo=-Inf, hi=Inf)
 
-Minimize `‖X - Y‖² / 2 + weight * TV(X)` subject to `lo <= X <= hi`, for an array of 1 to 3 axes.
+Minimize `‖X - Y‖² / 2 + weight * TV(X)` subject to `lo <= X <= hi`, for an array of any axes.
 `x` has the size of `Y`. Updates: center in f, bounds in f if one is finite, weights in g.
 """
 function tv_denoise(Y::AbstractArray, weight; isotropic::Bool=true, lo=-Inf, hi=Inf)

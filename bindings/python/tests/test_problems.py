@@ -109,7 +109,8 @@ def test_one_shot_models():
 @pytest.mark.parametrize("method", get_args(dpg.Method))
 def test_a_method_solves_or_says_why_not(method):
     problems = [dpg.Problem(near, box), dpg.Problem(near), SOLUTIONS["alternating"][0]()]
-    for problem, expected in zip(problems, [clipped, a, np.r_[a, a] / 2], strict=True):
+    problems.append(dpg.Problem(box, near))
+    for problem, expected in zip(problems, [clipped, a, np.r_[a, a] / 2, clipped], strict=True):
         try:
             result = dpg.solve(problem, method=method, tol=1e-4)
         except ValueError as error:

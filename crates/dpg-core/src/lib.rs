@@ -36,6 +36,8 @@ mod terms;
 pub use advice::advice;
 pub use methods::Method;
 pub use monitor::{Control, Monitor};
+#[doc(hidden)]
+pub use problem::Restoration;
 pub use problem::{BlockStep, JointStep, Problem, Term};
 pub use ranks::{Communicator, Distribution};
 pub use settings::{Settings, StepRule};

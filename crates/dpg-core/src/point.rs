@@ -1,7 +1,8 @@
 //! A candidate solution, with the subgradients that the certificate needs.
 
-use dpg_linalg::Result;
+use crate::terms::Terms;
 use dpg_linalg::memory::{Arena, Part};
+use dpg_linalg::{Result, vector};
 
 /// x and y with subgradients there: u ∈ ∂f(x) and z ∈ ∂g(y). An `argmin`, a prox or a gradient
 /// yields such pairs exactly. The point is optimal if also Ax = y and u + A'z = 0.
@@ -26,6 +27,18 @@ impl Point {
     #[inline(never)]
     pub fn within(arena: &mut Arena, n: usize, m: usize) -> Self {
         Self { x: arena.take(n), u: arena.take(n), y: arena.take(m), z: arena.take(m), defect: 0.0 }
+    }
+
+    /// Applies the problem's restoration, if it has one. u is then no exact subgradient any more.
+    pub fn restore(&mut self, terms: &mut Terms) -> Result<bool> {
+        let Some(restoration) = terms.restoration.as_ref().filter(|_| !terms.is_distributed())
+        else {
+            return Ok(false);
+        };
+        let before = terms.f.value(&self.x)? - vector::dot(&self.u, &self.x);
+        restoration.restore(&mut self.x, &self.y);
+        self.defect += (terms.f.value(&self.x)? - vector::dot(&self.u, &self.x) - before).max(0.0);
+        Ok(true)
     }
 
     pub fn copy_from(&mut self, other: &Self) {

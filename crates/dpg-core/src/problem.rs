@@ -63,6 +63,13 @@ pub trait BlockStep: Send + Sync + 'static {
     fn minimize(&self, v: &[f64], step: f64, x: &mut [f64], work: &mut Workspace) -> Result<()>;
 }
 
+/// A way to meet some rows exactly, for a model whose answer is of no use without that.
+#[doc(hidden)]
+pub trait Restoration: Send + Sync + 'static {
+    /// Moves x within the domain of f, by about what those rows of Ax miss y by.
+    fn restore(&self, x: &mut [f64], y: &[f64]);
+}
+
 /// One block of f(x) + g(y) subject to Ax + By = c.
 #[derive(Clone)]
 pub(crate) struct Half {
@@ -80,6 +87,7 @@ pub struct Problem {
     pub(crate) smooth: Option<Function>,
     pub(crate) alternation: Option<Arc<Alternation>>,
     pub(crate) halves: Option<Arc<[Half; 2]>>,
+    pub(crate) restoration: Option<Arc<dyn Restoration>>,
 }
 
 impl std::fmt::Debug for Problem {
@@ -102,7 +110,13 @@ impl Problem {
         if rows != m {
             fail!(SizeMismatch, "A has {rows} rows; expected {m}, the dimension of g");
         }
-        Ok(Self { f, g, a, smooth: None, alternation: None, halves: None })
+        Ok(Self { f, g, a, smooth: None, alternation: None, halves: None, restoration: None })
+    }
+
+    /// The same problem, whose solutions are restored and judged once more.
+    #[doc(hidden)]
+    pub fn with_restoration(self, restoration: impl Restoration) -> Self {
+        Self { restoration: Some(Arc::new(restoration)), ..self }
     }
 
     /// `minimize Σⱼ fⱼ(xⱼ) + Σᵢ gᵢ(Σⱼ Aᵢⱼxⱼ)`. x, y and z are their blocks one after another.

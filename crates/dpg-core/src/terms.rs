@@ -17,6 +17,7 @@ pub(crate) struct Terms {
     pub smooth: Option<Evaluator>,
     pub alternation: Option<Arc<Alternation>>,
     pub halves: Option<Arc<[Half; 2]>>,
+    pub restoration: Option<Arc<dyn crate::Restoration>>,
     pub threads: Threads,
     /// The Euclidean norm of each row of A, estimated if A hides its entries; 1 for a zero row.
     pub row_norms: Vec<f64>,
@@ -34,9 +35,7 @@ impl Terms {
     /// [`Terms::new`] for this rank's part of a problem.
     pub fn of_rank(problem: &Problem, threads: &Threads, ranks: &Ranks) -> Result<Self> {
         let (f, g) = (problem.f.private_copy()?, problem.g.private_copy()?);
-        let Problem { a, smooth, alternation, halves, .. } = problem;
-        let (smooth, alternation, halves) = (smooth.clone(), alternation.clone(), halves.clone());
-        let own = Problem { f, g, a: a.clone(), smooth, alternation, halves };
+        let own = Problem { f, g, ..problem.clone() };
         Self::prepare(own, threads, ranks.clone())
     }
 
@@ -67,6 +66,7 @@ impl Terms {
             smooth: problem.smooth.as_ref().map(|h| h.evaluator(threads)).transpose()?,
             alternation: problem.alternation,
             halves: problem.halves,
+            restoration: problem.restoration,
             threads: threads.clone(),
             row_norms,
             ranks,

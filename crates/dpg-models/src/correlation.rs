@@ -1,8 +1,8 @@
 //! The nearest correlation matrix.
 
-use dpg_core::Problem;
+use dpg_core::{Problem, Restoration};
 use dpg_linalg::{
-    Dense, Matrix, Order, Result, SparseBuilder, Symmetric, Triangle, check, fail, memory,
+    Dense, Matrix, Order, Result, SparseBuilder, Symmetric, Triangle, check, fail, memory, vector,
 };
 use dpg_prox::{rules, sets};
 
@@ -65,7 +65,41 @@ pub fn nearest_correlation(
     // the search for a common shift of the eigenvalues.
     let cone = sets::spectraplex(n, constraints.eigenvalue_floor, n as f64)?;
     let f = rules::add_quadratic(cone, matrix, 1.0)?;
-    Problem::new(f, sets::box_set(&lo, &hi)?, dpg_operator::sparse(rows.finish())?)
+    let problem = Problem::new(f, sets::box_set(&lo, &hi)?, dpg_operator::sparse(rows.finish())?)?;
+    Ok(problem.with_restoration(UnitDiagonal { n, floor: constraints.eigenvalue_floor }))
+}
+
+/// X ← floor·I + D(X − floor·I)D, with the diagonal D that gives X ones on its own.
+struct UnitDiagonal {
+    n: usize,
+    floor: f64,
+}
+
+impl Restoration for UnitDiagonal {
+    fn restore(&self, x: &mut [f64], y: &[f64]) {
+        const BAND: usize = 256;
+        let Self { n, floor } = *self;
+        // New bounds may have asked for another diagonal.
+        if y[..n].iter().any(|&entry| entry != 1.0) {
+            return;
+        }
+        let factor =
+            |entry: f64| if entry > floor { ((1.0 - floor) / (entry - floor)).sqrt() } else { 0.0 };
+        (0..n).for_each(|i| x[i * n + i] = factor(x[i * n + i]));
+        let mut factors = [0.0; BAND];
+        for left in (0..n).step_by(BAND) {
+            let factors = &mut factors[..BAND.min(n - left)];
+            factors.iter_mut().zip(left..).for_each(|(factor, j)| *factor = x[j * n + j]);
+            for (i, row) in x.chunks_exact_mut(n).enumerate() {
+                let own = row[i];
+                for (entry, other) in row[left..].iter_mut().zip(&*factors) {
+                    *entry = vector::clamp(own * other * *entry, -1.0, 1.0);
+                }
+                row[i] = own;
+            }
+        }
+        (0..n).for_each(|i| x[i * n + i] = 1.0);
+    }
 }
 
 fn is_finite_and_symmetric(matrix: &[f64], n: usize) -> bool {

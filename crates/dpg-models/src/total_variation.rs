@@ -24,7 +24,7 @@ impl Default for TvOptions {
     }
 }
 
-/// Minimizes ½‖x − data‖² + weight·TV(x) on a grid of 1 to 3 axes, stored with the last axis
+/// Minimizes ½‖x − data‖² + weight·TV(x) on a grid of any axes, stored with the last axis
 /// fastest. TV takes forward differences, and none across the border.
 ///
 /// A is [`gradient`](dpg_operator::gradient). f accepts `Update::Center` and, if a bound is finite,

@@ -2,27 +2,47 @@
 
 use crate::{LinearMap, Operator, Power};
 use dpg_linalg::simd::vectorized;
-use dpg_linalg::{Matrix, Result, SparseBuilder, Threads, Workspace, check, fail};
+use dpg_linalg::{Matrix, Result, Sparse, SparseBuilder, Threads, Workspace, check, fail};
 use std::array::from_fn;
 
-/// The gradient on a grid of 1 to 3 axes, stored with the last axis fastest.
+/// The gradient on a grid, stored with the last axis fastest.
 ///
 /// With d axes, entry d·p + a of Ax is x at the next point along axis a minus x at point p, and 0
 /// where there is no next point. Isotropic total variation is thus the sum of the norms of groups
 /// of d entries, and anisotropic total variation is the l1 norm.
 pub fn gradient(shape: &[usize]) -> Result<Operator> {
-    if !(1..=3).contains(&shape.len()) {
-        fail!(InvalidArgument, "shape has {} axes; expected 1, 2 or 3", shape.len());
+    if shape.is_empty() {
+        fail!(InvalidArgument, "shape has 0 axes; expected at least 1");
     }
     for (axis, &length) in shape.iter().enumerate() {
         check::dimension(&format!("shape[{axis}]"), length)?;
     }
     let points = check::product("the number of grid points", shape)?;
+    if shape.len() > 3 {
+        return crate::sparse(entries(shape, points)?);
+    }
     let lengths = from_fn(|axis| shape.get(axis).copied().unwrap_or(1));
     Operator::new(Gradient { lengths, axes: shape.len(), points })
 }
 
-/// The operator that [`gradient`] makes, which [`crate::fused`] has a fast path for.
+fn entries(shape: &[usize], points: usize) -> Result<Sparse> {
+    let rows = check::product("the number of differences", &[points, shape.len()])?;
+    let mut builder = SparseBuilder::new(rows, points, 2 * rows)?;
+    for point in 0..points {
+        let mut stride = points;
+        for &length in shape {
+            stride /= length;
+            if point / stride % length + 1 < length {
+                builder.push(point, -1.0);
+                builder.push(point + stride, 1.0);
+            }
+            builder.end_row();
+        }
+    }
+    Ok(builder.finish())
+}
+
+/// The operator that [`gradient`] makes for up to 3 axes, which [`crate::fused`] has a fast path for.
 pub(crate) struct Gradient {
     lengths: [usize; 3],
     axes: usize,
@@ -207,16 +227,6 @@ impl LinearMap for Gradient {
     }
 
     fn to_matrix(&self) -> Result<Matrix> {
-        let mut builder = SparseBuilder::new(self.rows(), self.points, 2 * self.rows())?;
-        for point in 0..self.points {
-            for axis in 0..self.axes {
-                if self.neighbours(point, axis).1 {
-                    builder.push(point, -1.0);
-                    builder.push(point + self.stride(axis), 1.0);
-                }
-                builder.end_row();
-            }
-        }
-        Ok(Matrix::Sparse(builder.finish()))
+        entries(self.shape(), self.points).map(Matrix::Sparse)
     }
 }

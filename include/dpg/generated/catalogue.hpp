@@ -494,9 +494,9 @@ inline Operator differences(std::size_t n, std::size_t order = 1) {
     return Operator(detail::make<Operator>(dpg_operator_differences, n, order));
 }
 
-// Forward differences on a grid of d = 1 to 3 axes, stored with the last axis fastest. Entry d p +
-// a of Ax is x at the next point along axis a minus x at point p, or 0 if there is none. Isotropic
-// total variation is thus a group norm with groups of d, and anisotropic the l1 norm.
+// Forward differences on a grid of d axes, stored with the last axis fastest. Entry d p + a of Ax
+// is x at the next point along axis a minus x at point p, or 0 if there is none. Isotropic total
+// variation is thus a group norm with groups of d, and anisotropic the l1 norm.
 inline Operator gradient(const Indices &shape) {
     return Operator(detail::make<Operator>(dpg_operator_gradient, shape.data(), shape.size()));
 }
@@ -688,11 +688,11 @@ inline Problem convex_clustering(std::size_t dimension, const Values &points, do
 
 // Steers x_{k+1} = A x_k + B u_k from x_0 = initial_state over N = horizon steps. The variable is
 // (u_0, x_1, u_1, ..., x_N). With du and dx its deviations from reference, the cost is half the sum
-// of each du'R du, of dx'Q dx for x_1 to x_{N-1}, and of dx'terminal dx for x_N. R is positive
-// definite, and triangle applies to all three. The bounds are those of one stage. reference may
-// have length 0, for zeros. x obeys the dynamics exactly, and y the bounds. An iteration is linear
-// in N. Updates: right_hand_side in f for the initial state, center in f for the reference, bounds
-// in g for the whole variable.
+// of each du'R du, of dx'Q dx for x_1 to x_{N-1}, and of dx'terminal dx for x_N. All three are
+// semidefinite, and triangle applies to each. The bounds are those of one stage. reference may have
+// length 0, for zeros. x obeys the dynamics exactly, and y the bounds. An iteration is linear in N.
+// Updates: right_hand_side in f for the initial state, center in f for the reference, bounds in g
+// for the whole variable.
 inline Problem mpc(std::size_t horizon, const Operator &A, const Operator &B, const Operator &Q,
         const Operator &R, const Operator &terminal, const Values &state_lo, const Values &state_hi,
         const Values &input_lo, const Values &input_hi, const Values &initial_state,

@@ -219,7 +219,7 @@ class Differences(Operator):
 
 
 class Gradient(Operator):
-    """Forward differences on a grid of d = 1 to 3 axes: d for each point, and 0 at the border."""
+    """Forward differences on a grid of d axes: d for each point, and 0 at the border."""
 
     def __init__(self, shape: int | tuple[int, ...]) -> None:
         self._define("dpg_operator_gradient", shape)

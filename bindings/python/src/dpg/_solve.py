@@ -88,7 +88,7 @@ def tv_denoise(
     hi: float = inf,
     **settings: Unpack[Settings],
 ) -> Result:
-    """Minimizes |X - Y|^2 / 2 + weight TV(X) subject to lo <= X <= hi, for Y of 1 to 3 axes."""
+    """Minimizes |X - Y|^2 / 2 + weight TV(X) subject to lo <= X <= hi, for Y of any axes."""
     return solve(models.tv_denoise(Y, weight, isotropic, lo=lo, hi=hi), **settings)
 
 

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._abi import Coupling, Norm, Triangle
 from ._arguments import Array, count, items, numbers, pairs, shaped, vector
+from ._catalogue import GroupL2Norm, L1Norm
 from ._function import Argmin, Function, as_f, first_size, sized_handle, sized_handles
 from ._library import Handle
+from ._missing import known_distance
 from ._native import call
-from ._operators import Diagonal, Matrix, as_operator
+from ._operators import Diagonal, Differences, Gradient, Matrix, as_operator
 from ._problem import Problem, stated
 
 __all__ = [
@@ -251,17 +253,29 @@ def trend_filter(y: ArrayLike, weight: float, order: int = 2) -> Problem:
     """Minimize |x - y|^2 / 2 + weight |Dx|_1, where D takes differences of this order.
 
     The result's y is Dx, and exactly 0 away from the knots. Updates: center in f, weights in g.
+    Masked samples are missing, and x fills them in.
     """
+    if np.ma.is_masked(y):
+        trend_filter(np.ma.filled(y, 0), weight, order)  # This checks the arguments.
+        return Problem(known_distance("y", y), L1Norm(weight), Differences(np.size(y), order))
     return stated("dpg_model_trend_filter", shaped("y", y, 1), weight, order)
 
 
 def tv_denoise(
     Y: ArrayLike, weight: float, isotropic: bool = True, *, lo: float = -inf, hi: float = inf
 ) -> Problem:
-    """Minimize |X - Y|^2 / 2 + weight TV(X) subject to lo <= X <= hi, for Y of 1 to 3 axes.
+    """Minimize |X - Y|^2 / 2 + weight TV(X) subject to lo <= X <= hi, for Y of any axes.
 
     x has the shape of Y. Updates: center in f, bounds in f if one is finite, weights in g.
+    Masked entries are missing, and x fills them in.
     """
+    if np.ma.is_masked(Y):
+        shape = tv_denoise(np.ma.filled(Y, 0), weight, isotropic, lo=lo, hi=hi)._shape
+        is_grouped = isotropic and len(shape) > 1
+        g = GroupL2Norm(weight, group_size=len(shape)) if is_grouped else L1Norm(weight)
+        problem = Problem(known_distance("Y", Y, lo, hi), g, Gradient(shape))
+        problem._shape = shape
+        return problem
     data = numbers("Y", Y)
     arguments = data.shape, data, weight, isotropic, lo, hi
     return stated("dpg_model_tv_denoise", *arguments, shape=data.shape)

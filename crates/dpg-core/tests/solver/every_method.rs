@@ -30,6 +30,18 @@ fn boxed(seed: u64) -> (Qp, Problem) {
     (qp, Problem::new(f, g, identity(8).unwrap()).unwrap())
 }
 
+/// The same with the box as f, and with ½‖Rx‖² as g(Ax) for P = R'R.
+fn as_loss(qp: &Qp) -> Problem {
+    let mut root = [[0.0; 8]; 8];
+    for (i, j) in (0..8).flat_map(|i| (i..8).map(move |j| (i, j))) {
+        let rest = qp.p[i][j] - (0..i).map(|k| root[k][i] * root[k][j]).sum::<f64>();
+        root[i][j] = if i == j { rest.sqrt() } else { rest / root[i][i] };
+    }
+    let a = dpg_linalg::Dense::from_rows(8, 8, root.concat()).and_then(dpg_operator::dense);
+    let f = dpg_prox::rules::add_linear(qp.parts(false).1, &qp.q).unwrap();
+    Problem::new(f, functions::squared_distance(&[0.0; 8], 1.0).unwrap(), a.unwrap()).unwrap()
+}
+
 /// Problems that between them admit every method without a joint step.
 fn cases(seed: u64) -> Vec<(&'static str, Qp, Problem)> {
     let (qp, (bounded, identity_problem)) = (definite(seed), boxed(seed));
@@ -51,6 +63,7 @@ fn cases(seed: u64) -> Vec<(&'static str, Qp, Problem)> {
             bounded.clone(),
             three(bounded.parts(false).1, identity(8).unwrap()),
         ),
+        ("a loss on a box", bounded.clone(), as_loss(&bounded)),
         ("A = I", bounded, identity_problem),
     ]
 }

@@ -62,7 +62,9 @@ pub fn attempt(body: impl FnOnce() -> Result<()>) -> dpg_error {
 
 #[cold]
 fn record(error: Error) -> dpg_error {
-    remember(&error.to_string(), if let Error::Callback { code, .. } = error { code } else { 0 });
+    let mut message = String::with_capacity(1024);
+    let _ = std::fmt::write(&mut message, format_args!("{error}"));
+    remember(&message, if let Error::Callback { code, .. } = error { code } else { 0 });
     match error {
         Error::InvalidArgument(_) => DPG_ERROR_INVALID_ARGUMENT,
         Error::SizeMismatch(_) => DPG_ERROR_SIZE_MISMATCH,

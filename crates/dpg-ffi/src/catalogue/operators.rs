@@ -43,7 +43,7 @@ pub unsafe extern "C" fn dpg_operator_differences(
     build(out, |_| operators::differences(n, order))
 }
 
-/// Forward differences on a grid of d = 1 to 3 axes, stored with the last axis fastest. Entry d p +
+/// Forward differences on a grid of d axes, stored with the last axis fastest. Entry d p +
 /// a of Ax is x at the next point along axis a minus x at point p, or 0 if there is none. Isotropic
 /// total variation is thus a group norm with groups of d, and anisotropic the l1 norm.
 #[unsafe(no_mangle)]

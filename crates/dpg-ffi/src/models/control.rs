@@ -10,8 +10,8 @@ use std::mem::MaybeUninit;
 
 /// Steers x_{k+1} = A x_k + B u_k from x_0 = initial_state over N = horizon steps. The variable is
 /// (u_0, x_1, u_1, ..., x_N). With du and dx its deviations from reference, the cost is half the
-/// sum of each du'R du, of dx'Q dx for x_1 to x_{N-1}, and of dx'terminal dx for x_N. R is positive
-/// definite, and triangle applies to all three. The bounds are those of one stage. reference may
+/// sum of each du'R du, of dx'Q dx for x_1 to x_{N-1}, and of dx'terminal dx for x_N. All three are
+/// semidefinite, and triangle applies to each. The bounds are those of one stage. reference may
 /// have length 0, for zeros. x obeys the dynamics exactly, and y the bounds. An iteration is linear
 /// in N. Updates: right_hand_side in f for the initial state, center in f for the reference, bounds
 /// in g for the whole variable.

@@ -160,6 +160,38 @@ impl Banded {
         }
     }
 
+    /// Begins a factor of Σ weight·vv' that never forms that matrix, and so loses half as many
+    /// digits. For each row in turn, add the terms that begin there, and then close it.
+    pub fn clear(&mut self) {
+        self.values.fill(0.0);
+    }
+
+    /// Adds a term whose v is 0 outside the `width + 1` rows from `first` on, by Gentleman's
+    /// rotations without square roots.
+    pub fn add_square(&mut self, first: usize, mut weight: f64, mut v: [f64; Self::MAX_WIDTH + 1]) {
+        let (width, rows) = (self.width, &mut self.values[first * (self.width + 1)..]);
+        let count = (rows.len() / (width + 1)).min(width + 1);
+        for k in 0..count {
+            let (pivot, lead) = (&mut rows[k * (width + 1) + width], v[k]);
+            let added = weight * lead * lead;
+            if added == 0.0 {
+                continue;
+            }
+            let (cosine, sine) = (*pivot / (*pivot + added), weight * lead / (*pivot + added));
+            (*pivot, weight) = (*pivot + added, weight * cosine);
+            for j in k + 1..count {
+                let lower = &mut rows[(j + 1) * width + k];
+                (v[j], *lower) = (v[j] - lead * *lower, cosine * *lower + sine * v[j]);
+            }
+        }
+    }
+
+    /// Ends row `i`. If it has no pivot, its unknown is 0 in every solve.
+    pub fn close_row(&mut self, i: usize) {
+        let pivot = &mut self.values[i * (self.width + 1) + self.width];
+        *pivot = if *pivot > 0.0 { pivot.recip() } else { 0.0 };
+    }
+
     /// Whether every pivot is above `least`.
     pub(crate) fn pivots_exceed(&self, least: f64) -> bool {
         self.values.chunks_exact(self.width + 1).all(|row| row[self.width] < least.recip())

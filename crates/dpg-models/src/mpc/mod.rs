@@ -5,7 +5,7 @@ mod trajectory_cost;
 
 use dpg_core::Problem;
 use dpg_linalg::{Error, Matrix, Result, Symmetric, check, fail, memory};
-use dpg_prox::{Abilities, functions, sets};
+use dpg_prox::{functions, sets};
 use riccati::Plant;
 
 /// Steers xₖ₊₁ = Axₖ + Buₖ from x₀ = `initial_state` over N = `horizon` steps, within bounds on
@@ -15,7 +15,7 @@ use riccati::Plant;
 /// ½ Σₖ (uₖ − ūₖ)'R(uₖ − ūₖ) + ½ Σ_{0<k<N} (xₖ − x̄ₖ)'Q(xₖ − x̄ₖ) + ½ (x_N − x̄_N)'T(x_N − x̄_N).
 /// ```
 ///
-/// R is positive definite, and Q and the terminal T are semidefinite. Each pair of bounds is
+/// Q, R and the terminal T are positive semidefinite. Each pair of bounds is
 /// (lo, hi) for one stage, and may be infinite. The variable is (u₀, x₁, u₁, …, x_N), and
 /// `reference` is (ū₀, x̄₁, …) in the same order, or else 0. x obeys the dynamics exactly, and y
 /// the bounds. An iteration is one Riccati sweep, linear in N.
@@ -51,8 +51,8 @@ pub fn mpc(
     for i in 0..states {
         dynamics.extend(a.row_reader()(i).iter().chain(b.row_reader()(i)));
     }
-    let (q, r) = (weight("Q", q, states, false)?, weight("R", r, inputs, true)?);
-    let terminal = weight("terminal", terminal, states, false)?;
+    let (q, r) = (weight("Q", q, states)?, weight("R", r, inputs)?);
+    let terminal = weight("terminal", terminal, states)?;
     let plant = Plant { horizon, states, inputs, dynamics, q, r, terminal };
     let f = trajectory_cost::trajectory_cost(plant, initial_state, reference)?;
     let repeated =
@@ -69,16 +69,13 @@ fn check_bounds(kind: &str, (lo, hi): (&[f64], &[f64]), size: usize) -> Result<(
 }
 
 /// The entries of a convex cost's matrix, row after row.
-fn weight(name: &str, matrix: Symmetric, order: usize, definite: bool) -> Result<Vec<f64>> {
+fn weight(name: &str, matrix: Symmetric, order: usize) -> Result<Vec<f64>> {
     if matrix.order() != order {
         fail!(SizeMismatch, "{name} has order {}; expected {order}", matrix.order());
     }
     match functions::quadratic(matrix.clone(), &memory::zeros(order)?) {
         Err(Error::NotConvex(_)) => {
             fail!(NotConvex, "{name} has a negative eigenvalue; expected none")
-        }
-        Ok(cost) if definite && !cost.has(Abilities::STRONGLY_CONVEX) => {
-            fail!(InvalidArgument, "{name} is singular; expected a positive definite matrix")
         }
         outcome => outcome.and_then(|_| matrix.to_sparse()?.to_dense()?.to_vec()),
     }

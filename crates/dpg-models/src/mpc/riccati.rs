@@ -29,6 +29,12 @@ impl Plant {
         self.states + self.inputs
     }
 
+    pub fn has_definite_r(&self) -> Result<bool> {
+        let (nu, mut cholesky) = (self.inputs, Cholesky::new(self.inputs)?);
+        cholesky.fill(nu, |i, row| row[..=i].copy_from_slice(&self.r[i * nu..][..=i]));
+        Ok(cholesky.factor() && (0..nu).all(|i| cholesky.pivot(i) > 1e-12 * self.r[i * nu + i]))
+    }
+
     /// The weights of the input and of the state in a stage.
     pub fn weights(&self, stage: usize) -> [&[f64]; 2] {
         [&self.r, if stage + 1 == self.horizon { &self.terminal } else { &self.q }]
@@ -54,6 +60,8 @@ pub struct Riccati {
     product: Vec<f64>,
     m: Vec<f64>,
     cholesky: Cholesky,
+    /// The least pivot of any Mᵤᵤ, over the largest entry of its M.
+    pub least_pivot_share: f64,
 }
 
 impl Riccati {
@@ -65,13 +73,15 @@ impl Riccati {
             product: memory::zeros(nx * width)?,
             m: memory::zeros(width * width)?,
             cholesky: Cholesky::new(plant.inputs)?,
+            least_pivot_share: 1.0,
         })
     }
 
     /// Prepares for the Hessian scale·H + shift·I, where H is that of the plant's costs.
     pub fn factor(&mut self, plant: &Plant, scale: f64, shift: f64) -> Result<()> {
         let (nx, nu, width) = (plant.states, plant.inputs, plant.width());
-        let Self { gains, cost_to_go: p, product, m, cholesky } = self;
+        let Self { gains, cost_to_go: p, product, m, cholesky, least_pivot_share } = self;
+        *least_pivot_share = 1.0;
         let weight = |w: &[f64], n, i, j| scale * w[i * n + j] + if i == j { shift } else { 0.0 };
         let f = view(&plant.dynamics, nx, width, width);
         p.fill(0.0);
@@ -95,6 +105,8 @@ impl Riccati {
                     "the Riccati recursion breaks down at stage {stage}: the cost to go is too large beside R"
                 );
             }
+            let shares = (0..nu).map(|i| cholesky.pivot(i) / vector::max_abs(m));
+            *least_pivot_share = shares.fold(*least_pivot_share, f64::min);
             for j in 0..width {
                 let column = &mut product[..nu];
                 (0..nu).for_each(|i| {

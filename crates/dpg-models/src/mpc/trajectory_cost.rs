@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 /// The slack of the dynamics, relative to their terms.
 const MEMBERSHIP: f64 = 1e-9;
+/// A smaller share of the largest curvature of an input may be the rounding of 0.
+const LEAST_PIVOT: f64 = 1e-9;
 
 /// ½(w − reference)'H(w − reference) on the trajectories w from `initial`.
 pub fn trajectory_cost(
@@ -16,8 +18,16 @@ pub fn trajectory_cost(
     reference: Option<&[f64]>,
 ) -> Result<Function> {
     let mut riccati = Riccati::new(&plant)?;
-    riccati.factor(&plant, 1.0, 0.0)?;
-    let mut curvature = riccati.compliances(&plant)?;
+    // With a singular R, some input may cost nothing even through the states that it moves.
+    let is_definite = match riccati.factor(&plant, 1.0, 0.0) {
+        Ok(()) => riccati.least_pivot_share > LEAST_PIVOT,
+        Err(error) if plant.has_definite_r()? => return Err(error),
+        Err(_) => false,
+    } || plant.has_definite_r()?;
+    let mut curvature = match is_definite {
+        true => riccati.compliances(&plant)?,
+        false => memory::zeros(plant.horizon * plant.width())?,
+    };
     // An entry that no input reaches cannot move, and has no curvature to state.
     vector::map(&mut curvature, [], |c, []| if c > 1e-100 { c.recip() } else { 0.0 });
     let [zeros, linear] = memory::vectors(curvature.len())?;
@@ -25,7 +35,7 @@ pub fn trajectory_cost(
         initial: memory::zeros(plant.states)?,
         reference: zeros,
         linear,
-        fixed: Arc::new(Fixed { plant, riccati, curvature }),
+        fixed: Arc::new(Fixed { plant, riccati, curvature, is_definite }),
     };
     cost.update(Update::RightHandSide(initial))?;
     reference.map_or(Ok(()), |reference| cost.update(Update::Center(reference)))?;
@@ -45,6 +55,8 @@ struct Fixed {
     plant: Plant,
     riccati: Riccati,
     curvature: Vec<f64>,
+    /// Whether the cost is strongly convex on the trajectories.
+    is_definite: bool,
 }
 
 struct Scratch {
@@ -75,11 +87,12 @@ impl Convex for TrajectoryCost {
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities::VALUE
-            | Abilities::PROX
-            | Abilities::ARGMIN
-            | Abilities::STRONGLY_CONVEX
-            | Abilities::THREAD_SAFE
+        let always = Abilities::VALUE | Abilities::PROX | Abilities::THREAD_SAFE;
+        if self.fixed.is_definite {
+            always | Abilities::ARGMIN | Abilities::STRONGLY_CONVEX
+        } else {
+            always
+        }
     }
 
     fn facets(&self) -> Facets<'_> {

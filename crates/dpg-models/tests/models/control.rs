@@ -137,7 +137,7 @@ fn invalid_plants_are_refused_by_name() {
     refused(|case| case.horizon = 0, "horizon is 0");
     refused(|case| case.a = identity(3), "A is 3 x 3");
     refused(|case| case.weights[0][1][1] = -1.0, "Q has a negative eigenvalue");
-    refused(|case| case.weights[1][0][0] = 0.0, "R is singular");
+    refused(|case| case.weights[1][0][0] = -1.0, "R has a negative eigenvalue");
     refused(|case| case.state_bounds[0][1] = 2.0, "state lo[1] is 2.0");
     assert_refused(double_integrator(3).problem(&[0.0], None), "initial_state has length 1");
 }

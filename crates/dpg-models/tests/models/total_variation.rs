@@ -88,7 +88,7 @@ fn invalid_input_is_named() {
     let refusals = [
         (tv_denoise(&[2, 3], &data, 1.0, &free), "data has length 4; expected 6"),
         (tv_denoise(&[2], &[0.0, f64::NAN], 1.0, &free), "data[1] is NaN"),
-        (tv_denoise(&[1, 1, 2, 2], &data, 1.0, &free), "shape has 4 axes"),
+        (tv_denoise(&[], &data, 1.0, &free), "shape has 0 axes"),
         (tv_denoise(&[4], &data, -1.0, &free), "weight is -1.0"),
         (bounded([2.0, 1.0]), "lo is 2.0; expected at most hi, which is 1.0"),
         (bounded([0.0, f64::NAN]), "hi is NaN"),

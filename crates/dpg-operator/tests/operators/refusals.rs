@@ -13,7 +13,6 @@ fn invalid_parameters_are_named() -> Result<()> {
         (selection(usize::MAX, &[]), "n is 18446744073709551615"),
         (differences(5, usize::MAX), "order is 18446744073709551615"),
         (gradient(&[]), "shape has 0 axes"),
-        (gradient(&[2; 4]), "shape has 4 axes"),
         (gradient(&[0, usize::MAX]), "shape[1] is"),
         (gradient(&[1 << 30; 3]), "the number of grid points is"),
         (gradient(&[1 << 15; 2]), "the number of rows is 2147483648"),

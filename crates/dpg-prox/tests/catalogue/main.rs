@@ -5,6 +5,7 @@ mod allocations;
 mod callbacks;
 mod function_cases;
 mod functions;
+mod inheritance;
 mod rules;
 mod sets;
 mod spectral;

@@ -231,6 +231,10 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
         // L-BFGS gains speed as it goes, and deserves more patience.
         let patience = newton_cost(terms) * if cheap == Some(Method::QuasiNewton) { 4 } else { 1 };
         cheap.into_iter().for_each(|method| add(method, Form::Given, patience));
+        // The path takes a third of Newton's steps, but no shortcut by the rows that are inactive.
+        if steps.is_some_and(|steps| steps <= 500) && (n.min(m) <= 500 || is_thin(terms)) {
+            add(Method::InteriorPoint, Form::Given, usize::MAX);
+        }
     }
     add(if dual == Method::NewtonCg { dual } else { Method::Newton }, Form::Given, LONG);
     if steps.is_some() {

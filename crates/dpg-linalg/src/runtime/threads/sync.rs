@@ -1,4 +1,4 @@
-//! All that the team takes from the system. `tests/loom` puts a model checker's in its place.
+//! All that the team takes from the system. `tests/team.rs` puts a model checker's in its place. `tests/loom` puts a model checker's in its place.
 
 pub use std::sync::{Arc, Mutex, atomic};
 pub use std::thread;

@@ -17,6 +17,10 @@ pub(super) struct BoxQp {
     /// The rows of AP⁻¹A', each up to its diagonal.
     pub band: Profile,
     factor: Banded,
+    /// Whether the factor comes from the columns of A, and not from the band.
+    pub is_precise: bool,
+    /// A', and each column's first row with its index, in that order.
+    columns: Option<(Sparse, Vec<[u32; 2]>)>,
 }
 
 /// The one corner of a penalty that has a bounded range of slopes, with room inside it.
@@ -80,7 +84,22 @@ impl BoxQp {
             compliance,
             band,
             factor,
+            is_precise: false,
+            columns: None,
         })
+    }
+
+    /// The condition of the band is the square of A's: 1e21 for fourth differences of 1000 samples.
+    pub fn become_precise(&mut self, terms: &Terms) -> Result<()> {
+        if self.columns.is_none() {
+            let columns = terms.a.operator().to_matrix()?.to_sparse()?.transposed()?;
+            let start = |j: usize| Some([*columns.row(j).0.first()?, j as u32]);
+            let mut starts = memory::collect((0..columns.rows()).filter_map(start))?;
+            starts.sort_unstable();
+            self.columns = Some((columns, starts));
+        }
+        self.is_precise = true;
+        Ok(())
     }
 
     /// Reads g, and returns whether updates have left it in this form. `spare` is as long as z.
@@ -104,8 +123,24 @@ impl BoxQp {
 
     /// Factors AP⁻¹A' + diag(`shifts`) in a tile, after the tiles above it.
     pub fn factor(&mut self, rows: &Range<usize>, shifts: &[f64; TILE], soon: &[&[f64]]) {
-        let terms = [self.band.tile(rows), &shifts[..rows.len()]];
-        self.factor.factor(rows.start, terms, 4.0 * f64::EPSILON, soon);
+        let Some((columns, starts)) = self.columns.as_ref().filter(|_| self.is_precise) else {
+            let terms = [self.band.tile(rows), &shifts[..rows.len()]];
+            return self.factor.factor(rows.start, terms, 4.0 * f64::EPSILON, soon);
+        };
+        if rows.start == 0 {
+            self.factor.clear();
+        }
+        let done = starts.partition_point(|start| (start[0] as usize) < rows.start);
+        let mut starts = starts[done..].iter().peekable();
+        for (i, &shift) in rows.clone().zip(shifts) {
+            while let Some(&[_, j]) = starts.next_if(|start| start[0] as usize == i) {
+                let mut column = [0.0; Banded::MAX_WIDTH + 1];
+                columns.row_entries(j as usize).for_each(|(row, value)| column[row - i] = value);
+                self.factor.add_square(i, self.compliance.at(j as usize), column);
+            }
+            self.factor.add_square(i, shift, std::array::from_fn(|k| f64::from(k == 0)));
+            self.factor.close_row(i);
+        }
     }
 
     pub fn factored(&self) -> &Banded {

@@ -139,6 +139,7 @@ impl Iteration for BandedDual {
 
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
         (self.iterations, self.finish.factorizations, self.phase) = (0, 0, Phase::Unfit);
+        self.qp.is_precise &= start.is_warm();
         if !self.qp.refresh(terms, &mut self.path.direction) {
             return Ok(());
         }
@@ -190,6 +191,24 @@ impl Iteration for BandedDual {
             self.at.write(&self.qp, point);
         }
         terms.f.gradient(&point.x, &mut point.u)
+    }
+
+    /// A path that has failed is followed once more, with a precise factor.
+    fn move_on(
+        &mut self,
+        terms: &mut Terms,
+        _: Start,
+        _: Option<&Point>,
+        _: f64,
+        exhausted: bool,
+    ) -> Result<bool> {
+        if !exhausted || self.qp.is_precise || self.phase == Phase::Unfit {
+            return Ok(false);
+        }
+        self.qp.become_precise(terms)?;
+        self.enter_path(terms)?;
+        self.record.1 = self.iterations;
+        Ok(true)
     }
 
     fn recognizes_solution(&self) -> bool {

@@ -162,6 +162,9 @@ impl Description {
     }
 
     fn write_cone(&self, sources: Range<usize>, cone: Cone, out: &mut Counter) {
+        if sources.is_empty() {
+            return;
+        }
         let (first, size) = (sources.start, sources.len());
         let mix = |out: &mut Counter, [(i, a), (j, b)]: [(usize, f64); 2]| {
             let terms = [(i, a * self.factor[i]), (j, b * self.factor[j])];
@@ -255,6 +258,9 @@ impl Description {
             let size = vector::max_abs(y);
             function.visit_cones(&mut |entries, cone| {
                 let row = *first_rows.next().expect("each cone has rows");
+                if entries.is_empty() {
+                    return;
+                }
                 let rows = rows.map(|all| &all[row..]);
                 let frame = [&self.apex, &self.factor]
                     .map(|all| &all[first + entries.start..first + entries.end]);

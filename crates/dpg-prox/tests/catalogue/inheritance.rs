@@ -1,0 +1,74 @@
+//! Every rule over every function of the catalogue: it keeps all that its formula allows.
+
+use crate::table::Draw;
+use crate::{functions, sets, spectral};
+use dpg_linalg::{Result, Threads};
+use dpg_prox::{Abilities, Function, rules};
+
+type Rule = fn(Function, &[f64]) -> Result<Function>;
+
+/// Each rule with the abilities that its result need not have.
+const RULES: [(&str, Rule, Abilities); 6] = [
+    ("scale", |f, _| rules::scale(f, 3.0), Abilities::empty()),
+    ("translate", rules::translate, Abilities::CONE),
+    ("add_linear", rules::add_linear, Abilities::SET.union(Abilities::CONE)),
+    ("separable_sum", |f, _| rules::separable_sum(&[f.clone(), f]), Abilities::empty()),
+    (
+        "compose_diagonal",
+        |f, v| rules::compose_diagonal(f, &vec![-2.0; v.len()]),
+        Abilities::empty(),
+    ),
+    (
+        "add_quadratic",
+        |f, v| rules::add_quadratic(f, v, 1.0),
+        Abilities::SET.union(Abilities::CONE),
+    ),
+];
+
+/// Which of the optional facts the function states.
+fn facts(f: &Function) -> Result<[(&'static str, bool); 4]> {
+    let (facets, direction) = (f.facets(), vec![0.0; f.dimension()]);
+    let support = f.evaluator(&Threads::default())?.bounded_support(&direction)?;
+    Ok([
+        ("a formula for its support", support.is_some()),
+        ("its pieces", facets.piecewise.is_some() && f.has(Abilities::PIECEWISE)),
+        ("its cones", facets.conic.is_some() && f.has(Abilities::CONIC)),
+        ("its derivatives", facets.derivatives.is_some()),
+    ])
+}
+
+#[test]
+fn no_rule_drops_an_ability() -> Result<()> {
+    let mut drops = Vec::new();
+    for row in [functions::rows(), sets::rows(), spectral::rows()].into_iter().flatten() {
+        let mut draw = Draw::new(row.sizes[row.sizes.len() / 2], 1, None);
+        let f = (row.build)(&mut draw)?;
+        for (name, rule, lost) in RULES {
+            let ruled = rule(f.clone(), &draw.normals(f.dimension()))?;
+            let missing = f.abilities() - lost - ruled.abilities();
+            if !missing.is_empty() {
+                drops.push(format!("{name} of {}: {missing:?}", row.name));
+            }
+            let pairs = facts(&f)?.into_iter().zip(facts(&ruled)?);
+            let gone = pairs.filter(|(before, after)| before.1 && !after.1);
+            drops.extend(gone.map(|(fact, _)| format!("{name} of {}: {}", row.name, fact.0)));
+        }
+    }
+    assert!(drops.is_empty(), "{drops:#?}");
+    Ok(())
+}
+
+#[test]
+fn affine_rules_keep_a_factor_a_design_and_an_argmin_by_entries() -> Result<()> {
+    let mut draw = Draw::new(4, 1, None);
+    let fit = dpg_prox::functions::least_squares(draw.matrix(9, 4)?, &draw.normals(9))?;
+    let parabola = dpg_prox::functions::squared_distance(&draw.normals(4), 2.0)?;
+    for (name, rule, _) in &RULES[..3] {
+        let [fit, parabola] = [&fit, &parabola].map(|f| rule(f.clone(), &[1.0; 4]).unwrap());
+        assert!(fit.hessian_factor().is_some(), "{name} drops the factor");
+        // The targets of a translated fit would take a product with C, and so a buffer.
+        assert_eq!(fit.facets().least_squares.is_some(), *name != "translate", "{name}");
+        assert!(parabola.separable_argmin().is_some(), "{name} drops the argmin by entries");
+    }
+    Ok(())
+}

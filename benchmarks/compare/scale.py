@@ -6,8 +6,8 @@ their median: the best would favour short solves, which fit between the disturba
 machine. They hold earlier results too, and their peak is shown apart. A tiny solve comes before all,
 so that the library's code is not counted.
 
-Memory should grow in step with the data and the factor. The
-factor is not the library's own figure. Where the Newton matrix is a band it is that band's numbers,
+Memory should grow in step with the data and the factor. That factor is not the library's own
+figure. Where the Newton matrix is a band it is that band's numbers,
 and those of P if that is a band too. Otherwise it is QDLDL's factor of the Newton matrix, at 8 bytes
 for each entry and 4 more for one beside the diagonal.
 """
@@ -139,12 +139,11 @@ def _resident_bytes(field: str) -> int:
     return 1024 * int(kilobytes)
 
 
-def _cold_solve(solver: dpg.Solver) -> tuple[float, float, int, int]:
-    """The times of set-up and solve, the iterations and the bytes of a vector."""
+def _cold_solve(solver: dpg.Solver) -> tuple[float, float, int]:
+    """The times of set-up and solve, and the iterations."""
     solver.cold_start()
     result = solved(solver.solve())
-    vector = max(result.x.nbytes, result.z.nbytes)
-    return result.setup_time, result.solve_time, result.iterations, vector
+    return result.setup_time, result.solve_time, result.iterations
 
 
 def _measure(family: Family, size: int) -> Measurement:
@@ -155,7 +154,7 @@ def _measure(family: Family, size: int) -> Measurement:
     Path("/proc/self/clear_refs").write_text("5")  # Resets the peak, VmHWM.
     before = _resident_bytes("VmRSS")
     solver = case.set_up()
-    setup_time, solve_time, iterations, vector = _cold_solve(solver)
+    setup_time, solve_time, iterations = _cold_solve(solver)
     peak = _resident_bytes("VmHWM") - before + case.data_bytes
     _cold_solve(solver)  # It is the first to touch the room for a second result.
     times: list[float] = []

@@ -78,3 +78,25 @@ def test_a_distance_in_either_term_takes_one_prox_while_its_weights_are_equal(or
     result = dpg.solve(*terms[::order])
     assert (result.status, result.iterations) == ("solved", 1)
     assert_allclose(result.x, scipy.optimize.isotonic_regression(y).x, atol=1e-12)
+
+
+def test_a_wide_fit_with_groups_through_updates_of_both_terms():
+    C, d = design(60, 400)
+    solver = dpg.Solver(dpg.Problem(2 * dpg.LeastSquares(C, d), dpg.GroupL2Norm(1, group_size=4)), tol=1e-9)
+    for weight, targets in (30, d), (3, d), (3, d[::-1]):
+        solver.update_weights("g", np.full(100, weight))
+        solver.update_right_hand_side("f", targets)
+        result = solver.solve()
+        assert result.status == "solved"
+        assert_allclose(result.z, 2 * C.T @ (targets - C @ result.x), atol=1e-5)
+        groups = result.x.reshape(-1, 4)
+        assert (np.linalg.norm(result.z.reshape(-1, 4), axis=1) <= weight + 1e-6).all()
+        assert result.z @ result.x == pytest.approx(weight * np.linalg.norm(groups, axis=1).sum())
+
+
+def test_a_linear_term_beside_a_wide_fit():
+    C, d = design(60, 400)
+    result = dpg.solve(dpg.add_linear(dpg.LeastSquares(C, d), 0.5), dpg.L1Norm(2), tol=1e-9)
+    assert result.status == "solved"
+    assert_allclose(result.z, C.T @ (d - C @ result.x) - 0.5, atol=1e-6)
+    assert_optimal(result.y, -result.z, 2)

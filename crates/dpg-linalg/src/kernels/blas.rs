@@ -70,6 +70,15 @@ pub fn gemv(a: ArrayView2<f64>, x: &[f64], y: &mut [f64]) {
     });
 }
 
+/// y = Ax, for the symmetric A of which `values` has the upper triangle in a row-major square.
+pub fn symv_upper(values: &[f64], x: &[f64], y: &mut [f64]) {
+    y.fill(0.0);
+    for (i, row) in values.chunks_exact(x.len().max(1)).enumerate() {
+        y[i] += super::vector::dot(&row[i..], &x[i..]);
+        super::vector::axpy(x[i], &row[i + 1..], &mut y[i + 1..]);
+    }
+}
+
 /// C = alpha·AB + beta·C, for a row-major C.
 pub fn gemm(
     alpha: f64,

@@ -3,6 +3,7 @@
 //! needed, which is the one time that a solve allocates.
 
 mod conic_cost;
+mod fit_as_loss;
 mod kept_bounds;
 mod merely_convex;
 mod one_prox;
@@ -40,6 +41,7 @@ fn build(stage: Stage, terms: &mut Terms, settings: &Settings) -> Result<Box<dyn
             boxed(|| KeptBounds::new(terms, settings, |inner| plan::dual_methods(inner)[0]))
         }
         Form::OneProx => Ok(Box::new(one_prox::OneProx(stage.method))),
+        Form::FitAsLoss => boxed(|| fit_as_loss::FitAsLoss::new(terms, settings)),
         Form::BandedDual => boxed(|| BandedDual::new(terms)),
     }
 }

@@ -2,7 +2,7 @@
 //! structure, so the same problem always gets the same plan.
 
 use super::conic_cost::{ConicCost, conic_cost};
-use super::{kept_bounds, one_prox};
+use super::{fit_as_loss, kept_bounds, one_prox};
 use crate::Method;
 use crate::methods::interior_point::banded_dual;
 use crate::methods::interior_point::{is_piecewise, narrow_width};
@@ -28,6 +28,8 @@ pub(crate) enum Form {
     KeptBounds,
     /// The dual, as a banded QP in a box.
     BandedDual,
+    /// Least squares moves from f into g and A, and that problem gets a plan of its own.
+    FitAsLoss,
     /// A closed form.
     OneProx,
 }
@@ -42,7 +44,7 @@ pub(crate) struct Stage {
 }
 
 /// At most this many stages.
-pub(crate) const MOST_STAGES: usize = 10;
+pub(crate) const MOST_STAGES: usize = 12;
 
 pub(crate) type Plan = [Option<Stage>; MOST_STAGES];
 
@@ -79,9 +81,14 @@ pub(crate) fn dual_methods(terms: &Terms) -> [Method; 2] {
     let costly = terms.f_has(Abilities::VALUE)
         && terms.g_has(Abilities::VALUE)
         && (!terms.f_has(Abilities::ENTRYWISE) || work(terms) >= 30 * terms.m());
+    // No multiplier of a loss stays 0, so the single pass over a dense A saves less.
+    let is_ridge_fit =
+        terms.f_has(Abilities::ENTRYWISE) && terms.g_has(Abilities::ENTRYWISE | Abilities::FINITE);
     if spectral && terms.m() <= 2 * terms.n().isqrt() && applies(Method::NewtonCg, terms) {
         [Method::NewtonCg, quasi_newton]
-    } else if (spectral || (costly && !is_dense(terms))) && applies(quasi_newton, terms) {
+    } else if (spectral || (costly && (!is_dense(terms) || is_ridge_fit)))
+        && applies(quasi_newton, terms)
+    {
         [quasi_newton, gradient]
     } else {
         [gradient, quasi_newton]
@@ -128,11 +135,12 @@ fn newton_cost(terms: &Terms) -> usize {
     }
 }
 
-/// Whether the problem fits a model of which most entries may rest, to more than a few data. With
+/// Whether the problem fits a tall model, or one whose entries may rest, to more than a few data. With
 /// as few entries as a band has, a factor of all is as cheap as a sweep.
-fn is_sparse_fit(terms: &Terms) -> bool {
+fn suits_working_set(terms: &Terms) -> bool {
     working_set::size(terms).is_some_and(|(rows, entries)| {
-        entries > (SMALL / 16).max(3 * terms.n().max(rows)) && working_set::most_can_rest(terms)
+        entries > (SMALL / 16).max(3 * terms.n().max(rows))
+            && (terms.m() >= 2 * terms.n() || working_set::most_can_rest(terms))
     })
 }
 
@@ -180,8 +188,12 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
     }
     let opening = opening(terms).inspect(|stage| add(stage.method, stage.form, stage.patience));
     let opening = opening.filter(|stage| stage.form != Form::OneProx);
-    if opening.is_none() && is_sparse_fit(terms) {
-        add(Method::WorkingSet, Form::Given, 50);
+    if opening.is_none() && fit_as_loss::applies(terms) {
+        add(Method::Auto, Form::FitAsLoss, usize::MAX);
+    } else if opening.is_none() && suits_working_set(terms) {
+        // A wide fit within bounds may be exact, and then has no sparse solution to find.
+        let may_be_exact = terms.f_has(Abilities::SET) && n > m && !is_dense(terms);
+        add(Method::WorkingSet, Form::Given, if may_be_exact { 2 } else { 25 });
     }
     let [dual, other_dual] = dual_methods(terms);
     let is_conic = applies(Method::InteriorPoint, terms);
@@ -213,6 +225,15 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
     let ConicCost { has_constraints, steps } = conic_cost(terms);
     let steps = steps.filter(|_| is_conic);
     if is_piecewise {
+        // Newton's method leaves out the entries of x that rest, and a wide fit has many.
+        let is_fit = terms.f_has(Abilities::ENTRYWISE) && terms.g_has(Abilities::FINITE);
+        if is_fit
+            && n >= 4 * m
+            && work(terms) > SMALL / 4
+            && (is_dense(terms) || terms.f_has(Abilities::SET))
+        {
+            add(if is_dense(terms) { Method::Newton } else { Method::NewtonCg }, Form::Given, 60);
+        }
         add(Method::InteriorPoint, Form::Given, usize::MAX);
     } else if let Some(steps) = steps.filter(|_| has_constraints && cheap != Some(dual)) {
         // Splitting seldom ends a cone program in fewer steps than this.
@@ -228,11 +249,19 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
         }
     } else if applies(Method::Newton, terms) && dual != Method::NewtonCg {
         // Cheap steps solve easy problems before Newton's method would be set up.
-        // L-BFGS gains speed as it goes, and deserves more patience.
-        let patience = newton_cost(terms) * if cheap == Some(Method::QuasiNewton) { 4 } else { 1 };
+        // L-BFGS gains speed as it goes, and a step on x saves the prox of a smooth loss.
+        let patience = newton_cost(terms)
+            * match cheap {
+                Some(Method::QuasiNewton) => 4,
+                Some(Method::AcceleratedProximalGradient) => 10,
+                _ => 1,
+            };
         cheap.into_iter().for_each(|method| add(method, Form::Given, patience));
         // The path takes a third of Newton's steps, but no shortcut by the rows that are inactive.
-        if steps.is_some_and(|steps| steps <= 500) && (n.min(m) <= 500 || is_thin(terms)) {
+        if cheap == Some(dual)
+            && steps.is_some_and(|steps| steps <= 500)
+            && (n.min(m) <= 500 || is_thin(terms))
+        {
             add(Method::InteriorPoint, Form::Given, usize::MAX);
         }
     }

@@ -162,6 +162,7 @@ impl Form for DualForm {
 
     fn step(&mut self, terms: &mut Terms, state: &mut Subproblem, share: f64) -> Result<Progress> {
         state.linearize_f(terms)?;
+        self.hessian.forget();
         if state.gains_sight() {
             state.g.set_weights(&state.row_units);
             self.center_at_w(terms, state)?;

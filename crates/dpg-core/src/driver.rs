@@ -8,7 +8,8 @@ use crate::ranks::{Axis, Limits};
 use crate::terms::Terms;
 use crate::{Control, Method, Monitor, Report, Settings, Status};
 use dpg_linalg::memory::{Arena, Part};
-use dpg_linalg::{Deadline, Result, vector};
+use dpg_linalg::{Deadline, Error, Result, vector};
+use dpg_prox::Abilities;
 use std::time::{Duration, Instant};
 
 /// The certificate with the buffers that a solve needs.
@@ -21,6 +22,8 @@ pub(crate) struct Driver {
     /// x and z at the previous check, for the direction of drift.
     previous_x: Part,
     previous_z: Part,
+    /// A direction of unboundedness that awaits a feasible point.
+    kept_ray: Part,
 }
 
 /// What one solve works with.
@@ -53,13 +56,14 @@ struct Run<'a> {
     /// The certificate's error over the method's own estimate, at the latest check.
     calibration: f64,
     has_previous: bool,
+    has_kept_ray: bool,
     last_progress: f64,
     stop_requested: bool,
 }
 
 impl Driver {
     /// The vectors that it has of each length, n and m, apart from the certificate's.
-    pub const VECTORS: usize = 2 * Point::VECTORS + Rays::VECTORS + 1;
+    pub const VECTORS: usize = 2 * Point::VECTORS + Rays::VECTORS + 2;
 
     pub fn within(arena: &mut Arena, n: usize, m: usize, certificate: Certificate) -> Self {
         Self {
@@ -68,6 +72,7 @@ impl Driver {
             trial: Point::within(arena, n, m),
             previous_x: arena.take(n),
             previous_z: arena.take(m),
+            kept_ray: arena.take(n),
             rays: Rays::within(arena, n, m),
         }
     }
@@ -87,6 +92,7 @@ impl Driver {
             best: None,
             calibration: 1.0,
             has_previous: false,
+            has_kept_ray: false,
             last_progress: 0.0,
             stop_requested: false,
         };
@@ -252,7 +258,7 @@ impl Run<'_> {
     /// Tests the method's own ray, or the movement since the previous check, as a proof.
     #[inline(never)]
     fn examine_drift(&mut self, stuck: bool, feasible: bool) -> Result<Option<Status>> {
-        let Driver { certificate, rays, trial, previous_x, previous_z, .. } = self.driver;
+        let Driver { certificate, rays, trial, previous_x, previous_z, kept_ray, .. } = self.driver;
         let (terms, tol) = (&mut *self.job.terms, self.job.settings.tol);
         if !terms.may_have_no_solution() {
             return Ok(None);
@@ -275,7 +281,17 @@ impl Run<'_> {
                 return Ok(Some(Status::Infeasible));
             }
         }
-        if feasible {
+        // A ray often shows while x is too far along it to be feasible, so it is kept for later.
+        let is_feasible = |certificate: &mut Certificate, terms: &mut Terms| {
+            Ok::<_, Error>(feasible && certificate.is_surely_feasible(terms, trial, tol)?)
+        };
+        if self.has_kept_ray && is_feasible(certificate, terms)? {
+            rays.primal.copy_from_slice(kept_ray);
+            if rays.proves_unbounded(terms, trial, certificate)? {
+                return Ok(Some(Status::Unbounded));
+            }
+        }
+        if !terms.f_has(Abilities::STRONGLY_CONVEX) && (feasible || !self.has_kept_ray) {
             let mut has_ray = begun && self.job.iteration.primal_ray(&mut rays.primal);
             if !has_ray && drifting {
                 vector::map(&mut rays.primal, [&trial.x, previous_x], |_, [now, before]| {
@@ -283,11 +299,12 @@ impl Run<'_> {
                 });
                 has_ray = true;
             }
-            if has_ray
-                && rays.proves_unbounded(terms, trial, certificate)?
-                && certificate.is_surely_feasible(terms, trial, tol)?
-            {
-                return Ok(Some(Status::Unbounded));
+            if has_ray && rays.proves_unbounded(terms, trial, certificate)? {
+                if is_feasible(certificate, terms)? {
+                    return Ok(Some(Status::Unbounded));
+                }
+                kept_ray.copy_from_slice(&rays.primal);
+                self.has_kept_ray = true;
             }
         }
         previous_x.copy_from_slice(&trial.x);

@@ -62,7 +62,8 @@ def _grid(size: int) -> Iterator[tuple[str, list[Callable[[], dpg.Problem]]]]:
         def as_fit(g: dpg.Function = own, C: Array = C, d: Array = d) -> dpg.Problem:
             return dpg.Problem(dpg.LeastSquares(C, d), g)
 
-        yield f"{loss} + {penalty}, {design}, {share}", [as_loss, as_fit][: 1 + (loss == "squares")]
+        statements: list[Callable[[], dpg.Problem]] = [as_loss, as_fit]
+        yield f"{loss} + {penalty}, {design}, {share}", statements[: 1 + (loss == "squares")]
 
 
 def _time(state: Callable[[], dpg.Problem], method: dpg.Method, limit: float) -> tuple[float, str]:

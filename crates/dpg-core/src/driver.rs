@@ -291,7 +291,9 @@ impl Run<'_> {
                 return Ok(Some(Status::Unbounded));
             }
         }
-        if !terms.f_has(Abilities::STRONGLY_CONVEX) && (feasible || !self.has_kept_ray) {
+        // A callback's far slope is only estimated, and worse so from a point that has run off.
+        let may_keep = !(self.has_kept_ray || terms.has_callbacks());
+        if !terms.f_has(Abilities::STRONGLY_CONVEX) && (feasible || may_keep) {
             let mut has_ray = begun && self.job.iteration.primal_ray(&mut rays.primal);
             if !has_ray && drifting {
                 vector::map(&mut rays.primal, [&trial.x, previous_x], |_, [now, before]| {

@@ -18,6 +18,16 @@ struct Count(loom::cell::UnsafeCell<usize>);
 // SAFETY: loom panics on a race before the access is made.
 unsafe impl Sync for Count {}
 
+impl Count {
+    fn add(&self, more: usize) -> usize {
+        // SAFETY: as above.
+        self.0.with_mut(|count| unsafe {
+            *count += more;
+            *count
+        })
+    }
+}
+
 #[test]
 fn each_job_runs_once_and_is_seen_by_the_next() {
     let mut model = loom::model::Builder::new();
@@ -26,13 +36,8 @@ fn each_job_runs_once_and_is_seen_by_the_next() {
         let team = team::Team::start(2, std::time::Duration::ZERO);
         let counts = [0, 0].map(|count| Count(loom::cell::UnsafeCell::new(count)));
         for round in 1..=2 {
-            // SAFETY: loom checks both accesses.
-            team.run(2, &|index| {
-                counts[(index + round) % 2].0.with_mut(|count| unsafe { *count += 1 })
-            });
-            counts
-                .iter()
-                .for_each(|count| assert_eq!(count.0.with(|count| unsafe { *count }), round));
+            team.run(2, &|index| _ = counts[(index + round) % 2].add(1));
+            counts.iter().for_each(|count| assert_eq!(count.add(0), round));
         }
     });
 }

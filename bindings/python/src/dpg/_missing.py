@@ -13,7 +13,7 @@ from ._rules import translate
 
 def known_distance(name: str, data: ArrayLike, lo: float = -inf, hi: float = inf) -> Function:
     """Half the squared distance from the entries that are not masked, on lo <= x <= hi."""
-    known = ~np.ma.getmaskarray(data).ravel()
+    known = ~np.ma.getmaskarray(np.asanyarray(data)).ravel()
     if not known.any():
         raise ValueError(f"{name} has only masked entries; expected at least one that is known")
     center = numbers(name, np.ma.filled(data, 0)).ravel()

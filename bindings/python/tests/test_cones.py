@@ -15,21 +15,21 @@ def solved(*problem, **settings):
     return result
 
 
-@pytest.mark.parametrize("exponent", [-9, -2, 2, 9])
+@pytest.mark.parametrize("exponent", [-9, -2, 2, 9, 12, 15, 18])
 def test_the_least_number_above_an_exponential(exponent):
     rows = [[1, 0, 0], [0, 1, 0]]
     problem = dpg.models.conic([0, 0, 1], rows, [exponent, 1], [dpg.ExponentialCone()])
     assert solved(problem).objective == pytest.approx(np.exp(exponent), rel=1e-4, abs=1e-6)
 
 
-@pytest.mark.parametrize("entry", [1e-2, 1, 1e2, 1e3])
+@pytest.mark.parametrize("entry", [1e-2, 1, 1e2, 1e4])
 def test_the_least_corner_of_a_semidefinite_matrix(entry):
     cone = dpg.translate(dpg.PSDCone(2), [0, -entry, -entry, -1])
     result = solved(dpg.Linear([1.0]), cone, [[1], [0], [0], [0]])
     assert result.objective == pytest.approx(entry**2, rel=1e-4, abs=1e-6)
 
 
-@pytest.mark.parametrize("slope", [0.1, 5, 500, 1e4])
+@pytest.mark.parametrize("slope", [0.1, 5, 500, 5000, 1e4])
 def test_a_parabola_as_a_second_order_cone(slope):
     cone = dpg.translate(dpg.SecondOrderCone(3), [-1, 1, 0])
     result = solved(dpg.Linear([1.0, slope]), cone, [[1, 0], [1, 0], [0, 2]])

@@ -88,16 +88,17 @@ impl Embedding {
         })
     }
 
-    /// Moves to the center of the cones.
-    pub fn reset(&mut self) {
+    /// Moves to the center of the cones, with slacks and multipliers of these sizes.
+    pub fn reset(&mut self, [slacks, multipliers]: [f64; 2]) {
         let (x, z) = self.at.xz.split_at_mut(self.form.q.len());
         x.fill(0.0);
         self.cones
             .iter()
             .zip(&self.form.cones)
             .for_each(|(cone, (rows, _))| cone.write_center(&mut z[rows.clone()]));
-        self.at.s.copy_from_slice(z);
-        (self.at.tau, self.at.kappa) = (1.0, 1.0);
+        vector::map(&mut self.at.s, [z], |_, [center]| slacks * center);
+        vector::scale(multipliers, z);
+        (self.at.tau, self.at.kappa) = (1.0, slacks * multipliers);
         self.evaluate();
     }
 

@@ -29,6 +29,11 @@ const PATIENCE: usize = 15;
 const MOST_ITERATIONS: usize = 300;
 /// Its own error is in other units than the certificate's, which looks from this multiple of `tol`.
 const NEAR: f64 = 300.0;
+/// The sizes of the slacks and multipliers at the start of each attempt. No diagonal scaling shows
+/// that the solution of a curved cone is huge, as in t ≥ exp(20). Only small problems try again.
+const STARTS: [[f64; 2]; 6] =
+    [[1.0, 1.0], [1e4, 1e4], [1e8, 1e8], [1e6, 1.0], [1e2, 1e2], [1e12, 1e12]];
+const MOST_RETRIED: usize = 300;
 
 pub(crate) struct Conic {
     path: Embedding,
@@ -38,16 +43,24 @@ pub(crate) struct Conic {
     /// A direction of unboundedness, in the user's x.
     ray: Vec<f64>,
     seeks_feasibility: bool,
+    attempt: usize,
 }
 
 impl Conic {
     pub fn new(terms: &Terms) -> Result<Self> {
         let (path, ray) = (Embedding::new(Form::new(terms)?)?, memory::zeros(terms.n())?);
-        Ok(Self { path, iterations: 0, best: ([0.0; 3], 0), ray, seeks_feasibility: false })
+        Ok(Self {
+            path,
+            iterations: 0,
+            best: ([0.0; 3], 0),
+            ray,
+            seeks_feasibility: false,
+            attempt: 0,
+        })
     }
 
     fn begin_path(&mut self) {
-        self.path.reset();
+        self.path.reset(STARTS[self.attempt]);
         (self.iterations, self.best) = (0, ([f64::INFINITY; 3], 0));
     }
 }
@@ -63,7 +76,7 @@ impl Iteration for Conic {
         while !self.path.form.refresh(terms)? {
             *self = Self::new(terms)?;
         }
-        (self.seeks_feasibility, self.path.factorizations) = (false, 0);
+        (self.seeks_feasibility, self.attempt, self.path.factorizations) = (false, 0, 0);
         self.begin_path();
         Ok(())
     }
@@ -109,6 +122,24 @@ impl Iteration for Conic {
             at.tau
         };
         form.write_point(terms, ([x, &at.s, z], tau), point)
+    }
+
+    fn move_on(
+        &mut self,
+        terms: &mut Terms,
+        _: Start,
+        _: Option<&Point>,
+        _: f64,
+        exhausted: bool,
+    ) -> Result<bool> {
+        let again =
+            exhausted && self.attempt + 1 < STARTS.len() && self.path.at.xz.len() <= MOST_RETRIED;
+        if again {
+            self.path.form.refresh(terms)?;
+            (self.seeks_feasibility, self.attempt) = (false, self.attempt + 1);
+            self.begin_path();
+        }
+        Ok(again)
     }
 
     fn counts(&self) -> Counts {

@@ -34,6 +34,7 @@ static void a_fixed_step_follows_the_formula(void) {
     dpg_solver *solver = solver_for(monotone_fit(), settings);
     dpg_report report = solve(solver);
     CHECK(report.status == DPG_STATUS_ITERATION_LIMIT && report.iterations == 3);
+    CHECK(strstr(dpg_report_advice(&report), "max_iterations") && !*dpg_report_advice(NULL));
     CHECK(report.method == DPG_METHOD_DUAL_PROXIMAL_GRADIENT && report.checked_iteration == 3);
     for (int k = 0; k < 3; k++) {
         for (int i = 0; i < 5; i++) x[i] = a[i] - (i > 0 ? z[i - 1] : 0) + (i < 4 ? z[i] : 0);

@@ -95,6 +95,7 @@ static void solves_again() {
     Solver solver(monotone_fit(), settings);
     FAILS(invalid_state, "", solver.result());
     CHECK(solver.solve().status == Status::iteration_limit);
+    CHECK(std::string(solver.result().advice).find("max_iterations") != std::string::npos);
     solver.set_settings(more);
     CHECK(solves_to(solver, fit));
     CHECK(std::string(name(solver.report().method)) == "dual_proximal_gradient");

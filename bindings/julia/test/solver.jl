@@ -17,7 +17,8 @@ end
 
 @testset "solving again" begin
     solver = DPG.Solver(monotone_fit(); method=:dual_proximal_gradient, max_iterations=1)
-    @test DPG.solve!(solver).status == :iteration_limit
+    limited = DPG.solve!(solver)
+    @test limited.status == :iteration_limit && occursin("max_iterations", limited.advice)
     first = DPG.solve!(DPG.set_settings!(solver; max_iterations=10^4))
     @test solves_to(first, FIT) && first.method == :dual_proximal_gradient
     @test DPG.solve!(DPG.cold_start!(solver)).iterations > 0

@@ -227,10 +227,8 @@ impl Run<'_> {
     fn judge(&mut self, last_chance: bool) -> Result<Option<Status>> {
         let tol = self.job.settings.tol;
         let (Driver { certificate, trial, .. }, terms) = (&mut *self.driver, &mut *self.job.terms);
-        let mut verdict = certificate.judge(terms, trial, tol)?;
-        if verdict.error() <= tol && trial.restore(terms)? {
-            verdict = certificate.judge(terms, trial, tol)?;
-        }
+        trial.restore(terms, tol)?;
+        let verdict = certificate.judge(terms, trial, tol)?;
         // After an unfinished inner solve the subgradients of a point prove nothing.
         let verdict = if Deadline::is_missed() { Verdict::UNKNOWN } else { verdict };
         let checked =

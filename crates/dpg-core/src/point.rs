@@ -29,16 +29,16 @@ impl Point {
         Self { x: arena.take(n), u: arena.take(n), y: arena.take(m), z: arena.take(m), defect: 0.0 }
     }
 
-    /// Applies the problem's restoration, if it has one. u is then no exact subgradient any more.
-    pub fn restore(&mut self, terms: &mut Terms) -> Result<bool> {
-        let Some(restoration) = terms.restoration.as_ref().filter(|_| !terms.is_distributed())
-        else {
-            return Ok(false);
-        };
-        let before = terms.f.value(&self.x)? - vector::dot(&self.u, &self.x);
-        restoration.restore(&mut self.x, &self.y);
-        self.defect += (terms.f.value(&self.x)? - vector::dot(&self.u, &self.x) - before).max(0.0);
-        Ok(true)
+    /// Applies the problem's restoration, if it is due. u is then no exact subgradient any more.
+    pub fn restore(&mut self, terms: &mut Terms, tol: f64) -> Result<()> {
+        let Some(restoration) = &terms.restoration else { return Ok(()) };
+        if !terms.is_distributed() && restoration.is_due(&self.x, &self.y, tol) {
+            let before = terms.f.value(&self.x)? - vector::dot(&self.u, &self.x);
+            restoration.restore(&mut self.x);
+            self.defect +=
+                (terms.f.value(&self.x)? - vector::dot(&self.u, &self.x) - before).max(0.0);
+        }
+        Ok(())
     }
 
     pub fn copy_from(&mut self, other: &Self) {

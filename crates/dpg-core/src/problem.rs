@@ -66,8 +66,12 @@ pub trait BlockStep: Send + Sync + 'static {
 /// A way to meet some rows exactly, for a model whose answer is of no use without that.
 #[doc(hidden)]
 pub trait Restoration: Send + Sync + 'static {
-    /// Moves x within the domain of f, by about what those rows of Ax miss y by.
-    fn restore(&self, x: &mut [f64], y: &[f64]);
+    /// Whether those rows of Ax are within `tol` of y. Any sooner, a restored x would pass on the
+    /// gap alone, which says less about its accuracy.
+    fn is_due(&self, x: &[f64], y: &[f64], tol: f64) -> bool;
+
+    /// Moves x within the domain of f, by about what it misses those rows by.
+    fn restore(&self, x: &mut [f64]);
 }
 
 /// One block of f(x) + g(y) subject to Ax + By = c.
@@ -113,7 +117,7 @@ impl Problem {
         Ok(Self { f, g, a, smooth: None, alternation: None, halves: None, restoration: None })
     }
 
-    /// The same problem, whose solutions are restored and judged once more.
+    /// The same problem, whose last points are restored before they are judged.
     #[doc(hidden)]
     pub fn with_restoration(self, restoration: impl Restoration) -> Self {
         Self { restoration: Some(Arc::new(restoration)), ..self }

@@ -76,13 +76,15 @@ struct UnitDiagonal {
 }
 
 impl Restoration for UnitDiagonal {
-    fn restore(&self, x: &mut [f64], y: &[f64]) {
-        const BAND: usize = 256;
+    /// New bounds may have asked for another diagonal.
+    fn is_due(&self, x: &[f64], y: &[f64], tol: f64) -> bool {
+        let is_near = |i: usize| (x[i * self.n + i] - 1.0).abs() <= 2.01 * tol + 1e-12;
+        (0..self.n).all(|i| y[i] == 1.0 && is_near(i))
+    }
+
+    fn restore(&self, x: &mut [f64]) {
+        const BAND: usize = 1024;
         let Self { n, floor } = *self;
-        // New bounds may have asked for another diagonal.
-        if y[..n].iter().any(|&entry| entry != 1.0) {
-            return;
-        }
         let factor =
             |entry: f64| if entry > floor { ((1.0 - floor) / (entry - floor)).sqrt() } else { 0.0 };
         (0..n).for_each(|i| x[i * n + i] = factor(x[i * n + i]));

@@ -91,6 +91,10 @@ impl Iteration for FitAsLoss {
         self.auto.check_spacing()
     }
 
+    fn primal_ray(&mut self, out: &mut [f64]) -> bool {
+        self.auto.primal_ray(out)
+    }
+
     fn move_on(
         &mut self,
         _: &mut Terms,

@@ -12,7 +12,8 @@ pub(super) struct OneProx(pub Method);
 
 fn is_distance(term: &Evaluator) -> bool {
     let function = term.function();
-    function.has(Abilities::ENTRYWISE | Abilities::QUADRATIC | Abilities::STRONGLY_CONVEX)
+    function.has(Abilities::ENTRYWISE | Abilities::QUADRATIC | Abilities::GRADIENT)
+        && function.smoothness() > 0.0
         && function.strong_convexity() == function.smoothness()
 }
 

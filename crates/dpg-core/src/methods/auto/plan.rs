@@ -107,7 +107,11 @@ fn is_thin(terms: &Terms) -> bool {
 /// Whether it is one, as in smoothing a series. Such duals are badly conditioned, and factoring
 /// one costs no more than a few gradient steps.
 fn is_banded(terms: &Terms) -> Result<bool> {
-    Ok(is_thin(terms) && narrow_width(&terms.a.operator().to_matrix()?.to_sparse()?).is_some())
+    Ok(is_thin(terms) && has_narrow_band(terms)?)
+}
+
+fn has_narrow_band(terms: &Terms) -> Result<bool> {
+    Ok(narrow_width(&terms.a.operator().to_matrix()?.to_sparse()?).is_some())
 }
 
 /// Whether P couples neighbouring entries of x, and A nothing else. The Newton system is then a
@@ -123,16 +127,19 @@ fn is_chain(terms: &Terms) -> Result<bool> {
 
 /// About what Newton's method costs, in first-order steps: some thirty factorizations, and as many
 /// evaluations as the least patience.
-fn newton_cost(terms: &Terms) -> usize {
+fn newton_cost(terms: &Terms) -> Result<usize> {
     let short = terms.n().min(terms.m());
     let decomposes = [&terms.f, &terms.g].iter().any(|term| is_costly(term.function()));
-    60 + match terms.a.operator().entry_count() {
+    let is_slim = terms.m() <= terms.n() && has_few_entries(terms);
+    let factors = match terms.a.operator().entry_count() {
         _ if decomposes => 2000,
         None => short.min(2000),
         _ if is_dense(terms) => short,
-        _ if terms.m() <= terms.n() && has_few_entries(terms) && short <= 1 << 14 => short / 100,
+        _ if is_slim && has_narrow_band(terms)? => 20,
+        _ if is_slim && short <= 1 << 14 => short / 100,
         _ => (work(terms) / 100).min(short.saturating_pow(3) / work(terms).max(1)),
-    }
+    };
+    Ok(60 + factors)
 }
 
 /// Whether the problem fits a tall model, or one whose entries may rest, to more than a few data. With
@@ -250,7 +257,7 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
     } else if applies(Method::Newton, terms) && dual != Method::NewtonCg {
         // Cheap steps solve easy problems before Newton's method would be set up.
         // L-BFGS gains speed as it goes, and a step on x saves the prox of a smooth loss.
-        let patience = newton_cost(terms)
+        let patience = newton_cost(terms)?
             * match cheap {
                 Some(Method::QuasiNewton) => 4,
                 Some(Method::AcceleratedProximalGradient) => 10,

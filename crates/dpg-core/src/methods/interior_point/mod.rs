@@ -4,27 +4,10 @@
 pub mod banded_dual;
 mod conic;
 mod mehrotra;
+mod piecewise;
 mod tiles;
 
-mod barrier;
-mod canonical;
-mod entries;
-mod equilibrate;
-mod factor;
-mod interval;
-mod kkt;
-mod newton;
-mod pair;
-mod path;
-mod penalties;
-mod piecewise;
-mod polish;
-mod refinement;
-mod residuals;
-mod rows;
-mod stencil;
-
-pub(super) use factor::narrow_width;
+pub(super) use piecewise::narrow_width;
 
 use super::{Counts, Goal, Iteration, Step};
 use crate::Method;

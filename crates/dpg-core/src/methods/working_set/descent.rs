@@ -5,7 +5,7 @@
 
 use super::columns::Columns;
 use super::entry::{Entry, Piece};
-use dpg_linalg::{Cholesky, Result, memory};
+use dpg_linalg::{Cholesky, Deadline, Result, memory};
 
 /// The most free entries that are factored, and the most sweeps of one inner solve.
 const MOST_FACTORED: usize = 4096;
@@ -106,7 +106,7 @@ impl Descent {
                     of_free += model.columns.entry_count(j);
                 }
             }
-            if worst <= target {
+            if worst <= target || Deadline::seconds_left() <= 0.0 {
                 return;
             }
             let order = self.chosen.len();

@@ -15,7 +15,7 @@ use super::equilibrate::equilibrate;
 use super::pair::Pair;
 use super::penalties::Penalties;
 use super::rows::{Rows, Run, Source};
-use super::tiles::{TILE, tiles};
+use crate::methods::interior_point::tiles::{TILE, tiles};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
 use dpg_linalg::{Result, Symmetric, memory, vector};

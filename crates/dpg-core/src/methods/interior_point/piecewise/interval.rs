@@ -4,7 +4,7 @@
 //! Only slacks and multipliers are stored, and only for the tiles that have that side. Their
 //! changes follow from dv row by row, and are formed where they are needed.
 
-use super::tiles::{Steepest, TILE};
+use crate::methods::interior_point::tiles::{Steepest, TILE};
 use dpg_linalg::simd::vectorized;
 use dpg_linalg::{Result, memory, vector};
 use std::ops::Range;

@@ -1,16 +1,35 @@
 //! Newton's method inside the proximal method of multipliers, for piecewise linear-quadratic f and
 //! g. It follows a barrier path until the pieces are plain, and then solves on them exactly.
 
-use super::canonical::Canonical;
-use super::newton::Newton;
-use super::pair::Pair;
-use super::path::{self, Path, Progress};
-use super::polish::Polish;
+mod barrier;
+mod canonical;
+mod entries;
+mod equilibrate;
+mod factor;
+mod interval;
+mod kkt;
+mod newton;
+mod pair;
+mod path;
+mod penalties;
+mod polish;
+mod refinement;
+mod residuals;
+mod rows;
+mod stencil;
+
+pub(crate) use factor::narrow_width;
+
 use crate::Method;
 use crate::methods::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
+use canonical::Canonical;
 use dpg_linalg::Result;
+use newton::Newton;
+use pair::Pair;
+use path::{Path, Progress};
+use polish::Polish;
 
 /// The factorizations of an attempt at an exact finish.
 const POLISH_FACTORIZATIONS: usize = 4;

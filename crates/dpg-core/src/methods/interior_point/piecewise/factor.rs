@@ -3,8 +3,8 @@
 
 use super::canonical::Canonical;
 use super::entries::Entries;
-use super::tiles::{Profile, TILE, tiles};
 use crate::methods::common::quasi_definite::{Row, Saddle};
+use crate::methods::interior_point::tiles::{Profile, TILE, tiles};
 use dpg_linalg::{Banded, Cholesky, Result, Sparse, Symmetric, blas, memory, vector};
 
 /// The least pivot of a band, as a share of its diagonal entry.

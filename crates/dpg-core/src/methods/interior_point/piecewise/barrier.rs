@@ -9,12 +9,12 @@
 use super::canonical::Canonical;
 use super::interval::{Interval, Reach, Target, View};
 use super::kkt::{Kkt, System};
-use super::mehrotra::{self, Prediction};
 use super::newton::Newton;
 use super::pair::Pair;
 use super::penalties::PenaltyTile;
 use super::residuals::Residuals;
-use super::tiles::{TILE, tiles};
+use crate::methods::interior_point::mehrotra::{self, Prediction};
+use crate::methods::interior_point::tiles::{TILE, tiles};
 use dpg_linalg::{Result, vector};
 use dpg_prox::Penalty;
 use std::ops::Range;

@@ -3,8 +3,8 @@
 
 use super::entries::Entries;
 use super::stencil::Stencil;
-use super::tiles::TILE;
 use crate::methods::common::quasi_definite::Row;
+use crate::methods::interior_point::tiles::TILE;
 use dpg_linalg::row_kernels::{add_each, dot_each};
 use dpg_linalg::{Result, memory};
 use std::ops::Range;

@@ -1,6 +1,6 @@
 //! The penalties of all rows, stored by field. Most fields are the same for long stretches.
 
-use super::tiles::{Profile, tiles};
+use crate::methods::interior_point::tiles::{Profile, tiles};
 use dpg_linalg::Result;
 use dpg_prox::Penalty;
 use std::ops::Range;

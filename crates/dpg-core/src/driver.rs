@@ -62,8 +62,8 @@ struct Run<'a> {
 }
 
 impl Driver {
-    /// The vectors that it has of each length, n and m, apart from the certificate's.
-    pub const VECTORS: usize = 2 * Point::VECTORS + Rays::VECTORS + 2;
+    /// The vectors that it has of each length, n and m, apart from the certificate's and `kept_ray`.
+    pub const VECTORS: usize = 2 * Point::VECTORS + Rays::VECTORS + 1;
 
     pub fn within(arena: &mut Arena, n: usize, m: usize, certificate: Certificate) -> Self {
         Self {

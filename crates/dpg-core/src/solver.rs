@@ -98,7 +98,7 @@ impl Solver {
         let (iteration, certificate, terms) =
             set_up(problem, settings, &settings.new_threads(), ranks)?;
         let each = Driver::VECTORS + Point::VECTORS + 1;
-        let arena = &mut Arena::new(&[(each, n), (each, m), (1, n.max(m))])?;
+        let arena = &mut Arena::new(&[(each + 1, n), (each, m), (1, n.max(m))])?;
         Ok(Self {
             iteration,
             driver: Driver::within(arena, n, m, certificate),

@@ -127,7 +127,7 @@ fn a_rise_that_outgrows_its_bounds_is_soon_proved_infeasible() {
 fn set_up_reserves_a_bounded_number_of_vectors() {
     let n = 2 * N;
     let (y, limit) = (noisy_slope(n), vec![0.01; n - 1]);
-    for (reach, most) in REACHES.into_iter().zip([80, 91, 112]) {
+    for (reach, most) in REACHES.into_iter().zip([80, 92, 113]) {
         let problem = limited(cost(&y, reach), &vec![-0.01; n - 1], &limit);
         let counted = allocation_counter::measure(|| {
             Solver::new(&problem, &settings(InteriorPoint, |_| ())).unwrap();

@@ -64,3 +64,17 @@ def test_control_with_inputs_that_cost_nothing(B):
     expected = cp.Problem(cp.Minimize(cp.sum_squares(x[0, 1:]) / 2), rules).solve(cp.CLARABEL)
     assert result.status == "solved"
     assert result.objective == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("exponent", [1.5, 3, 5])
+def test_a_flow_with_tolls_and_a_power_of_congestion(exponent):
+    rng, A = np.random.default_rng(0), dpg.Gradient((12, 12))
+    roads = np.array([A @ unit for unit in np.eye(144)])
+    roads = roads[:, roads.any(axis=0)]
+    n, b = roads.shape[1], roads @ rng.normal(size=roads.shape[1]) / 2
+    tolls, jam, x = rng.uniform(1, 5, n), 10 ** rng.uniform(-2, 0, n), cp.Variable(n)
+    g = dpg.separable_sum([dpg.Point(b), dpg.L1Norm(tolls)])
+    result = dpg.solve(dpg.PowerSum(jam, exponent), g, np.vstack([roads, np.eye(n)]))
+    cost = cp.Minimize(tolls @ cp.abs(x) + jam @ cp.abs(x) ** exponent)
+    assert result.status == "solved"
+    assert result.objective == pytest.approx(cp.Problem(cost, [roads @ x == b]).solve(), rel=1e-5)

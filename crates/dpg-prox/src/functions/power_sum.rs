@@ -54,7 +54,8 @@ impl Formula<1> for Power {
     const UPDATABLE: bool = true;
 
     fn abilities(&self) -> Abilities {
-        Abilities::FINITE | Abilities::ARGMIN | Abilities::ARGMIN_DERIVATIVE
+        // Above 2 the slope of `argmin` is infinite at 0, and Newton's method does better by the prox.
+        Abilities::FINITE | Abilities::ARGMIN | Abilities::ARGMIN_DERIVATIVE.when(self.p <= 2.0)
     }
 
     #[inline(always)]

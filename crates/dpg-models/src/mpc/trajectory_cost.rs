@@ -19,11 +19,13 @@ pub fn trajectory_cost(
 ) -> Result<Function> {
     let mut riccati = Riccati::new(&plant)?;
     // With a singular R, some input may cost nothing even through the states that it moves.
-    let is_definite = match riccati.factor(&plant, 1.0, 0.0) {
-        Ok(()) => riccati.least_pivot_share > LEAST_PIVOT,
-        Err(error) if plant.has_definite_r()? => return Err(error),
-        Err(_) => false,
-    } || plant.has_definite_r()?;
+    let factored = riccati.factor(&plant, 1.0, 0.0);
+    let is_definite = if plant.has_definite_r()? {
+        factored?;
+        true
+    } else {
+        factored.is_ok() && riccati.least_pivot_share > LEAST_PIVOT
+    };
     let mut curvature = match is_definite {
         true => riccati.compliances(&plant)?,
         false => memory::zeros(plant.horizon * plant.width())?,

@@ -11,7 +11,7 @@ use super::dual_hessian::DualHessian;
 use super::subproblem::Subproblem;
 use super::system::conjugate_gradients::{ConjugateGradients, Preconditioned};
 use super::system::{Side, System};
-use super::{Form, Progress, line_search};
+use super::{Form, Progress};
 use crate::terms::Terms;
 use dpg_linalg::{Result, Tangent, memory, vector};
 
@@ -180,15 +180,8 @@ impl Form for DualForm {
         let first = -self.solve(terms, state, Some(share))?;
         terms.a.apply_adjoint(&self.d, &mut self.dc)?;
 
-        let (mut trials, mut step) = (0, 0.0);
-        if first < 0.0 {
-            step = line_search::search((first, state.is_trusted()), |step| {
-                trials += 1;
-                self.slope_at(terms, state, step, first)
-            })?;
-        }
-        state.last_step = step;
-        state.counts.backtracks += trials.max(1) - 1;
+        let step =
+            state.search(first, 0.0, |state, step| self.slope_at(terms, state, step, first))?;
         if step > 0.0 {
             std::mem::swap(&mut state.here, &mut state.trial);
             terms.a.apply(&state.here.x, &mut state.here.ax)?;

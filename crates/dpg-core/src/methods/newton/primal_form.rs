@@ -7,7 +7,7 @@ use super::curvature::{Response, Root};
 use super::subproblem::Subproblem;
 use super::system::conjugate_gradients::{ConjugateGradients, Preconditioned};
 use super::system::{Side, System};
-use super::{Form, Progress, line_search};
+use super::{Form, Progress};
 use crate::terms::Terms;
 use dpg_linalg::{Result, Tangent, memory, vector};
 
@@ -207,15 +207,9 @@ impl Form for PrimalForm {
 
         let first = -vector::dot(&self.residual, &self.dx);
         // With no slope x is right as it is, and only the multiplier that goes with it is missing.
-        let (mut trials, mut step) = (0, f64::from(first == 0.0));
-        if first < 0.0 {
-            step = line_search::search((first, state.is_trusted()), |step| {
-                trials += 1;
-                self.slope_at(terms, state, step, first)
-            })?;
-        }
-        state.last_step = step;
-        state.counts.backtracks += trials.max(1) - 1;
+        let step = state.search(first, f64::from(first == 0.0), |state, step| {
+            self.slope_at(terms, state, step, first)
+        })?;
         if step > 0.0 && first < 0.0 {
             std::mem::swap(&mut state.here.y, &mut state.trial.y);
             std::mem::swap(&mut state.here.z, &mut state.trial.z);

@@ -123,6 +123,26 @@ impl Subproblem {
         })
     }
 
+    /// Finds and records the step along a direction with this `first` slope. If it does not
+    /// descend, the step is `otherwise`.
+    pub fn search(
+        &mut self,
+        first: f64,
+        otherwise: f64,
+        mut slope_at: impl FnMut(&mut Self, f64) -> Result<f64>,
+    ) -> Result<f64> {
+        let (mut trials, mut step) = (0, otherwise);
+        if first < 0.0 {
+            step = super::line_search::search((first, self.is_trusted()), |step| {
+                trials += 1;
+                slope_at(self, step)
+            })?;
+        }
+        self.last_step = step;
+        self.counts.backtracks += trials.max(1) - 1;
+        Ok(step)
+    }
+
     /// Sets x, c, Ax and w, linearizes f there, and weighs the rows.
     pub fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
         (self.f_level, self.last_step) = (1.0, 0.0);

@@ -7,8 +7,7 @@ use crate::point::{Point, Start};
 use crate::ranks::{Axis, Limits};
 use crate::terms::Terms;
 use crate::{Control, Method, Monitor, Report, Settings, Status};
-use dpg_linalg::memory::{Arena, Part};
-use dpg_linalg::{Deadline, Error, Result, vector};
+use dpg_linalg::{Deadline, Error, Result, memory, vector};
 use dpg_prox::Abilities;
 use std::time::{Duration, Instant};
 
@@ -20,10 +19,10 @@ pub(crate) struct Driver {
     pub best: Point,
     trial: Point,
     /// x and z at the previous check, for the direction of drift.
-    previous_x: Part,
-    previous_z: Part,
+    previous_x: Vec<f64>,
+    previous_z: Vec<f64>,
     /// A direction of unboundedness that awaits a feasible point.
-    kept_ray: Part,
+    kept_ray: Vec<f64>,
 }
 
 /// What one solve works with.
@@ -62,19 +61,16 @@ struct Run<'a> {
 }
 
 impl Driver {
-    /// The vectors that it has of each length, n and m, apart from the certificate's and `kept_ray`.
-    pub const VECTORS: usize = 2 * Point::VECTORS + Rays::VECTORS + 1;
-
-    pub fn within(arena: &mut Arena, n: usize, m: usize, certificate: Certificate) -> Self {
-        Self {
+    pub fn new(n: usize, m: usize, certificate: Certificate) -> Result<Self> {
+        Ok(Self {
             certificate,
-            best: Point::within(arena, n, m),
-            trial: Point::within(arena, n, m),
-            previous_x: arena.take(n),
-            previous_z: arena.take(m),
-            kept_ray: arena.take(n),
-            rays: Rays::within(arena, n, m),
-        }
+            best: Point::new(n, m)?,
+            trial: Point::new(n, m)?,
+            previous_x: memory::zeros(n)?,
+            previous_z: memory::zeros(m)?,
+            kept_ray: memory::zeros(n)?,
+            rays: Rays::new(n, m)?,
+        })
     }
 
     pub fn solve(&mut self, job: Job) -> Result<(Status, Report)> {

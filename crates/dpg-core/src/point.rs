@@ -1,32 +1,24 @@
 //! A candidate solution, with the subgradients that the certificate needs.
 
 use crate::terms::Terms;
-use dpg_linalg::memory::{Arena, Part};
-use dpg_linalg::{Result, vector};
+use dpg_linalg::{Result, memory, vector};
 
 /// x and y with subgradients there: u ∈ ∂f(x) and z ∈ ∂g(y). An `argmin`, a prox or a gradient
 /// yields such pairs exactly. The point is optimal if also Ax = y and u + A'z = 0.
 pub(crate) struct Point {
-    pub x: Part,
-    pub u: Part,
-    pub y: Part,
-    pub z: Part,
+    pub x: Vec<f64>,
+    pub u: Vec<f64>,
+    pub y: Vec<f64>,
+    pub z: Vec<f64>,
     /// f(x) + f*(u) − u'x + g(y) + g*(z) − z'y, which is 0 for exact subgradients. It counts
     /// towards the gap.
     pub defect: f64,
 }
 
 impl Point {
-    /// The vectors that it has of each length, n and m.
-    pub const VECTORS: usize = 2;
-
     pub fn new(n: usize, m: usize) -> Result<Self> {
-        Ok(Self::within(&mut Arena::new(&[(Self::VECTORS, n), (Self::VECTORS, m)])?, n, m))
-    }
-
-    #[inline(never)]
-    pub fn within(arena: &mut Arena, n: usize, m: usize) -> Self {
-        Self { x: arena.take(n), u: arena.take(n), y: arena.take(m), z: arena.take(m), defect: 0.0 }
+        let ([x, u], [y, z]) = (memory::vectors(n)?, memory::vectors(m)?);
+        Ok(Self { x, u, y, z, defect: 0.0 })
     }
 
     /// Applies the problem's restoration, if it is due. u is then no exact subgradient any more.

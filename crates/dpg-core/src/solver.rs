@@ -9,8 +9,7 @@ use crate::terms::Terms;
 use crate::{
     Communicator, Distribution, Monitor, Problem, Report, Settings, Solution, Status, Term,
 };
-use dpg_linalg::memory::{Arena, Part};
-use dpg_linalg::{Error, Result, Threads, check, fail};
+use dpg_linalg::{Error, Result, Threads, check, fail, memory};
 use dpg_prox::Update;
 use std::sync::Arc;
 use std::time::Instant;
@@ -25,12 +24,12 @@ pub struct Solver {
     driver: Driver,
     settings: Settings,
     origin: Origin,
-    given_x: Part,
-    given_z: Part,
+    given_x: Vec<f64>,
+    given_z: Vec<f64>,
     /// The result of the latest solve; `outcome` is `None` before the first.
     point: Point,
     /// It begins with the proof, if the status has one.
-    ray: Part,
+    ray: Vec<f64>,
     outcome: Option<(Status, Report)>,
     /// Whether `point` passed the certificate on the data and settings as they are now.
     certified: bool,
@@ -97,18 +96,16 @@ impl Solver {
         let (n, m) = (problem.primal_size(), problem.dual_size());
         let (iteration, certificate, terms) =
             set_up(problem, settings, &settings.new_threads(), ranks)?;
-        let each = Driver::VECTORS + Point::VECTORS + 1;
-        let arena = &mut Arena::new(&[(each + 1, n), (each, m), (1, n.max(m))])?;
         Ok(Self {
             iteration,
-            driver: Driver::within(arena, n, m, certificate),
+            driver: Driver::new(n, m, certificate)?,
             terms,
             settings: settings.clone(),
             origin: COLD,
-            point: Point::within(arena, n, m),
-            given_x: arena.take(n),
-            given_z: arena.take(m),
-            ray: arena.take(n.max(m)),
+            point: Point::new(n, m)?,
+            given_x: memory::zeros(n)?,
+            given_z: memory::zeros(m)?,
+            ray: memory::zeros(n.max(m))?,
             outcome: None,
             certified: false,
             setup_time: clock.elapsed().as_secs_f64(),

@@ -128,8 +128,7 @@ fn a_factor_gains_and_loses_rows() {
 
 #[test]
 fn a_band_of_every_width_solves() {
-    // With a long vector to fetch, the rows are taken a few at a time.
-    let (n, long, mut random) = (100, vec![0.0; 1 << 20], Random::new(4));
+    let (n, mut random) = (100, Random::new(4));
     for width in 0..=Banded::MAX_WIDTH {
         let noise = random.normals(n * n);
         let entry = |i: usize, j: usize| match i.abs_diff(j) {
@@ -144,16 +143,16 @@ fn a_band_of_every_width_solves() {
             }
         }
         let (top, bottom) = values.split_at(7 * (width + 1));
-        band.factor(0, [top, &[10.0; 7]], 1e-14, &[]);
-        band.factor(7, [bottom, &vec![10.0; n - 7]], 1e-14, &[&long]);
+        band.factor(0, [top, &[10.0; 7]], 1e-14);
+        band.factor(7, [bottom, &vec![10.0; n - 7]], 1e-14);
         let b = random.normals(n);
         let mut x = b.clone();
         band.solve(&mut x);
         assert_solves(entry, &x, &b);
 
         let (mut in_pieces, pieces) = (b.clone(), [0..1, 1..12, 12..n - 2, n - 2..n]);
-        pieces.iter().for_each(|rows| band.forward(rows.clone(), &mut in_pieces, &[&long]));
-        pieces.iter().rev().for_each(|rows| band.backward(rows.clone(), &mut in_pieces, &[&long]));
+        pieces.iter().for_each(|rows| band.forward(rows.clone(), &mut in_pieces));
+        pieces.iter().rev().for_each(|rows| band.backward(rows.clone(), &mut in_pieces));
         assert_eq!(in_pieces, x);
     }
 }

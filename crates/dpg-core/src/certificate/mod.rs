@@ -22,9 +22,8 @@ use crate::ranks::Axis::{Columns, Rows};
 use crate::scaling::ROUNDING;
 use crate::scaling::units::{Scales, Units};
 use crate::terms::Terms;
-use dpg_linalg::Result;
-use dpg_linalg::memory::{Arena, Part};
 use dpg_linalg::vector::{self, worst};
+use dpg_linalg::{Result, memory};
 use dpg_operator::Power;
 use dpg_prox::Abilities;
 
@@ -76,19 +75,18 @@ struct Values {
 
 pub(crate) struct Certificate {
     units: Units,
-    ax: Part,
-    atz: Part,
-    spare_m: Part,
-    spare_n: Part,
+    ax: Vec<f64>,
+    atz: Vec<f64>,
+    spare_m: Vec<f64>,
+    spare_n: Vec<f64>,
 }
 
 impl Certificate {
     pub fn new(terms: &mut Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
-        let arena = &mut Arena::new(&[(2, m), (4, n)])?;
-        let (ax, spare_m) = (arena.take(m), arena.take(m));
-        let (mut atz, mut spare_n) = (arena.take(n), arena.take(n));
-        let own = [arena.take(n), arena.take(n)];
+        let (ax, spare_m) = (memory::zeros(m)?, memory::zeros(m)?);
+        let (mut atz, mut spare_n) = (memory::zeros(n)?, memory::zeros(n)?);
+        let own = [memory::zeros(n)?, memory::zeros(n)?];
         let units = Units::new(terms, own, [&mut atz, &mut spare_n])?;
         Ok(Self { units, ax, atz, spare_m, spare_n })
     }

@@ -8,8 +8,7 @@ use crate::ranks::Axis::{self, Columns, Rows};
 use crate::scaling::domain_probes::rounding_could_feign;
 use crate::scaling::units::Units;
 use crate::terms::Terms;
-use dpg_linalg::memory::{Arena, Part};
-use dpg_linalg::{Random, Result, vector};
+use dpg_linalg::{Random, Result, memory, vector};
 use dpg_operator::Power;
 use dpg_prox::Abilities;
 
@@ -52,10 +51,10 @@ impl Evidence {
 
 pub(crate) struct Rays {
     /// The direction to test, and after a successful test the proof.
-    pub dual: Part,
-    pub primal: Part,
+    pub dual: Vec<f64>,
+    pub primal: Vec<f64>,
     /// How hard each row is pushed against its domain.
-    weights: Part,
+    weights: Vec<f64>,
     /// The reach that a dual and a primal direction need to be sharpened. It grows with each failure.
     bars: [f64; 2],
     /// Whether the latest separation found the normals of f and of g by pushing.
@@ -63,28 +62,25 @@ pub(crate) struct Rays {
     /// The sizes of x and of the slope near the data.
     unit: f64,
     slope: f64,
-    bend: Part,
-    spare_m: [Part; 4],
-    spare_n: [Part; 4],
+    bend: Vec<f64>,
+    spare_m: [Vec<f64>; 4],
+    spare_n: [Vec<f64>; 4],
 }
 
 impl Rays {
-    /// The vectors that it has of each length, n and m.
-    pub const VECTORS: usize = 6;
-
-    pub fn within(arena: &mut Arena, n: usize, m: usize) -> Self {
-        Self {
-            dual: arena.take(m),
-            primal: arena.take(n),
-            weights: arena.take(m),
+    pub fn new(n: usize, m: usize) -> Result<Self> {
+        Ok(Self {
+            dual: memory::zeros(m)?,
+            primal: memory::zeros(n)?,
+            weights: memory::zeros(m)?,
             bars: [PROMISING; 2],
             is_pushed: [false; 2],
             unit: 1.0,
             slope: 1.0,
-            bend: arena.take(n),
-            spare_m: std::array::from_fn(|_| arena.take(m)),
-            spare_n: std::array::from_fn(|_| arena.take(n)),
-        }
+            bend: memory::zeros(n)?,
+            spare_m: memory::vectors(m)?,
+            spare_n: memory::vectors(n)?,
+        })
     }
 
     /// Forgets the failures of an earlier solve or method.

@@ -3,7 +3,6 @@
 
 use crate::scaling::units::Units;
 use crate::terms::Terms;
-use dpg_linalg::memory::Part;
 use dpg_linalg::{Result, vector};
 use dpg_prox::Abilities;
 
@@ -47,8 +46,8 @@ pub(super) fn dual(
     units: &Units,
     d: &mut [f64],
     doubt: f64,
-    [scales, residual, search, image]: &mut [Part; 4],
-    [normal, pull, ..]: &mut [Part; 4],
+    [scales, residual, search, image]: &mut [Vec<f64>; 4],
+    [normal, pull, ..]: &mut [Vec<f64>; 4],
 ) -> Result<()> {
     let norms = units.row_norms(terms);
     let least = doubt * vector::largest([d, norms], |[d, norm]| d * norm);
@@ -70,8 +69,8 @@ pub(super) fn primal(
     units: &Units,
     d: &mut [f64],
     doubt: f64,
-    [rows, image_m, ..]: &mut [Part; 4],
-    ([scales, residual, search, image], bend): (&mut [Part; 4], &mut [f64]),
+    [rows, image_m, ..]: &mut [Vec<f64>; 4],
+    ([scales, residual, search, image], bend): (&mut [Vec<f64>; 4], &mut [f64]),
 ) -> Result<()> {
     let (least, quadratic) = (doubt * units.size_of_x(d), terms.f_has(Abilities::QUADRATIC));
     scales.fill(1.0);

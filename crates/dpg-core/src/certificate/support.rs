@@ -1,7 +1,6 @@
 //! What a function's operations show of its domain and of its slope far out.
 
 use crate::scaling::{ROUNDING, equalize_groups};
-use dpg_linalg::memory::Part;
 use dpg_linalg::{Error, Result, vector};
 use dpg_prox::{Abilities, Evaluator};
 
@@ -29,7 +28,7 @@ pub(super) fn support(
     function: &mut Evaluator,
     (near, distance): (&[f64], f64),
     (direction, units): (&[f64], Option<&[f64]>),
-    spare: &mut [Part; 4],
+    spare: &mut [Vec<f64>; 4],
 ) -> Result<Support> {
     let [normal, far, contact, _] = spare;
     let length = vector::max_abs(direction);

@@ -4,7 +4,6 @@ use super::balance::Balance;
 use super::domain_probes::{LEAST_SIZE, least_length, nearest_face};
 use crate::ranks::Axis::{Columns, Rows};
 use crate::terms::Terms;
-use dpg_linalg::memory::Part;
 use dpg_linalg::{Error, Random, Result, vector};
 use dpg_prox::{Abilities, Evaluator};
 
@@ -20,8 +19,8 @@ const LEAST_COUNTED: f64 = 1e-3;
 
 pub(crate) struct Units {
     /// The curvature and the linear term of f, where it states them.
-    pub curvature: Part,
-    pub linear: Part,
+    pub curvature: Vec<f64>,
+    pub linear: Vec<f64>,
     pub balance: Option<Balance>,
     /// Its room, while the user's units are balanced but an update could change that.
     idle_balance: Option<Balance>,
@@ -57,7 +56,7 @@ pub(crate) struct Scales {
 
 impl Units {
     /// `own` and `spare` are two vectors as long as x each, here and in [`Units::refresh`].
-    pub fn new(terms: &mut Terms, own: [Part; 2], spare: [&mut [f64]; 2]) -> Result<Self> {
+    pub fn new(terms: &mut Terms, own: [Vec<f64>; 2], spare: [&mut [f64]; 2]) -> Result<Self> {
         let [mut curvature, mut linear] = own;
         terms.f.function().write_curvature(&mut curvature);
         if terms.f_has(Abilities::CONIC) {

@@ -1,7 +1,6 @@
 //! LDL' of a narrow band. LAPACK's `dpbtrf` makes BLAS calls for every column, which on a band of
 //! a few entries cost many times the arithmetic.
 
-use crate::kernels::prefetch::paced;
 use crate::kernels::simd::vectorized_into;
 use crate::{Result, Symmetric, memory};
 use std::array::from_fn;
@@ -118,24 +117,8 @@ impl Banded {
     /// Factors `band` + diag(`shifts`) in the rows from `first` on, after those above them. Entry
     /// (i, j) is at `(i − first)·(width + 1) + width − (i − j)`, and those with j < 0 do not count.
     /// A pivot is raised to at least `floor` times its diagonal entry, which must be positive.
-    ///
-    /// The rows wait for each other, which leaves time to fetch the coming rows of the vectors `soon`.
-    pub fn factor(
-        &mut self,
-        first: usize,
-        [band, shifts]: [&[f64]; 2],
-        floor: f64,
-        soon: &[&[f64]],
-    ) {
-        let (stride, own) = (self.width + 1, self.values.as_ptr());
-        paced(first..first + shifts.len(), false, &[(own, stride)], soon, |rows| {
-            let part = rows.start - first..rows.end - first;
-            let (band, shifts) = (&band[part.start * stride..], &shifts[part]);
-            with_constant_width!(
-                self.width,
-                factor(&mut self.values, rows.start, band, shifts, floor)
-            );
-        });
+    pub fn factor(&mut self, first: usize, [band, shifts]: [&[f64]; 2], floor: f64) {
+        with_constant_width!(self.width, factor(&mut self.values, first, band, shifts, floor));
     }
 
     /// Factors the band that `assemble` adds to zeros, in which entry (i, j) is at
@@ -156,7 +139,7 @@ impl Banded {
             let band = &mut buffer[..count * stride];
             band.copy_from_slice(&self.values[first * stride..][..count * stride]);
             (0..count).for_each(|k| shifts[k] = shift(first + k));
-            self.factor(first, [band, &shifts[..count]], floor, &[]);
+            self.factor(first, [band, &shifts[..count]], floor);
         }
     }
 
@@ -197,30 +180,20 @@ impl Banded {
         self.values.chunks_exact(self.width + 1).all(|row| row[self.width] < least.recip())
     }
 
-    /// What a solve reads: where each array begins, and its numbers in a row.
-    fn arrays(&self, b: &[f64]) -> [(*const f64, usize); 2] {
-        [(self.values.as_ptr(), self.width + 1), (b.as_ptr(), 1)]
-    }
-
-    /// The first half of a solve, b = L⁻¹b, in these rows after those above them. It fetches
-    /// `soon` as [`Self::factor`] does.
-    pub fn forward(&self, rows: Range<usize>, b: &mut [f64], soon: &[&[f64]]) {
-        paced(rows, false, &self.arrays(b), soon, |rows| {
-            with_constant_width!(self.width, forward(&self.values, rows, b));
-        });
+    /// The first half of a solve, b = L⁻¹b, in these rows after those above them.
+    pub fn forward(&self, rows: Range<usize>, b: &mut [f64]) {
+        with_constant_width!(self.width, forward(&self.values, rows, b));
     }
 
     /// The second half, b = (DL')⁻¹b, in these rows after those below them.
-    pub fn backward(&self, rows: Range<usize>, b: &mut [f64], soon: &[&[f64]]) {
-        paced(rows, true, &self.arrays(b), soon, |rows| {
-            with_constant_width!(self.width, backward(&self.values, rows, b));
-        });
+    pub fn backward(&self, rows: Range<usize>, b: &mut [f64]) {
+        with_constant_width!(self.width, backward(&self.values, rows, b));
     }
 
     /// b = M⁻¹b, once all rows are factored.
     pub fn solve(&self, b: &mut [f64]) {
-        self.forward(0..b.len(), b, &[]);
-        self.backward(0..b.len(), b, &[]);
+        self.forward(0..b.len(), b);
+        self.backward(0..b.len(), b);
     }
 }
 

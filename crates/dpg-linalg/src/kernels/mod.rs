@@ -3,7 +3,6 @@
 pub mod blas;
 pub mod elementary;
 pub mod lapack;
-pub mod prefetch;
 pub mod row_kernels;
 pub mod simd;
 pub mod single_rows;

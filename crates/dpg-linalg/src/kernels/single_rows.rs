@@ -2,19 +2,19 @@
 
 use super::simd::{Arch, Simd, WithSimd, vectorized};
 use crate::Result;
-use crate::runtime::memory::{self, Part};
+use crate::runtime::memory::{self, Aligned};
 use std::ops::{Deref, DerefMut};
 
 /// The numbers in the widest vector.
 const WIDEST: usize = 16;
 
 /// Zeros that begin on a cache line, so that no vector straddles two.
-pub struct Singles(Part);
+pub struct Singles(Aligned);
 
 impl Singles {
     /// `count` is even.
     pub fn new(count: usize) -> Result<Self> {
-        memory::parts([count / 2]).map(|[part]| Self(part))
+        Aligned::new(count / 2).map(Self)
     }
 }
 

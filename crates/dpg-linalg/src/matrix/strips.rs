@@ -3,8 +3,6 @@
 //! A whole row of such a matrix runs through all of x, so a product by rows reads x from memory
 //! once for each row. The part of x under a strip stays in the fastest cache for all of them.
 
-use crate::kernels::prefetch::Ahead;
-use crate::kernels::simd::prefetch;
 use crate::{Result, Sparse, Threads, memory, vector};
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,17 +16,11 @@ const FEWEST_STRIPS: usize = 4;
 const LINE: usize = 8;
 /// The entries that are minimized at a time, so that their data stay in the fastest cache meanwhile.
 const RUN: usize = 256;
-/// About how the time of a round trip is shared between A'z, the argmin and Ax. The sum is
-/// a little over 1, so that rounding leaves no line unfetched.
-const PHASES: [f32; 3] = [0.45, 0.15, 0.41];
 
 /// x = argmin f(x) + c'x for an f that is a sum over entries.
 pub trait SeparableArgmin: Sync {
     /// Replaces c by x in the entries from `start` on, and returns their part of f(x).
     fn argmin_in_place(&self, start: usize, entries: &mut [f64]) -> f64;
-
-    /// Visits the arrays, as long as x, that [`SeparableArgmin::argmin_in_place`] reads, to be fetched ahead of it.
-    fn visit_data(&self, _visit: &mut dyn FnMut(&[f64])) {}
 }
 
 /// The entries of a matrix, strip after strip.
@@ -74,8 +66,6 @@ impl Strips {
                 values.extend_from_slice(&entries[..length]);
                 starts.push(values.len());
                 (*columns, *entries) = (rest, &entries[length..]);
-                (0..length).step_by(LINE).for_each(|k| prefetch(entries.as_ptr(), k));
-                (0..length).step_by(2 * LINE).for_each(|k| prefetch(rest.as_ptr(), k));
             }
         }
         Ok(Self { rows, cols, width, starts, offsets, values })
@@ -96,39 +86,12 @@ impl Strips {
         starts.map(|run| (&self.offsets[run[0]..run[1]], &self.values[run[0]..run[1]]))
     }
 
-    /// What the strip after this one reads, with its part of the data of a argmin.
-    fn after(&self, strip: usize, argmin: Option<&dyn SeparableArgmin>) -> Ahead {
-        if strip + 1 == self.count() {
-            return Ahead::new(0);
-        }
-        let [first, end] = [1, 2].map(|k| self.starts[(strip + k) * self.rows]);
-        let (offsets, values) = (&self.offsets[first..end], &self.values[first..end]);
-        let each_array = |visit: &mut dyn FnMut(&[f64])| {
-            let columns = self.columns(strip + 1);
-            argmin.inspect(|r| r.visit_data(&mut |array| visit(&array[columns.clone()])));
-        };
-        let mut bytes = size_of_val(offsets) + size_of_val(values);
-        each_array(&mut |array| bytes += size_of_val(array));
-        let mut ahead = Ahead::new(bytes);
-        ahead.add(offsets);
-        ahead.add(values);
-        each_array(&mut |array| ahead.add(array));
-        ahead
-    }
-
-    /// xⱼ = Σᵢ term(Aᵢⱼ)·zᵢ over a strip. Meanwhile it fetches a `share` of what is `ahead`.
+    /// xⱼ = Σᵢ term(Aᵢⱼ)·zᵢ over a strip.
     #[inline(always)]
-    fn scatter(
-        &self,
-        strip: usize,
-        term: impl Fn(f64) -> f64,
-        (z, x): (&[f64], &mut [f64]),
-        (ahead, share): (&mut Ahead, f32),
-    ) {
+    fn scatter(&self, strip: usize, term: impl Fn(f64) -> f64, (z, x): (&[f64], &mut [f64])) {
         assert_eq!(x.len(), self.columns(strip).len());
         x.fill(0.0);
         for ((offsets, values), &weight) in self.runs(strip).zip(z) {
-            ahead.fetch(share / self.rows as f32);
             if weight == 0.0 {
                 continue;
             }
@@ -139,20 +102,13 @@ impl Strips {
         }
     }
 
-    /// yᵢ += Σⱼ term(Aᵢⱼ)·xⱼ over a strip, and fetches likewise.
+    /// yᵢ += Σⱼ term(Aᵢⱼ)·xⱼ over a strip.
     #[inline(always)]
-    fn gather(
-        &self,
-        strip: usize,
-        term: impl Fn(f64) -> f64,
-        (x, y): (&[f64], &mut [f64]),
-        (ahead, share): (&mut Ahead, f32),
-    ) {
+    fn gather(&self, strip: usize, term: impl Fn(f64) -> f64, (x, y): (&[f64], &mut [f64])) {
         assert_eq!(x.len(), self.columns(strip).len());
         // SAFETY: an offset is less than the columns of its strip, which x has.
         let product = |j: u16, value| term(value) * unsafe { *x.get_unchecked(usize::from(j)) };
         for ((offsets, values), y) in self.runs(strip).zip(y) {
-            ahead.fetch(share / self.rows as f32);
             let ((offsets, last_offsets), (values, last_values)) =
                 (offsets.as_chunks::<LINE>(), values.as_chunks::<LINE>());
             // Four running sums hide the latency of the additions.
@@ -214,8 +170,7 @@ impl StripProducts {
     pub fn row_sums(&mut self, term: impl Fn(f64) -> f64 + Sync, x: &[f64], y: &mut [f64]) {
         self.add_up(y, |a, share| {
             for strip in share.strips.clone() {
-                let (x, ahead) = (&x[a.columns(strip)], &mut a.after(strip, None));
-                a.gather(strip, &term, (x, &mut share.y), (ahead, 1.0));
+                a.gather(strip, &term, (&x[a.columns(strip)], &mut share.y));
             }
         });
     }
@@ -225,7 +180,7 @@ impl StripProducts {
         let a = &*self.strips;
         self.threads.for_each_chunk([x], a.width, &|start, [x]| {
             let strip = start / a.width;
-            a.scatter(strip, &term, (z, x), (&mut a.after(strip, None), 1.0));
+            a.scatter(strip, &term, (z, x));
         });
     }
 
@@ -235,13 +190,12 @@ impl StripProducts {
             share.sum = 0.0;
             for strip in share.strips.clone() {
                 let columns = a.columns(strip);
-                let (x, ahead) = (&mut share.x[..columns.len()], &mut a.after(strip, Some(argmin)));
-                a.scatter(strip, |entry| entry, (z, x), (ahead, PHASES[0]));
+                let x = &mut share.x[..columns.len()];
+                a.scatter(strip, |entry| entry, (z, x));
                 for (run, start) in x.chunks_mut(RUN).zip(columns.step_by(RUN)) {
-                    ahead.fetch(PHASES[1] * RUN as f32 / a.width as f32);
                     share.sum += argmin.argmin_in_place(start, run);
                 }
-                a.gather(strip, |entry| entry, (x, &mut share.y), (ahead, PHASES[2]));
+                a.gather(strip, |entry| entry, (x, &mut share.y));
             }
         });
         self.shares.iter().map(|share| share.sum).sum()

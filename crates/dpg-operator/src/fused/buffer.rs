@@ -2,13 +2,13 @@
 
 use super::lanes::Lanes;
 use dpg_linalg::Result;
-use dpg_linalg::memory::{self, Part};
+use dpg_linalg::memory::Aligned;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 /// Vectors that begin on a cache line. They are zero at first, and free until written.
 pub(super) struct Buffer<L: Lanes> {
-    storage: Part,
+    storage: Aligned,
     /// The numbers in it.
     count: usize,
     lanes: PhantomData<L>,
@@ -16,22 +16,9 @@ pub(super) struct Buffer<L: Lanes> {
 
 impl<L: Lanes> Buffer<L> {
     pub fn new(vectors: usize) -> Result<Self> {
-        Self::together([vectors]).map(|[buffer]| buffer)
-    }
-
-    /// Buffers one after another in one allocation. A large one comes cleared and in huge pages,
-    /// while its parts, each on its own, might be too small for either.
-    pub fn together<const N: usize>(vectors: [usize; N]) -> Result<[Self; N]> {
-        let counts = vectors.map(|vectors| vectors.saturating_mul(L::COUNT));
-        let parts = memory::parts(
-            counts.map(|count| count.div_ceil(size_of::<f64>() / size_of::<L::Real>())),
-        )?;
-        let mut counts = counts.into_iter();
-        Ok(parts.map(|storage| Self {
-            storage,
-            count: counts.next().unwrap_or_default(),
-            lanes: PhantomData,
-        }))
+        let count = vectors.saturating_mul(L::COUNT);
+        let storage = Aligned::new(count.div_ceil(size_of::<f64>() / size_of::<L::Real>()))?;
+        Ok(Self { storage, count, lanes: PhantomData })
     }
 
     #[inline(always)]

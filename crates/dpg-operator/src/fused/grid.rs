@@ -57,18 +57,11 @@ pub(super) struct Field<L: Lanes> {
 }
 
 impl<L: Lanes> Field<L> {
-    /// Fields over so many `lines`, with so many numbers at each point, one after another.
-    fn together<const N: usize>(
-        layout: &GridLayout,
-        lines: usize,
-        components: [usize; N],
-    ) -> Result<[Self; N]> {
-        let lengths = components.map(|components| layout.vectors * components);
-        let mut rest = Buffer::together(lengths)?.into_iter().zip(components);
-        Ok(Buffer::together(lengths.map(|length| lines * length))?.map(|values| {
-            let (idle, components) = rest.next().expect("the arrays are equally long");
-            Self { values, components, length: idle.len(), stride: idle.len(), idle }
-        }))
+    /// A field over so many `lines`, with so many numbers at each point.
+    fn new(layout: &GridLayout, lines: usize, components: usize) -> Result<Self> {
+        let length = layout.vectors * components;
+        let (values, idle) = (Buffer::new(lines * length)?, Buffer::new(length)?);
+        Ok(Self { values, components, length, stride: length, idle })
     }
 
     #[inline(always)]
@@ -158,10 +151,11 @@ impl<L: Lanes> Band<L> {
     fn new(layout: &GridLayout, owned: Range<usize>, depth: usize) -> Result<Self> {
         let stored = owned.start.saturating_sub(depth + 1)..layout.slabs.min(owned.end + depth + 1);
         let (axes, lines) = (layout.axes, stored.len() * layout.lines);
-        // Those that every problem writes come first.
-        let [z, previous, center, radius, compliance, lo, hi, step] =
-            Field::together(layout, lines, [axes, axes, 1, layout.groups(), 1, 1, 1, 1])?;
-        let [mut open, outside] = Field::together(layout, 1, [1, axes])?;
+        let field = |components| Field::new(layout, lines, components);
+        let [z, previous, radius] = [field(axes)?, field(axes)?, field(layout.groups())?];
+        let [center, compliance, lo, hi, step] =
+            [field(1)?, field(1)?, field(1)?, field(1)?, field(1)?];
+        let [mut open, outside] = [Field::new(layout, 1, 1)?, Field::new(layout, 1, axes)?];
         open.fill((layout, 0), true, 0.0, |point| f64::from(point + 1 < layout.width));
         let plain = true;
         Ok(Self {

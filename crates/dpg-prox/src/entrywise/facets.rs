@@ -53,10 +53,6 @@ impl<F: Formula<K>, const K: usize> SeparableArgmin for Entrywise<F, K> {
         );
         self.sum_from(start, entries, &|p, x| self.formula.value(p, x))
     }
-
-    fn visit_data(&self, visit: &mut dyn FnMut(&[f64])) {
-        (0..K).filter(|&k| !self.constant[k]).for_each(|k| visit(&self.parameters[k]));
-    }
 }
 
 impl<F: Formula<K>, const K: usize> Piecewise for Entrywise<F, K> {

@@ -37,7 +37,9 @@ impl Convex for Smooth {
     }
 
     fn abilities(&self) -> Abilities {
-        let kept = Abilities::VALUE | Abilities::THREAD_SAFE.when(self.b.is_thread_safe());
+        let kept = Abilities::VALUE
+            | Abilities::THREAD_SAFE.when(self.b.is_thread_safe())
+            | Abilities::BUILT_IN.when(self.b.entry_count().is_some());
         (self.inner.abilities() & kept) | Abilities::GRADIENT | Abilities::FINITE
     }
 

@@ -72,3 +72,61 @@ fn affine_rules_keep_a_factor_a_design_and_an_argmin_by_entries() -> Result<()> 
     }
     Ok(())
 }
+
+/// A rule that makes another kind of function: what it needs, and what it passes on.
+type Transform = (&'static str, fn(Function) -> Result<Function>, Abilities, Abilities);
+
+#[test]
+fn rules_that_change_the_kind_of_function_keep_what_their_formula_allows() -> Result<()> {
+    use Abilities as A;
+    fn turn(f: &Function) -> Result<dpg_operator::Operator> {
+        dpg_operator::diagonal(&vec![-2.0; f.dimension()])
+    }
+    let proximal = A::PROX | A::PROX_DERIVATIVE | A::THREAD_SAFE | A::BUILT_IN;
+    let by_entries = A::ENTRYWISE | A::PIECEWISE | A::CONIC;
+    let transforms: [Transform; 6] = [
+        ("conjugate", rules::conjugate, A::PROX, proximal | A::ENTRYWISE | A::CONE),
+        (
+            "moreau_envelope",
+            |f| rules::moreau_envelope(f, 0.5),
+            A::PROX,
+            (A::all() - by_entries - A::SET - A::CONE - A::QUADRATIC) | A::ENTRYWISE,
+        ),
+        (
+            "squared_distance_to_set",
+            |f| rules::squared_distance_to_set(f, 2.0),
+            A::SET,
+            proximal | A::VALUE | A::CONJUGATE_VALUE | A::ENTRYWISE,
+        ),
+        (
+            "distance_to_set",
+            |f| rules::distance_to_set(f, 2.0),
+            A::SET,
+            proximal | A::VALUE | A::CONJUGATE_VALUE,
+        ),
+        (
+            "compose_orthogonal",
+            |f| rules::compose_orthogonal(f.clone(), turn(&f)?),
+            A::PROX,
+            A::all() - by_entries - A::QUADRATIC,
+        ),
+        (
+            "compose_smooth",
+            |f| rules::compose_smooth(f.clone(), turn(&f)?),
+            A::GRADIENT,
+            A::VALUE | A::GRADIENT | A::FINITE | A::THREAD_SAFE | A::BUILT_IN,
+        ),
+    ];
+    let mut drops = Vec::new();
+    for row in [functions::rows(), sets::rows(), spectral::rows()].into_iter().flatten() {
+        let f = (row.build)(&mut Draw::new(row.sizes[row.sizes.len() / 2], 1, None))?;
+        for (name, rule, _, kept) in transforms.iter().filter(|rule| f.has(rule.2)) {
+            let missing = (f.abilities() & *kept) - rule(f.clone())?.abilities();
+            if !missing.is_empty() {
+                drops.push(format!("{name} of {}: {missing:?}", row.name));
+            }
+        }
+    }
+    assert!(drops.is_empty(), "{drops:#?}");
+    Ok(())
+}

@@ -12,9 +12,8 @@ use super::{Counts, Goal, Iteration, Step};
 use crate::Method;
 use crate::point::{Point, Start};
 use crate::terms::Terms;
-use dpg_linalg::memory::{self, Arena, Part};
 use dpg_linalg::simd::vectorized;
-use dpg_linalg::{Result, vector};
+use dpg_linalg::{Result, memory, vector};
 use primal::Primal;
 use working_set::WorkingSet;
 
@@ -32,16 +31,16 @@ const BATCH_ENTRIES: usize = 1 << 20;
 pub(super) struct ActiveSet {
     primal: Primal,
     set: WorkingSet,
-    lo: Part,
-    hi: Part,
-    z: Part,
+    lo: Vec<f64>,
+    hi: Vec<f64>,
+    z: Vec<f64>,
     /// The newcomer less its projection on the members.
-    remainder: Part,
+    remainder: Vec<f64>,
     /// For each member: L⁻¹Wm, and the rate at which its multiplier changes.
-    solved: Part,
-    rates: Part,
+    solved: Vec<f64>,
+    rates: Vec<f64>,
     /// For each member, by how much Ax missed its bound at the latest look.
-    misses: Part,
+    misses: Vec<f64>,
     order: Vec<usize>,
     /// The row and sign of a violation that no step can reduce.
     ray: Option<(usize, f64)>,
@@ -52,18 +51,17 @@ pub(super) struct ActiveSet {
 impl ActiveSet {
     pub fn new(terms: &Terms) -> Result<Self> {
         let (n, m) = (terms.n(), terms.m());
-        let ([for_x, for_ax], k) = (Primal::vectors(n, m), n.min(m));
-        let arena = &mut Arena::new(&[for_x, for_ax, (3, m), (1, n), (3, k), (1, 2 * k)])?;
+        let k = n.min(m);
         Ok(Self {
-            primal: Primal::new(terms, arena)?,
-            set: WorkingSet::new(k, n, arena.take(2 * k))?,
-            lo: arena.take(m),
-            hi: arena.take(m),
-            z: arena.take(m),
-            remainder: arena.take(n),
-            solved: arena.take(k),
-            rates: arena.take(k),
-            misses: arena.take(k),
+            primal: Primal::new(terms)?,
+            set: WorkingSet::new(k, n)?,
+            lo: memory::zeros(m)?,
+            hi: memory::zeros(m)?,
+            z: memory::zeros(m)?,
+            remainder: memory::zeros(n)?,
+            solved: memory::zeros(k)?,
+            rates: memory::zeros(k)?,
+            misses: memory::zeros(k)?,
             order: memory::reserved(m)?,
             ray: None,
             iterations: 0,

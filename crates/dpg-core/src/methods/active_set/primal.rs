@@ -6,7 +6,7 @@
 
 use super::whitening::Whitening;
 use crate::terms::Terms;
-use dpg_linalg::memory::{Arena, Deferred, Part};
+use dpg_linalg::memory::{self, Deferred};
 use dpg_linalg::row_kernels::WIDEST;
 use dpg_linalg::small_matrix::combine;
 use dpg_linalg::{Dense, Result, vector};
@@ -29,23 +29,18 @@ pub(super) struct Primal {
     whitening: Whitening,
     /// L⁻¹A' by rows as long as `ax`, for a small A.
     whitened: Option<Deferred>,
-    x: Part,
+    x: Vec<f64>,
     /// ‖x‖∞ at the latest product.
     x_size: f64,
     /// Ax, padded to a whole number of vectors.
-    ax: Part,
+    ax: Vec<f64>,
     /// The moves that x owes, whitened.
-    owed: Part,
+    owed: Vec<f64>,
     state: State,
 }
 
 impl Primal {
-    /// The counts and lengths of the vectors that [`Primal::new`] takes from its arena.
-    pub fn vectors(n: usize, m: usize) -> [(usize, usize); 2] {
-        [(2, n), (1, m.next_multiple_of(WIDEST))]
-    }
-
-    pub fn new(terms: &Terms, arena: &mut Arena) -> Result<Self> {
+    pub fn new(terms: &Terms) -> Result<Self> {
         let (n, width) = (terms.n(), terms.m().next_multiple_of(WIDEST));
         let entries = n.saturating_mul(width);
         Ok(Self {
@@ -55,10 +50,10 @@ impl Primal {
             },
             whitening: Whitening::new(terms)?,
             whitened: (entries <= SMALL).then(|| Deferred::new(entries)).transpose()?,
-            x: arena.take(n),
+            x: memory::zeros(n)?,
             x_size: 0.0,
-            ax: arena.take(width),
-            owed: arena.take(n),
+            ax: memory::zeros(width)?,
+            owed: memory::zeros(n)?,
             state: State::Moved,
         })
     }

@@ -1,8 +1,7 @@
 //! The rows held at a bound, with the Cholesky factor of their Gram matrix.
 
-use dpg_linalg::memory::{self, Part};
 use dpg_linalg::row_kernels::{add_each, dot_each};
-use dpg_linalg::{Cholesky, Result, blas};
+use dpg_linalg::{Cholesky, Result, blas, memory};
 
 /// A row of A held at a bound.
 #[derive(Clone, Copy)]
@@ -23,19 +22,18 @@ pub(super) struct WorkingSet {
     /// The slots not in use, the next one last. There is one more slot than there can be members.
     free: Vec<usize>,
     gram: Cholesky,
-    rotations: Part,
+    rotations: Vec<f64>,
 }
 
 impl WorkingSet {
-    /// `rotations` is scratch of twice the capacity.
-    pub fn new(capacity: usize, n: usize, rotations: Part) -> Result<Self> {
+    pub fn new(capacity: usize, n: usize) -> Result<Self> {
         Ok(Self {
             members: memory::reserved(capacity)?,
             n,
             rows: memory::lazy_zeros((capacity + 1).saturating_mul(n))?,
             free: memory::collect((0..capacity + 1).rev())?,
             gram: Cholesky::new(capacity)?,
-            rotations,
+            rotations: memory::zeros(2 * capacity)?,
         })
     }
 

@@ -4,10 +4,13 @@
 //! recycled memory even if the array is never used. For arrays of a few megabytes those page
 //! faults and that clearing can be a third of a short solve.
 
-use super::arena::SKEW;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;
 
+/// The bytes by which arrays are set off from each other within a page. A load waits for a recent
+/// store to the same place in another page, so with less than this a loop over two can take 1.6
+/// times as long.
+const SKEW: usize = 512;
 const HUGE_PAGE: usize = 2 << 20;
 /// A multiple of every small page size.
 const GRAIN: usize = 64 << 10;

@@ -1,13 +1,13 @@
 //! Allocation that fails with an error instead of aborting. Every array of a size that the user
 //! chose comes from here.
 
-mod arena;
+mod aligned;
 pub(crate) mod buffers;
 #[cfg(target_os = "linux")]
 pub(crate) mod large_pages;
 
 use crate::{Error, Result, parallel};
-pub use arena::{Arena, Part, parts};
+pub use aligned::{Aligned, Deferred};
 use bytemuck::Zeroable;
 use std::alloc::Layout;
 
@@ -32,32 +32,6 @@ pub fn lazy_zeros(count: usize) -> Result<Vec<f64>> {
 pub fn grow_zeros(values: &mut Vec<f64>, count: usize) {
     if values.len() < count {
         values.resize(count, 0.0);
-    }
-}
-
-/// Room for a vector that begins on a cache line, and is cleared only when it is first needed. A
-/// vector register that straddles two lines takes twice as long to load.
-pub struct Deferred {
-    values: Vec<f64>,
-    lead: usize,
-    count: usize,
-}
-
-impl Deferred {
-    /// Room for `count` numbers.
-    pub fn new(count: usize) -> Result<Self> {
-        let values: Vec<f64> = reserved(count.saturating_add(arena::LINE - 1))?;
-        Ok(Self { lead: arena::lead(values.as_ptr()), values, count })
-    }
-
-    /// The numbers. The first call hands them to `write`, as zeros.
-    #[inline]
-    pub fn get_or_write(&mut self, write: impl FnOnce(&mut [f64])) -> &[f64] {
-        if self.values.len() < self.lead + self.count {
-            self.values.resize(self.lead + self.count, 0.0);
-            write(&mut self.values[self.lead..]);
-        }
-        &self.values[self.lead..]
     }
 }
 

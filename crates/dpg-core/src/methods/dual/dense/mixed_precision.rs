@@ -2,9 +2,8 @@
 //! Ax and A'z since a reference, so their error shrinks with the steps. Once the steps are small
 //! beside the way travelled, a pass over A itself clears what has added up.
 
-use dpg_linalg::memory::{self, Part};
 use dpg_linalg::single_rows::{SingleRows, Singles, flushed, narrow};
-use dpg_linalg::{Dense, Result, vector};
+use dpg_linalg::{Dense, Result, memory, vector};
 
 /// A smaller matrix stays in a second-level cache.
 const LEAST_ENTRIES: usize = 1 << 18;
@@ -18,12 +17,12 @@ pub(crate) struct Increments {
     /// The rows of A over their norms, once `is_copied`.
     rows: SingleRows,
     is_copied: bool,
-    norms: Part,
+    norms: Vec<f64>,
     /// The reference: the latest pass over all rows.
-    x: Part,
-    ax: Part,
-    z: Part,
-    atz: Part,
+    x: Vec<f64>,
+    ax: Vec<f64>,
+    z: Vec<f64>,
+    atz: Vec<f64>,
     /// The changes in x and A'z, in `units`.
     dx: Singles,
     datz: Singles,
@@ -42,8 +41,8 @@ impl Increments {
         if m * n < LEAST_ENTRIES {
             return Ok(None);
         }
-        let (rows, [mut norms, x, ax, z, atz]) =
-            (SingleRows::new(m, n)?, memory::parts([m, n, m, m, n])?);
+        let rows = SingleRows::new(m, n)?;
+        let ([mut norms, ax, z], [x, atz]) = (memory::vectors(m)?, memory::vectors(n)?);
         norms.copy_from_slice(row_norms);
         Ok(Some(Self {
             dx: Singles::new(rows.width())?,

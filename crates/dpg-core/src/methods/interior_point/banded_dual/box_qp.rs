@@ -122,10 +122,10 @@ impl BoxQp {
     }
 
     /// Factors AP⁻¹A' + diag(`shifts`) in a tile, after the tiles above it.
-    pub fn factor(&mut self, rows: &Range<usize>, shifts: &[f64; TILE], soon: &[&[f64]]) {
+    pub fn factor(&mut self, rows: &Range<usize>, shifts: &[f64; TILE]) {
         let Some((columns, starts)) = self.columns.as_ref().filter(|_| self.is_precise) else {
             let terms = [self.band.tile(rows), &shifts[..rows.len()]];
-            return self.factor.factor(rows.start, terms, 4.0 * f64::EPSILON, soon);
+            return self.factor.factor(rows.start, terms, 4.0 * f64::EPSILON);
         };
         if rows.start == 0 {
             self.factor.clear();

@@ -74,7 +74,7 @@ impl Finish {
                 *shift =
                     if self.sides[i] == 0 { qp.inverse_curvature.at(i) } else { stiffness(qp, i) };
             }
-            qp.factor(&rows, &shifts, &[]);
+            qp.factor(&rows, &shifts);
         }
         self.factorizations += 1;
     }

@@ -136,9 +136,8 @@ impl Path {
                 },
             );
             self.predicted[rows.clone()].copy_from_slice(&at.excess[rows.clone()]);
-            let [below, above] = &self.multipliers;
-            qp.factor(&rows, &shifts, &[&at.z, below, above, &at.excess, &self.predicted]);
-            qp.factored().forward(rows, &mut self.predicted, &[]);
+            qp.factor(&rows, &shifts);
+            qp.factored().forward(rows, &mut self.predicted);
         }
     }
 
@@ -146,8 +145,7 @@ impl Path {
     fn predict(&mut self, qp: &BoxQp, at: &Iterate) -> Prediction {
         let (mut sums, mut steepest) = ([[0.0; TILE]; 3], [Steepest::default(); 2]);
         for rows in tiles(at.z.len()).rev() {
-            let [below, above] = &self.multipliers;
-            qp.factored().backward(rows.clone(), &mut self.predicted, &[&at.z, below, above]);
+            qp.factored().backward(rows.clone(), &mut self.predicted);
             let (n, state) = (rows.len().min(TILE), Self::state(&self.multipliers, qp, at, &rows));
             let (dz, sums) = (&self.predicted[rows], &mut sums);
             steepest = vectorized(
@@ -179,8 +177,6 @@ impl Path {
 
     /// Down and up again: the corrected direction. Returns the longest steps in z and in λ.
     fn correct(&mut self, qp: &BoxQp, at: &Iterate, centre: f64) -> [f64; 2] {
-        let [below, above] = &self.multipliers;
-        let soon = [&at.z[..], below, above, &self.predicted, &at.excess];
         for rows in tiles(at.z.len()) {
             let [z, lower, upper, below, above] = Self::state(&self.multipliers, qp, at, &rows);
             let (predicted, excess) = (&self.predicted[rows.clone()], &at.excess[rows.clone()]);
@@ -195,11 +191,11 @@ impl Path {
                     excess + pull[0] - pull[1]
                 },
             );
-            qp.factored().forward(rows, &mut self.direction, &soon);
+            qp.factored().forward(rows, &mut self.direction);
         }
         let mut steepest = [Steepest::default(); 2];
         for rows in tiles(at.z.len()).rev() {
-            qp.factored().backward(rows.clone(), &mut self.direction, &soon[..4]);
+            qp.factored().backward(rows.clone(), &mut self.direction);
             let (n, state) = (rows.len(), Self::state(&self.multipliers, qp, at, &rows));
             let steps = [&self.predicted[rows.clone()], &self.direction[rows]];
             steepest = vectorized(

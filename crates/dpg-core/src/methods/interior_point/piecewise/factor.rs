@@ -144,7 +144,7 @@ impl Factor {
                 for tile in tiles(m) {
                     let d = &mut buffer[..tile.len()];
                     vector::map(d, [&row_terms[tile.clone()]], |_, [term]| term + delta);
-                    band.factor(tile.start, [product.tile(&tile), d], FLOOR, &[row_terms]);
+                    band.factor(tile.start, [product.tile(&tile), d], FLOOR);
                 }
                 true
             }

@@ -155,6 +155,17 @@ enum {
     DPG_TERM_G = 1,
 };
 
+// Which part of a symmetric matrix is given. No entry is silently dropped.
+typedef int32_t dpg_triangle;
+enum {
+    // Both triangles, which must agree.
+    DPG_TRIANGLE_FULL = 0,
+    // The upper triangle. Below it are zeros or its mirror image.
+    DPG_TRIANGLE_UPPER = 1,
+    // The lower triangle. Above it are zeros or its mirror image.
+    DPG_TRIANGLE_LOWER = 2,
+};
+
 // What each rank holds of a distributed problem.
 typedef int32_t dpg_distribution;
 enum {
@@ -189,17 +200,6 @@ enum {
     DPG_COLUMN_MAJOR = 1,
 };
 
-// Which part of a symmetric matrix is given. No entry is silently dropped.
-typedef int32_t dpg_triangle;
-enum {
-    // Both triangles, which must agree.
-    DPG_TRIANGLE_FULL = 0,
-    // The upper triangle. Below it are zeros or its mirror image.
-    DPG_TRIANGLE_UPPER = 1,
-    // The lower triangle. Above it are zeros or its mirror image.
-    DPG_TRIANGLE_LOWER = 2,
-};
-
 // How the use of resources is tied to their supply.
 typedef int32_t dpg_coupling;
 enum {
@@ -232,6 +232,10 @@ typedef struct dpg_function dpg_function;
 
 // A linear map A. Every matrix argument is one of these too.
 typedef struct dpg_operator dpg_operator;
+
+// Options of a model: arrays of numbers, by name. A switch is 0 or 1, and a matrix goes row after
+// row. A model keeps its own copy, and refuses a name that it does not know.
+typedef struct dpg_options dpg_options;
 
 // The statement of a problem. The dpg_problem_ and dpg_model_ constructors make one.
 typedef struct dpg_problem dpg_problem;
@@ -645,8 +649,36 @@ dpg_error dpg_solver_update_weights(dpg_solver *solver,
                                     const double *weights,
                                     size_t weights_len);
 
-// Sets up another problem of the same sizes, such as one with new matrix values. The next solve
-// still starts from the previous result.
+// Likewise replaces an option of dpg_model_controller, or of an f that is
+// dpg_function_trajectory_cost.
+dpg_error dpg_solver_update_option(dpg_solver *solver,
+                                   const char *name,
+                                   const double *values,
+                                   size_t values_len);
+
+// Replaces A by the matrix that has values at (rows, cols), counted from 0, and zeros elsewhere.
+// If rows and cols have length 0, values holds every entry, row after row. The warm start is kept.
+// The first call sets up again, and so does one with an entry where A had none. Later ones allocate
+// nothing under the automatic method, if f and g are piecewise linear-quadratic.
+dpg_error dpg_solver_update_operator(dpg_solver *solver,
+                                     const size_t *rows,
+                                     size_t rows_len,
+                                     const size_t *cols,
+                                     size_t cols_len,
+                                     const double *values,
+                                     size_t values_len);
+
+// Likewise replaces the P of an f that is dpg_function_quadratic, as in dpg_model_qp.
+dpg_error dpg_solver_update_hessian(dpg_solver *solver,
+                                    const size_t *rows,
+                                    size_t rows_len,
+                                    const size_t *cols,
+                                    size_t cols_len,
+                                    const double *values,
+                                    size_t values_len,
+                                    dpg_triangle triangle);
+
+// Sets up another problem of the same sizes. The next solve still starts from the previous result.
 dpg_error dpg_solver_replace_problem(dpg_solver *solver,
                                      const dpg_problem *problem);
 
@@ -1321,6 +1353,18 @@ dpg_error dpg_function_compose_smooth(const dpg_function *h,
                                       const dpg_operator *B,
                                       dpg_function **out);
 
+// No options.
+dpg_error dpg_options_new(dpg_options **out);
+
+// Frees options.
+void dpg_options_free(dpg_options *options);
+
+// Sets an option to a copy of values. With length 0 it is not given.
+dpg_error dpg_options_set(dpg_options *options,
+                          const char *name,
+                          const double *values,
+                          size_t values_len);
+
 // minimize x'Px / 2 + q'x subject to lo <= Ax <= hi, for a positive semidefinite P. z has one
 // entry for each row, and Px + q + A'z = 0. Updates: linear in f, bounds in g.
 dpg_error dpg_model_qp(const dpg_operator *P,
@@ -1476,6 +1520,24 @@ dpg_error dpg_model_nearest_correlation(size_t n,
                                         double eigenvalue_floor,
                                         dpg_problem **out);
 
+// dpg_model_nearest_correlation with options, which may be NULL. The cost is the sum of w[i] w[j]
+// H[i, j] (C[i, j] - G[i, j])^2 / 2, for the correlations C of x and G of matrix. variable_weights
+// is w, above 0, and entry_weights a symmetric H >= 0. missing is 1 where an entry is unknown, and
+// with nan_is_missing NaN says so too; one whose mirror image is known takes that value. With
+// covariance, matrix and x are covariances with the same diagonal, and the constraints are on C.
+dpg_error dpg_model_nearest_correlation_with(size_t n,
+                                             const double *matrix,
+                                             size_t matrix_len,
+                                             const uint8_t *fixed,
+                                             size_t fixed_len,
+                                             const double *off_diagonal_min,
+                                             size_t off_diagonal_min_len,
+                                             const double *off_diagonal_max,
+                                             size_t off_diagonal_max_len,
+                                             double eigenvalue_floor,
+                                             const dpg_options *options,
+                                             dpg_problem **out);
+
 // minimize |x - y|^2 / 2 + weight sum |(Dx)[i]|, where D takes differences of this order: 1 gives
 // a piecewise constant x, and 2 a piecewise linear one. dpg_solver_auxiliary gives Dx, which is
 // exactly 0 away from the knots. Updates: center in f, weights in g for each row of D.
@@ -1484,6 +1546,16 @@ dpg_error dpg_model_trend_filter(const double *y,
                                  double weight,
                                  size_t order,
                                  dpg_problem **out);
+
+// dpg_model_trend_filter with options, which may be NULL. With times, which do not decrease, D
+// takes divided differences, and samples whose times all but coincide get the same x. sample_weights
+// weighs each square. missing is 1 where a sample is unknown, and with nan_is_missing NaN says so too.
+dpg_error dpg_model_trend_filter_with(const double *y,
+                                      size_t y_len,
+                                      double weight,
+                                      size_t order,
+                                      const dpg_options *options,
+                                      dpg_problem **out);
 
 // minimize |x - data|^2 / 2 + weight TV(x) subject to lo <= x <= hi, on the grid of
 // dpg_operator_gradient. A point costs the Euclidean norm of its differences if isotropic is 1,
@@ -1498,6 +1570,21 @@ dpg_error dpg_model_tv_denoise(const size_t *shape,
                                double lo,
                                double hi,
                                dpg_problem **out);
+
+// dpg_model_tv_denoise with options, which may be NULL. channel_axis is an axis of channels, which
+// share each norm. spacing is the distance between points along each other axis. sample_weights
+// weighs the square of each entry or of each point. missing is 1 where an entry is unknown, and
+// with nan_is_missing NaN says so too.
+dpg_error dpg_model_tv_denoise_with(const size_t *shape,
+                                    size_t shape_len,
+                                    const double *data,
+                                    size_t data_len,
+                                    double weight,
+                                    int isotropic,
+                                    double lo,
+                                    double hi,
+                                    const dpg_options *options,
+                                    dpg_problem **out);
 
 // minimize |U - points|^2 / 2 + gamma sum weights[e] |U_i - U_j| over the edges e from i = edges[2
 // e] to j = edges[2 e + 1]. points and x, which is U, hold one point of `dimension` numbers after
@@ -1522,6 +1609,20 @@ dpg_error dpg_cluster_labels(const double *y,
                              size_t edges_len,
                              size_t *labels,
                              size_t labels_len,
+                             size_t *count);
+
+// The edges and weights for dpg_model_convex_clustering that join each of n points to its
+// `neighbors` nearest others. An edge of length d weighs exp(-decay d^2 / the mean of d^2). weights
+// has length n min(neighbors, n), edges twice that, and count says how many edges are written.
+dpg_error dpg_neighbor_graph(size_t dimension,
+                             const double *points,
+                             size_t points_len,
+                             size_t neighbors,
+                             double decay,
+                             size_t *edges,
+                             size_t edges_len,
+                             double *weights,
+                             size_t weights_len,
                              size_t *count);
 
 // Steers x_{k+1} = A x_k + B u_k from x_0 = initial_state over N = horizon steps. The variable is
@@ -1551,6 +1652,31 @@ dpg_error dpg_model_mpc(size_t horizon,
                         const double *reference,
                         size_t reference_len,
                         dpg_problem **out);
+
+// A function of w = (u_0, x_1, u_1, ..., x_N), for N = horizon. It is infinite unless x_{k+1} = A_k
+// x_k + B_k u_k + offset_k from x_0 = initial_state. With du and dx the deviations from reference,
+// it is the sum of du_k'R_k du_k / 2 + dx_{k+1}'Q_k dx_{k+1} / 2 + u_k'S_k x_k, plus linear'w.
+// terminal takes the place of the last Q. All these are options, for one stage or for each; A, B,
+// Q, R and initial_state are needed. Updates: any option, right_hand_side for the initial state,
+// center for the reference, linear.
+dpg_error dpg_function_trajectory_cost(size_t horizon,
+                                       size_t states,
+                                       size_t inputs,
+                                       const dpg_options *options,
+                                       dpg_function **out);
+
+// Minimizes dpg_function_trajectory_cost, whose options it takes. These constrain each stage k, and
+// hold one stage or all: input_lo and input_hi for u_k; state_lo and state_hi for x_{k+1}; rate_lo
+// and rate_hi for u_k - u_{k-1}, from previous_input; row_lo and row_hi for the `rows` entries of C
+// x_k + D u_k + E x_{k+1}; norm_radius for the lengths of the parts, of norm_sizes, of norm_C x_k +
+// norm_D u_k + norm_E x_{k+1} - norm_center. Bounds are soft with input_penalty or
+// input_quadratic_penalty, and likewise for state, rate and row: crossing one by d costs penalty d +
+// quadratic_penalty d^2 / 2. Updates: any option but rows and norm_sizes.
+dpg_error dpg_model_controller(size_t horizon,
+                               size_t states,
+                               size_t inputs,
+                               const dpg_options *options,
+                               dpg_problem **out);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -25,6 +25,11 @@ static inline double *read_doubles(const char *path, size_t count) {
     return values;
 }
 
+static inline void print_lines(const double *numbers, size_t lines, size_t width) {
+    for (size_t k = 0; k < lines * width; k++)
+        printf("%.17g%c", numbers[k], (k + 1) % width ? ' ' : '\n');
+}
+
 // A solver on the accelerated dual method. With a step of 0 it finds its own.
 static inline dpg_solver *accelerated(const dpg_problem *problem, double step, size_t iterations) {
     dpg_settings *settings;

@@ -1,13 +1,15 @@
-// Update plus warm solve over a sequence of QPs. FILE holds P, A, and q, lo and hi for each step.
+// Update plus warm solve over a sequence of QPs. FILE holds P, A, q, lo and hi for each step. If
+// the matrices DRIFT they are updated at each step, and otherwise the bounds are.
 // For each step but the first, a line has its time in every round and then x.
 #include "timing.h"
 
 int main(int argc, char **argv) {
-    require(argc == 6, "usage: warm FILE ROWS COLUMNS STEPS ROUNDS");
+    require(argc == 7, "usage: warm FILE ROWS COLUMNS STEPS ROUNDS DRIFT");
     size_t m = atol(argv[2]), n = atol(argv[3]), steps = atol(argv[4]), rounds = atol(argv[5]);
-    size_t stride = n + 2 * m, width = rounds + n;
-    double *values = read_doubles(argv[1], (n + m) * n + steps * stride);
-    double *first = values + (n + m) * n, *lines = zeros(steps * width);
+    size_t matrices = (n + m) * n, stride = matrices + n + 2 * m, width = rounds + n;
+    int drift = atoi(argv[6]);
+    double *values = read_doubles(argv[1], steps * stride);
+    double *first = values + matrices, *lines = zeros(steps * width);
     dpg_operator *P = dense(n, n, values), *A = dense(m, n, values + n * n);
     dpg_problem *problem;
     dpg_solver *solver;
@@ -20,15 +22,20 @@ int main(int argc, char **argv) {
             double *q = first + step * stride, *line = lines + step * width, start = now();
             dpg_status status;
             must(dpg_solver_update_linear(solver, DPG_TERM_F, 0, q, n));
-            must(dpg_solver_update_bounds(solver, DPG_TERM_G, 0, q + n, m, q + n + m, m));
+            if (drift) {
+                must(dpg_solver_update_hessian(solver, NULL, 0, NULL, 0, q - matrices, n * n,
+                                               DPG_TRIANGLE_FULL));
+                must(dpg_solver_update_operator(solver, NULL, 0, NULL, 0, q - m * n, m * n));
+            } else {
+                must(dpg_solver_update_bounds(solver, DPG_TERM_G, 0, q + n, m, q + n + m, m));
+            }
             must(dpg_solver_solve(solver, &status));
             must(dpg_solver_primal(solver, line + rounds, n));
             line[round] = now() - start;
             require(status == DPG_STATUS_SOLVED, dpg_status_name(status));
         }
     }
-    for (size_t k = width; k < steps * width; k++)
-        printf("%.17g%c", lines[k], (k + 1) % width ? ' ' : '\n');
+    print_lines(lines + width, steps - 1, width);
 
     dpg_solver_free(solver), dpg_problem_free(problem), dpg_operator_free(P), dpg_operator_free(A);
     free(values), free(lines);

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import linalg
 
 from . import data, peers
+from .closed_loop import closed_loop_table
 from .common import OUTPUT, Array, Table, duration, rounded
 from .general import qp_error
 from .native import run_c
@@ -81,14 +82,27 @@ def _cold(name: str, sequence: list[QP]) -> Workload:
     )
 
 
-def _warm(sequences: dict[str, list[QP]], rounds: int) -> Table:
+def drifting(n: int, steps: int) -> list[QP]:
+    """Dense QPs with 2n rows, whose P, q and A move by about 2% at each step."""
+    rng, sequence = data.generator(), []
+    shapes = (n, n), (n,), (2 * n, n)
+    root, q, A = (rng.standard_normal(shape) for shape in shapes)
+    for _ in range(steps):
+        root, q, A = (0.9998 * v + 0.02 * rng.standard_normal(v.shape) for v in (root, q, A))
+        P, ones = root @ root.T / n + 0.1 * np.eye(n), np.ones(2 * n)
+        sequence.append(QP((P + P.T) / 2, q, A / np.sqrt(n), -ones, ones))
+    return sequence
+
+
+def _warm(title: str, sequences: dict[str, list[QP]], rounds: int) -> Table:
     header = ["Sequence", "Mean step", "Worst step", "Slowest sample"]
-    table = Table("warm", [*header, "DAQP cold, mean", "DAQP cold, worst", "Ratio of means"])
+    table = Table(title, [*header, "DAQP cold, mean", "DAQP cold, worst", "Ratio of means"])
     for name, sequence in sequences.items():
         first, file = sequence[0], OUTPUT / "sequence.bin"
-        arrays = [first.P, first.rows[0]] + [v for qp in sequence for v in (qp.q, *qp.rows[1:])]
+        arrays = [v for qp in sequence for v in (qp.P, qp.rows[0], qp.q, *qp.rows[1:])]
         np.concatenate([array.ravel() for array in arrays]).tofile(file)
-        lines = np.array(run_c("warm", file, *first.rows[0].shape, len(sequence), rounds))
+        sizes = *first.rows[0].shape, len(sequence), rounds
+        lines = np.array(run_c("warm", file, *sizes, int(title == "drift")))
         for qp, x in zip(sequence[1:], lines[:, rounds:], strict=True):
             if not qp_error(qp)(x) <= 1e-6:
                 raise RuntimeError(f"a warm solve of {name} is not accurate")
@@ -104,7 +118,9 @@ def _warm(sequences: dict[str, list[QP]], rounds: int) -> Table:
 def section(quick: bool) -> list[Table]:
     sequences = {plant.name: closed_loop(plant, 8 if quick else 60) for plant in plants()}
     tables = [race("cold", (_cold(*item) for item in sequences.items()))]
-    tables.append(_warm(sequences, 3 if quick else 50))
+    tables.append(_warm("warm", sequences, 3 if quick else 50))
+    moving = {f"{n} variables": drifting(n, 8 if quick else 60) for n in (6, 12, 20, 40)}
+    tables += [_warm("drift", moving, 3 if quick else 50), closed_loop_table(quick)]
     riccati = Table("riccati", ["Horizon", "One iteration", "For each stage"])
     for horizon in (10, 100) if quick else (10, 100, 1000, 10_000):
         [[seconds]] = run_c("riccati", horizon)

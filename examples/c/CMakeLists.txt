@@ -4,7 +4,7 @@ foreach(name coupled_qp_lp mpc nearest_correlation polyhedron sum_of_norms traff
   # An example exits with 0 only if its problem was solved.
   add_test(NAME example_${name} COMMAND ${name})
 endforeach()
-target_sources(nearest_correlation PRIVATE csv.c)
+target_sources(nearest_correlation PRIVATE csv.c csv_table.c)
 
 # Dykstra's alternating projections give this distance for the default matrix.
 add_test(NAME example_distance COMMAND nearest_correlation)

@@ -17,14 +17,6 @@ static int print_line(void *data, const char *line) {
     return 0;
 }
 
-static void write_matrix(FILE *file, const char *format, char separator, const double *X,
-                         size_t n) {
-    for (size_t k = 0; k < n * n; k++) {
-        fprintf(file, format, X[k]);
-        fputc((k + 1) % n ? separator : '\n', file);
-    }
-}
-
 static double *repair(const double *G, size_t n) {
     dpg_problem *problem;
     dpg_settings *settings;
@@ -63,16 +55,11 @@ int main(int argc, char **argv) {
     double *X = repair(G, n), squares = 0;
     for (size_t k = 0; k < n * n; k++) squares += (X[k] - G[k]) * (X[k] - G[k]);
     printf("distance   %.9g\n", sqrt(squares));
-    if (n <= 8) write_matrix(stdout, "%9.6f", ' ', X, n);
-    if (argc > 2) {
-        FILE *file = fopen(argv[2], "w");
-        if (file) write_matrix(file, "%.17g", ',', X, n);
-        if (!file || ferror(file) || fclose(file)) {
-            perror(argv[2]);
-            return 1;
-        }
-    }
-    free(X);
+    for (size_t k = 0; n <= 8 && k < n * n; k++) printf("%9.6f%c", X[k], (k + 1) % n ? ' ' : '\n');
     free(input.entries);
-    return 0;
+    input.entries = X;
+    int failed = argc > 2 && csv_write_matrix(argv[2], &input);
+    if (failed) perror(argv[2]);
+    csv_free(&input);
+    return failed;
 }

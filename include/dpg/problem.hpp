@@ -212,6 +212,38 @@ public:
     }
 };
 
+// The options of a model by name, as in Options().set("times", t).set("nan_is_missing", {1}).
+class Options : public detail::Shared<dpg_options, dpg_options_free> {
+public:
+    Options() : Shared(detail::make<Options>(dpg_options_new)) {}
+    // Copies of an Options share what is set.
+    Options &set(const char *name, const Values &values) {
+        auto *handle = const_cast<dpg_options *>(get());
+        detail::check(dpg_options_set(handle, name, values.data(), values.size()));
+        return *this;
+    }
+};
+
+// The edges and weights for models::convex_clustering.
+struct Graph {
+    std::vector<std::size_t> edges;
+    std::vector<double> weights;
+};
+
+// Joins each point to its nearest others. An edge of length d weighs exp(-decay d^2 / mean d^2).
+inline Graph neighbor_graph(std::size_t dimension, const Values &points, std::size_t neighbors = 10,
+                            double decay = 0.5) {
+    const std::size_t n = dimension ? points.size() / dimension : 0;
+    const std::size_t most = n * (neighbors < n ? neighbors : n);
+    Graph graph{std::vector<std::size_t>(2 * most), std::vector<double>(most)};
+    const auto count = detail::output<std::size_t>(
+        dpg_neighbor_graph, dimension, points.data(), points.size(), neighbors, decay,
+        graph.edges.data(), 2 * most, graph.weights.data(), most);
+    graph.edges.resize(2 * count);
+    graph.weights.resize(count);
+    return graph;
+}
+
 // The cluster of each of `points` points, from 0, by the y of a solved models::convex_clustering.
 inline std::vector<std::size_t> cluster_labels(const Values &y, const Indices &edges,
                                                std::size_t points) {

@@ -168,6 +168,21 @@ public:
     void update_bounds(Term term, const Values &lo, const Values &hi, std::size_t block = 0) {
         update(dpg_solver_update_bounds, term, block, lo, hi.data(), hi.size());
     }
+    // Replaces an option of models::controller, or of an f that is functions::trajectory_cost.
+    void update_option(const char *name, const Values &values) {
+        call(dpg_solver_update_option, name, values.data(), values.size());
+    }
+    // These replace A, or the P of a quadratic f, by the matrix with values at (rows, cols). With
+    // no rows and cols, values holds every entry, row after row.
+    void update_operator(const Values &values, const Indices &rows = {}, const Indices &cols = {}) {
+        call(dpg_solver_update_operator, rows.data(), rows.size(), cols.data(), cols.size(),
+             values.data(), values.size());
+    }
+    void update_hessian(const Values &values, const Indices &rows = {}, const Indices &cols = {},
+                        Triangle triangle = Triangle::full) {
+        call(dpg_solver_update_hessian, rows.data(), rows.size(), cols.data(), cols.size(),
+             values.data(), values.size(), dpg_triangle(triangle));
+    }
     // Takes the place of an update on a rank whose own data stay.
     void skip_update() { call(dpg_solver_skip_update); }
     // Takes the place of a call that this rank cannot make. All ranks throw, with this reason.

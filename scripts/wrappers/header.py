@@ -75,6 +75,9 @@ class Call:
             for name, value in values.items()
         }
         required = sorted(self.parameters[:-1], key=lambda p: p.name == "triangle")
+        if self.name.endswith("_with"):
+            # The options go before the arguments that have defaults.
+            required.sort(key=lambda p: p.name in defaults)
         optional: list[Variable] = []
         while required and required[-1].name in defaults:
             last = required.pop()

@@ -8,8 +8,9 @@ from .header import NOTICE, Call, Header, Variable, camel_case, listing, wrap
 
 SOURCES = ["bindings/julia/src/*.jl"]
 DECLARATIONS = ["bindings/julia/src/generated/raw.jl"]
-# Julia code runs only on Julia's own threads.
-LEFT_OUT = {"DPG_FLAG_THREAD_SAFE"}
+# Julia code runs only on Julia's own threads, and a model with options covers its plain form.
+PLAIN_MODELS = {f"dpg_model_{name}" for name in ("nearest_correlation", "trend_filter", "tv_denoise")}
+LEFT_OUT = {"DPG_FLAG_THREAD_SAFE", *PLAIN_MODELS}
 COMMENT = r'"""[\s\S]*?"""|#.*'
 
 TYPES = {
@@ -169,7 +170,7 @@ def settings(header: Header) -> str:
 
 
 def generate(header: Header, by_hand: set[str]) -> dict[str, str]:
-    catalogue = [constructor(header, call) for call in header.constructors(by_hand)]
+    catalogue = [constructor(header, call) for call in header.constructors(by_hand | PLAIN_MODELS)]
     files = {"raw": raw(header), "catalogue": [settings(header), *catalogue]}
     return {
         f"bindings/julia/src/generated/{name}.jl": "\n".join([f"# {NOTICE}\n", *lines])

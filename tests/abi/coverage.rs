@@ -15,7 +15,8 @@ const MODULES: [(&str, &str); 5] = [
 ];
 
 /// The first only chooses between `dense` and `sparse`. The second is hidden, for the models.
-const RUST_ONLY: [&str; 2] = ["operators::matrix", "functions::group_l2_norm_of_checked"];
+const RUST_ONLY: [&str; 3] =
+    ["operators::matrix", "functions::group_l2_norm_of_checked", "functions::weighted_distance"];
 
 fn all_text(path: &Path) -> String {
     match fs::read_dir(path) {
@@ -62,6 +63,8 @@ fn every_constructor_has_a_c_counterpart() {
         paths.extend(exported_functions(&text).map(|name| format!("{module}::{name}")));
     }
     assert!(paths.contains(&"sets::box_set".to_owned()), "the exports were not understood");
-    paths.retain(|path| !RUST_ONLY.contains(&&**path) && !ffi.contains(&format!("{path}(")));
+    let is_called =
+        |path: &str| ["(", "_with("].iter().any(|end| ffi.contains(&format!("{path}{end}")));
+    paths.retain(|path| !RUST_ONLY.contains(&&**path) && !is_called(path));
     assert!(paths.is_empty(), "crates/dpg-ffi exposes none of {paths:?}");
 }

@@ -6,7 +6,8 @@ foreach(name blocks callbacks catalogue errors findings matrices models monitor 
   set_tests_properties(c_${name} PROPERTIES FAIL_REGULAR_EXPRESSION ".")
 endforeach()
 
-dpg_add_test(c_csv csv.c ${PROJECT_SOURCE_DIR}/examples/c/csv.c)
+dpg_add_test(c_csv csv.c ${PROJECT_SOURCE_DIR}/examples/c/csv.c
+             ${PROJECT_SOURCE_DIR}/examples/c/csv_table.c)
 target_include_directories(c_csv PRIVATE ${PROJECT_SOURCE_DIR}/examples/c)
 
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)

@@ -14,7 +14,7 @@ static void reads(const char *bytes, size_t size) {
     check_at(__FILE__, __LINE__, bytes, !read_bytes(bytes, size), matrix.error);
     check_at(__FILE__, __LINE__, bytes, matrix.order == 2, "has the wrong order");
     check_all(__FILE__, __LINE__, bytes, 0, matrix.entries, VECTOR(1, -0.25, -0.25, 1));
-    free(matrix.entries);
+    csv_free(&matrix);
 }
 #define READS(bytes) reads(bytes, sizeof bytes - 1)
 
@@ -23,7 +23,31 @@ static void refuses(const char *text, const char *cause) {
     check_at(__FILE__, __LINE__, text, strstr(matrix.error, cause) != NULL, matrix.error);
 }
 
+// Writes what it has read, which is to give the `expected` text.
+static void rewrites(const char *bytes, size_t size, const char *expected) {
+    char text[200] = {0};
+    check_at(__FILE__, __LINE__, bytes, !read_bytes(bytes, size), matrix.error);
+    CHECK(!csv_write_matrix("written.csv", &matrix));
+    FILE *file = fopen("written.csv", "r");
+    CHECK(file && fread(text, 1, sizeof text - 1, file) && !fclose(file));
+    check_at(__FILE__, __LINE__, text, !strcmp(text, expected), expected);
+    csv_free(&matrix);
+}
+#define REWRITES(bytes, expected) rewrites(bytes, sizeof bytes - 1, expected)
+
 int main(void) {
+    READS("1,-0.25\n,1\n");
+    READS("1 -0.25\n   1\n");
+    READS(",a,b\na,1,-0.25\nb,,1\n");
+    READS(",b,a\na,-0.25,1\nb,1,-0.25\n");
+    REWRITES("1,0.5\n0.5,1\n", "1,0.5\n0.5,1\n");
+    REWRITES(";c;a,x;Caf\xC3\xA9\na,x;0,5;1;0,25\nCaf\xC3\xA9;0;0,25;1\nc;1;0,5;0\n",
+             ",\"a,x\",Caf\xC3\xA9,c\n\"a,x\",1,0.25,0.5\nCaf\xC3\xA9,0.25,1,0\nc,0.5,0,1\n");
+    REWRITES("Name,A,\"B \"\"2\"\"\"\nAlpha,1\nBeta,0.5,1\n",
+             ",A,\"B \"\"2\"\"\"\nAlpha,1,0.5\nBeta,0.5,1\n");
+    REWRITES("\xFF\xFE" "\xE9\0,\0" "1\0", ",\xC3\xA9\n\xC3\xA9,1\n");
+    refuses(",b,c\na,1,0.5\nb,0.5,1\n", "no column has the label \"a\" of line 2");
+    refuses(",b,a\na,1\nb,0.5,1\n", "in the order of its rows");
     READS("1,-0.25\n-0.25,1");
     READS("\xEF\xBB\xBF" "1.0,-0.25\r\n-0.25,1.0\r\n\r\n");
     READS("1,-0.25\r-0.25,1\r");

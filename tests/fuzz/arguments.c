@@ -201,7 +201,11 @@ bool make_argument(const call *c, argument *a, size_t k, shape s) {
     case SEED: made->size = choose(256); break;
     case SWITCH: made->size = choose(2); break;
     case ENUM: made->size = in(c, "_sparse_") && s.m != s.n ? 0 : choose(p->detail); break;
-    case TEXT: made->pointer = ONE_OF(char *, "no data", "\xff\xfe is not UTF-8"); break;
+    case TEXT:
+        made->pointer = ONE_OF(char *, "no data", "\xff\xfe is not UTF-8", "times", "spacing",
+                               "sample_weights", "variable_weights", "entry_weights", "missing",
+                               "covariance", "channel_axis", "A", "Q", "initial_state", "rate_lo");
+        break;
     case MATRIX: made->pointer = numbers(made->size = (s.m + 2) * (s.n + 2)); break;
     case STRUCT: *made = make_struct((struct_type)p->detail); break;
     case HANDLE: return (made->pointer = handle(c, p, s));

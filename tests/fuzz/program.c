@@ -215,11 +215,14 @@ static const call *choose_call(handle_type type, bool constructs) {
     return found[choose(count)];
 }
 
-// Fills new settings or blocks.
+// Fills new settings, options or blocks.
 static void furnish(void *pointer, handle_type type, shape s) {
     if (type == SETTINGS) {
         if (choose(4)) attempt(named("dpg_settings_set_method"), s, pointer, false);
         for (size_t k = choose(4); k > 0; k--) attempt(choose_call(type, false), s, pointer, false);
+    }
+    for (size_t k = type == OPTIONS ? choose(3) : 0; k > 0; k--) {
+        attempt(named("dpg_options_set"), s, pointer, false);
     }
     for (size_t k = type == BLOCKS ? 1 + choose(2) : 0; k > 0; k--) {
         attempt(named("dpg_blocks_add_f"), s, pointer, false);
@@ -231,7 +234,7 @@ static void furnish(void *pointer, handle_type type, shape s) {
 void *handle_for(handle_type type, shape wanted) {
     static const char *const plainest[] = {
         "dpg_function_squared_distance", "dpg_operator_dense", "dpg_problem_new", "dpg_solver_new",
-        "dpg_settings_new", "dpg_blocks_new", "dpg_communicator_new"};
+        "dpg_settings_new", "dpg_blocks_new", "dpg_options_new", "dpg_communicator_new"};
     if (type == SOLVER ? !rarely(8) : rarely(4)) {
         for (size_t i = handle_count; i-- > 0;) {
             if (fits(&handles[i], type, wanted)) return handles[i].pointer;

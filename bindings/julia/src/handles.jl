@@ -11,6 +11,7 @@ for (name, free) in (
     :Solver => :dpg_solver_free,
     :Communicator => :dpg_communicator_free,
     :Settings => :dpg_settings_free,
+    :Options => :dpg_options_free,
     :BlockList => :dpg_blocks_free,
 )
     @eval mutable struct $name <: Handle

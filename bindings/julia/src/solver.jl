@@ -154,6 +154,35 @@ update_right_hand_side!(solver::Solver, term, b; block=1) =
 update_weights!(solver::Solver, term, weights; block=1) =
     update!(solver, dpg_solver_update_weights, term, block, weights)
 
+"Replaces options of a `controller` or of a `TrajectoryCost`, one after another."
+function update_options!(solver::Solver; options...)
+    given = prepared(() -> [name => stage_values(name, value) for (name, value) in options], solver)
+    foreach(((name, values),) -> dpg_solver_update_option(solver, String(name), values), given)
+    solver
+end
+
+function entries(name, matrix::AbstractMatrix, sizes)
+    of_size(name, matrix, sizes)
+    SparseArrays.issparse(matrix) || return Csize_t[], Csize_t[], floats(permutedims(matrix))
+    rows, cols, values = SparseArrays.findnz(SparseArrays.sparse(matrix))
+    zero_based(name, rows), zero_based(name, cols), floats(values)
+end
+
+"""
+Replaces the values of `A`, and keeps the warm start. The first call sets up again, and so does one
+with an entry where `A` had none.
+"""
+function update_operator!(solver::Solver, A)
+    sizes = dual_size(solver), primal_size(solver)
+    change!(solver, dpg_solver_update_operator, prepared(() -> entries("A", A, sizes), solver)...)
+end
+
+"Like `update_operator!`, for the `P` of an `f` that is a `Quadratic`."
+function update_hessian!(solver::Solver, P; triangle=:full)
+    given = prepared(() -> entries("P", P, (primal_size(solver), primal_size(solver))), solver)
+    change!(solver, dpg_solver_update_hessian, given..., triangle)
+end
+
 """
     Communicator(all_reduce, rank, size)
 

@@ -15,6 +15,7 @@ def test_every_c_function_is_reachable():
     setters = {SETTER + name for name in dpg.Settings.__annotations__}
     kinds = {kind for _, parameters in _abi.FUNCTIONS.values() for kind in parameters.values()}
     frees = {kind[:-2] + "_free" for kind in kinds if kind.endswith("**")}
+    named |= {name.removesuffix("_with") for name in named}
     # A Python callback has no code to report: its exception comes back instead.
     assert set(_abi.FUNCTIONS) - named - setters - frees == {"dpg_last_callback_code"}
 

@@ -22,6 +22,7 @@ mod advice;
 mod certificate;
 mod driver;
 mod methods;
+mod model;
 mod monitor;
 mod point;
 mod problem;
@@ -35,6 +36,8 @@ mod terms;
 #[doc(hidden)]
 pub use advice::advice;
 pub use methods::Method;
+#[doc(hidden)]
+pub use model::{Change, Model};
 pub use monitor::{Control, Monitor};
 #[doc(hidden)]
 pub use problem::Restoration;

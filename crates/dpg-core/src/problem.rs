@@ -1,5 +1,6 @@
 //! The statement of a problem.
 
+use crate::Model;
 use dpg_linalg::{Result, Threads, Workspace, check, fail, memory};
 use dpg_operator::{Block, Operator};
 use dpg_prox::rules::separable_sum;
@@ -92,6 +93,9 @@ pub struct Problem {
     pub(crate) alternation: Option<Arc<Alternation>>,
     pub(crate) halves: Option<Arc<[Half; 2]>>,
     pub(crate) restoration: Option<Arc<dyn Restoration>>,
+    pub(crate) model: Option<Arc<dyn Model>>,
+    /// Whether f has room for a new P.
+    pub(crate) hessian_changes: bool,
 }
 
 impl std::fmt::Debug for Problem {
@@ -114,13 +118,29 @@ impl Problem {
         if rows != m {
             fail!(SizeMismatch, "A has {rows} rows; expected {m}, the dimension of g");
         }
-        Ok(Self { f, g, a, smooth: None, alternation: None, halves: None, restoration: None })
+        Ok(Self {
+            f,
+            g,
+            a,
+            smooth: None,
+            alternation: None,
+            halves: None,
+            restoration: None,
+            model: None,
+            hessian_changes: false,
+        })
     }
 
     /// The same problem, whose last points are restored before they are judged.
     #[doc(hidden)]
     pub fn with_restoration(self, restoration: impl Restoration) -> Self {
         Self { restoration: Some(Arc::new(restoration)), ..self }
+    }
+
+    /// The same problem behind a model's own terms.
+    #[doc(hidden)]
+    pub fn with_model(self, model: impl Model) -> Self {
+        Self { model: Some(Arc::new(model)), ..self }
     }
 
     /// `minimize Σⱼ fⱼ(xⱼ) + Σᵢ gᵢ(Σⱼ Aᵢⱼxⱼ)`. x, y and z are their blocks one after another.

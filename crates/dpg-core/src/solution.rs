@@ -75,6 +75,7 @@ pub struct Report {
 pub struct Solution<'a> {
     pub(crate) status: Status,
     pub(crate) report: &'a Report,
+    pub(crate) x: &'a [f64],
     pub(crate) point: &'a Point,
     pub(crate) ray: &'a [f64],
 }
@@ -109,7 +110,7 @@ impl<'a> Solution<'a> {
 
     /// The primal point.
     pub fn x(&self) -> &'a [f64] {
-        &self.point.x
+        self.x
     }
 
     /// The stand-in for Ax that lies in the domain of g, with exact zeros where g makes them.

@@ -23,6 +23,7 @@ pub(crate) struct Terms {
     pub row_norms: Vec<f64>,
     pub ranks: Ranks,
     pub whole: Whole,
+    hessian_changes: bool,
     n: usize,
 }
 
@@ -35,7 +36,10 @@ impl Terms {
     /// [`Terms::new`] for this rank's part of a problem.
     pub fn of_rank(problem: &Problem, threads: &Threads, ranks: &Ranks) -> Result<Self> {
         let (f, g) = (problem.f.private_copy()?, problem.g.private_copy()?);
-        let own = Problem { f, g, ..problem.clone() };
+        let mut own = Problem { f, g, ..problem.clone() };
+        if own.a.is_changing() {
+            own.a = dpg_operator::changing_matrix(own.a.to_matrix()?.private_copy()?)?;
+        }
         Self::prepare(own, threads, ranks.clone())
     }
 
@@ -47,19 +51,8 @@ impl Terms {
     fn prepare(mut problem: Problem, threads: &Threads, ranks: Ranks) -> Result<Self> {
         let whole = ranks.survey(&mut problem)?;
         let (n, m) = (problem.primal_size(), problem.dual_size());
-        let mut a = Applicator::new(problem.a, threads)?;
-        let mut row_norms = memory::zeros(m)?;
-        match a.operator().as_matrix() {
-            Some(Matrix::Dense(dense)) => dense.row_squares(&mut row_norms),
-            _ => a.row_squares(&memory::filled(n, 1.0)?, &mut row_norms)?,
-        }
-        ranks.add(Axis::Columns, [&mut row_norms])?;
-        vector::map(
-            &mut row_norms,
-            [],
-            |square, []| if square > 0.0 { square.sqrt() } else { 1.0 },
-        );
-        Ok(Self {
+        let (a, row_norms) = (Applicator::new(problem.a, threads)?, memory::zeros(m)?);
+        let mut terms = Self {
             f: Evaluator::new(problem.f, threads)?,
             g: Evaluator::new(problem.g, threads)?,
             a,
@@ -71,8 +64,46 @@ impl Terms {
             row_norms,
             ranks,
             whole,
+            hessian_changes: problem.hessian_changes,
             n,
-        })
+        };
+        terms.measure_rows().map(|()| terms)
+    }
+
+    /// Writes `row_norms`.
+    pub fn measure_rows(&mut self) -> Result<()> {
+        let (a, norms) = (&mut self.a, &mut self.row_norms);
+        match a.operator().as_matrix() {
+            Some(Matrix::Dense(dense)) => dense.row_squares(norms),
+            Some(Matrix::Sparse(sparse)) if a.operator().is_changing() => {
+                let square = |i| sparse.row(i).1.iter().map(|entry| entry * entry).sum();
+                norms.iter_mut().enumerate().for_each(|(i, norm)| *norm = square(i));
+            }
+            _ => a.row_squares(&memory::filled(self.n, 1.0)?, norms)?,
+        }
+        self.ranks.add(Axis::Columns, [norms])?;
+        vector::map(norms, [], |square, []| if square > 0.0 { square.sqrt() } else { 1.0 });
+        Ok(())
+    }
+
+    /// The problem with its data as they are now.
+    pub fn problem(&self) -> Problem {
+        Problem {
+            f: self.f.function().clone(),
+            g: self.g.function().clone(),
+            a: self.a.operator().clone(),
+            smooth: self.smooth.as_ref().map(|h| h.function().clone()),
+            alternation: self.alternation.clone(),
+            halves: self.halves.clone(),
+            restoration: self.restoration.clone(),
+            model: None,
+            hessian_changes: self.hessian_changes,
+        }
+    }
+
+    /// Whether new values of P or of A are to be expected.
+    pub fn matrices_change(&self) -> bool {
+        self.hessian_changes || self.a.operator().is_changing()
     }
 
     /// Whether this is one rank's part of a problem. Only code that passes its sums and maxima

@@ -24,6 +24,7 @@ pub use runtime::memory::large_pages::LargePages;
 pub use runtime::threads::Threads;
 pub use runtime::workspace::Workspace;
 
+pub use matrix::rewrite::Entries;
 #[doc(hidden)]
 pub use {
     factor::banded::Banded,
@@ -45,4 +46,9 @@ pub use {
     spectral::eigen::SymmetricEigen,
     spectral::psd_projection::{Level, PsdProjection},
     spectral::svd::Svd,
+};
+#[doc(hidden)]
+pub use {
+    factor::riccati::Riccati,
+    matrix::plant::{PerStage, Plant},
 };

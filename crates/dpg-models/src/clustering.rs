@@ -93,13 +93,7 @@ impl ClusteringPath {
     }
 }
 
-/// Validates the data, and returns the incidence matrix.
-fn graph(
-    points: &[f64],
-    dimension: usize,
-    edges: &[[usize; 2]],
-    weights: Option<&[f64]>,
-) -> Result<Operator> {
+pub(crate) fn check_points(dimension: usize, points: &[f64]) -> Result<()> {
     let length = points.len();
     if dimension == 0 || !length.is_multiple_of(dimension) {
         fail!(
@@ -107,12 +101,22 @@ fn graph(
             "dimension is {dimension}; expected a divisor of {length}, the length of points"
         );
     }
-    check::finite("points", points)?;
+    check::finite("points", points)
+}
+
+/// Validates the data, and returns the incidence matrix.
+fn graph(
+    points: &[f64],
+    dimension: usize,
+    edges: &[[usize; 2]],
+    weights: Option<&[f64]>,
+) -> Result<Operator> {
+    check_points(dimension, points)?;
     if let Some(weights) = weights {
         check::length("weights", weights.len(), edges.len())?;
         check::nonnegative("weights", weights)?;
     }
-    dpg_operator::incidence(length / dimension, dimension, edges)
+    dpg_operator::incidence(points.len() / dimension, dimension, edges)
 }
 
 fn problem(

@@ -1,9 +1,10 @@
 //! Total-variation denoising of signals, images and volumes.
 
+use crate::options::MISSING;
+use crate::{Options, samples};
 use dpg_core::Problem;
-use dpg_linalg::{Result, check, memory};
+use dpg_linalg::{Result, check, fail, memory};
 use dpg_prox::functions::{self, Groups};
-use dpg_prox::{rules, sets};
 
 /// The choices of [`tv_denoise`]. The default is isotropic, without bounds.
 #[derive(Debug, Clone, Copy)]
@@ -36,28 +37,71 @@ pub fn tv_denoise(
     weight: f64,
     options: &TvOptions,
 ) -> Result<Problem> {
-    let TvOptions { isotropic, lo, hi } = *options;
-    let a = dpg_operator::gradient(shape)?;
-    let (n, m) = (a.cols(), a.rows());
-    check::finite_of_length("data", data, n)?;
+    tv_denoise_with(shape, data, weight, options, &Options::default())
+}
+
+/// [`tv_denoise`] with these options:
+///
+/// - `channel_axis`: an axis that holds channels. They share each norm, and are the fastest index of Ax.
+/// - `spacing`: the distance between points along each of the other axes.
+/// - `sample_weights`: a weight of each square, for each entry or for each point.
+/// - `missing`: 1 for each entry that is unknown. With `nan_is_missing`, NaN says so too.
+pub fn tv_denoise_with(
+    shape: &[usize],
+    data: &[f64],
+    weight: f64,
+    tv: &TvOptions,
+    options: &Options,
+) -> Result<Problem> {
+    let TvOptions { isotropic, lo, hi } = *tv;
+    options.allow(&[&["channel_axis", "spacing", "sample_weights"], MISSING])?;
+    let mut a = dpg_operator::gradient(shape)?;
+    let channel_axis = options.index("channel_axis", shape.len())?;
+    let axes = shape.len() - usize::from(channel_axis.is_some());
+    if axes == 0 {
+        fail!(InvalidArgument, "shape has only the channel axis; expected at least one more");
+    } else if channel_axis.is_some() || options.get("spacing").is_some() {
+        let spacing =
+            options.get("spacing").map_or_else(|| memory::filled(axes, 1.0), memory::copy)?;
+        check::length("spacing", spacing.len(), axes)?;
+        check::each(
+            "spacing",
+            &spacing,
+            |h| (1e-100..=1e100).contains(&h),
+            "a number from 1e-100 to 1e100",
+        )?;
+        a = dpg_operator::grid_gradient(shape, channel_axis, &spacing)?;
+    }
+    let (n, m, channels) = (a.cols(), a.rows(), channel_axis.map_or(1, |axis| shape[axis].max(1)));
+    check::length("data", data.len(), n)?;
     check::nonnegative_scalar("weight", weight)?;
     check::scalar("lo", lo, lo < f64::INFINITY, "a finite number or -infinity")?;
     check::scalar("hi", hi, hi > f64::NEG_INFINITY, "a finite number or +infinity")?;
     check::scalar("lo", lo, lo <= hi, &format!("at most hi, which is {hi:?}"))?;
 
-    let f = if lo.is_finite() || hi.is_finite() {
-        let bounds = sets::box_set(&memory::filled(n, lo)?, &memory::filled(n, hi)?)?;
-        rules::add_quadratic(bounds, data, 1.0)?
-    } else {
-        functions::squared_distance(data, 1.0)?
+    let shared = match (options.get("sample_weights"), channel_axis) {
+        (Some(weights), Some(axis)) if weights.len() * channels == n => {
+            check::nonnegative("sample_weights", weights)?;
+            let lines = weights.chunks(shape[axis + 1..].iter().product());
+            let mut all = memory::reserved(n)?;
+            lines.for_each(|line| (0..channels).for_each(|_| all.extend_from_slice(line)));
+            Some(all)
+        }
+        _ => None,
     };
-    let g = if isotropic && shape.len() > 1 {
-        functions::group_l2_norm_of_checked(
-            Groups::equal(m, shape.len())?,
-            memory::filled(n, weight)?,
-        )?
-    } else {
-        functions::l1_norm(&memory::filled(m, weight)?)?
+    let f = samples::fit(
+        "data",
+        data,
+        shared.as_deref().or(options.get("sample_weights")),
+        [lo, hi],
+        options,
+    )?;
+    let g = match channels * if isotropic { axes } else { 1 } {
+        1 => functions::l1_norm(&memory::filled(m, weight)?)?,
+        size => functions::group_l2_norm_of_checked(
+            Groups::equal(m, size)?,
+            memory::filled(m / size, weight)?,
+        )?,
     };
     Problem::new(f, g, a)
 }

@@ -2,7 +2,7 @@
 
 use crate::{LinearMap, Operator, Power};
 use dpg_linalg::simd::vectorized;
-use dpg_linalg::{Matrix, Result, Sparse, SparseBuilder, Threads, Workspace, check, fail};
+use dpg_linalg::{Matrix, Result, Threads, Workspace, check, fail, memory};
 use std::array::from_fn;
 
 /// The gradient on a grid, stored with the last axis fastest.
@@ -19,27 +19,14 @@ pub fn gradient(shape: &[usize]) -> Result<Operator> {
     }
     let points = check::product("the number of grid points", shape)?;
     if shape.len() > 3 {
-        return crate::sparse(entries(shape, points)?);
+        return plain_grid(shape);
     }
     let lengths = from_fn(|axis| shape.get(axis).copied().unwrap_or(1));
     Operator::new(Gradient { lengths, axes: shape.len(), points })
 }
 
-fn entries(shape: &[usize], points: usize) -> Result<Sparse> {
-    let rows = check::product("the number of differences", &[points, shape.len()])?;
-    let mut builder = SparseBuilder::new(rows, points, 2 * rows)?;
-    for point in 0..points {
-        let mut stride = points;
-        for &length in shape {
-            stride /= length;
-            if point / stride % length + 1 < length {
-                builder.push(point, -1.0);
-                builder.push(point + stride, 1.0);
-            }
-            builder.end_row();
-        }
-    }
-    Ok(builder.finish())
+fn plain_grid(shape: &[usize]) -> Result<Operator> {
+    crate::grid_gradient(shape, None, &memory::filled(shape.len(), 1.0)?)
 }
 
 /// The operator that [`gradient`] makes for up to 3 axes, which [`crate::fused`] has a fast path for.
@@ -227,6 +214,6 @@ impl LinearMap for Gradient {
     }
 
     fn to_matrix(&self) -> Result<Matrix> {
-        entries(self.shape(), self.points).map(Matrix::Sparse)
+        plain_grid(self.shape())?.to_matrix()
     }
 }

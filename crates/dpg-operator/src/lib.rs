@@ -11,6 +11,7 @@ mod differences;
 #[doc(hidden)]
 pub mod fused;
 mod gradient;
+mod grid_gradient;
 mod identity;
 mod incidence;
 mod matrix;
@@ -37,4 +38,6 @@ pub use sum::sum;
 pub use transpose::transpose;
 
 #[doc(hidden)]
-pub use {incidence::Incidence, operator::Power};
+pub use {
+    grid_gradient::grid_gradient, incidence::Incidence, matrix::changing_matrix, operator::Power,
+};

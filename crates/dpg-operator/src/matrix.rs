@@ -2,13 +2,13 @@
 
 use crate::wide::Wide;
 use crate::{LinearMap, Operator, Power};
-use dpg_linalg::{Dense, Matrix, Result, Sparse, Strips, Workspace};
+use dpg_linalg::{Dense, Entries, Matrix, Result, Sparse, Strips, Workspace};
 
 /// Multiplication by a dense or sparse matrix.
 pub fn matrix(entries: Matrix) -> Result<Operator> {
     match entries {
         Matrix::Sparse(a) if Strips::suit(&a) => Operator::new(Wide::new(a)),
-        _ => Operator::new(Stored(entries)),
+        _ => Operator::new(Stored(entries, None)),
     }
 }
 
@@ -22,7 +22,13 @@ pub fn sparse(entries: Sparse) -> Result<Operator> {
     matrix(Matrix::Sparse(entries))
 }
 
-struct Stored(Matrix);
+/// [`matrix`] with room for the next values, so that it can take them with no allocation.
+pub fn changing_matrix(entries: Matrix) -> Result<Operator> {
+    let spare = entries.private_copy()?;
+    Operator::new(Stored(entries, Some(spare)))
+}
+
+struct Stored(Matrix, Option<Matrix>);
 
 impl LinearMap for Stored {
     fn name(&self) -> &'static str {
@@ -90,6 +96,18 @@ impl LinearMap for Stored {
 
     fn to_matrix(&self) -> Result<Matrix> {
         Ok(self.0.clone())
+    }
+
+    fn is_changing(&self) -> bool {
+        self.1.is_some()
+    }
+
+    fn rewrite(&mut self, entries: &Entries) -> bool {
+        let Self(matrix, Some(spare)) = self else { return false };
+        spare.rewrite(entries) && {
+            std::mem::swap(matrix, spare);
+            true
+        }
     }
 
     fn as_matrix(&self) -> Option<&Matrix> {

@@ -1,8 +1,8 @@
 //! The operator trait, its shared handle, and the handle paired with a workspace.
 
 use dpg_linalg::{
-    Matrix, Nesting, Random, Result, Schedule, SeparableArgmin, Threads, Workspace, check, fail,
-    memory, vector,
+    Entries, Matrix, Nesting, Random, Result, Schedule, SeparableArgmin, Threads, Workspace, check,
+    fail, memory, vector,
 };
 use std::any::Any;
 use std::sync::Arc;
@@ -116,6 +116,18 @@ pub trait LinearMap: Any + Send + Sync {
         None
     }
 
+    /// Whether it has room for new values.
+    #[doc(hidden)]
+    fn is_changing(&self) -> bool {
+        false
+    }
+
+    /// Takes new values with no allocation; or returns false, and stays as it is.
+    #[doc(hidden)]
+    fn rewrite(&mut self, _entries: &Entries) -> bool {
+        false
+    }
+
     /// The filter t with (Ax)ᵢ = Σₖ tₖ·xᵢ₊ₖ in every row, if there is one.
     #[doc(hidden)]
     fn stencil(&self) -> Option<&[f64]> {
@@ -212,6 +224,12 @@ impl Applicator {
     /// x = A'z.
     pub fn apply_adjoint(&mut self, z: &[f64], x: &mut [f64]) -> Result<()> {
         self.operator.apply_adjoint(z, x, &mut self.work)
+    }
+
+    /// See [`LinearMap::rewrite`]. It fails too while the operator is shared.
+    #[doc(hidden)]
+    pub fn rewrite(&mut self, entries: &Entries) -> bool {
+        Arc::get_mut(&mut self.operator.map).is_some_and(|map| map.rewrite(entries))
     }
 
     /// See [`LinearMap::row_sums`].

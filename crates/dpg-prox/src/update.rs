@@ -1,6 +1,6 @@
 //! Changes of data that need no new set-up.
 
-use dpg_linalg::{Result, check, fail};
+use dpg_linalg::{Entries, Result, Triangle, check, fail};
 
 /// New values for one kind of data in a function.
 #[derive(Debug, Clone, Copy)]
@@ -16,21 +16,28 @@ pub enum Update<'a> {
     RightHandSide(&'a [f64]),
     /// The weights of a norm or a loss.
     Weights(&'a [f64]),
+    /// An option of a model, by its name.
+    Option(&'a str, &'a [f64]),
+    /// The P of a quadratic whose P has changed before.
+    #[doc(hidden)]
+    Hessian(&'a Entries<'a>, Triangle),
 }
 
-impl Update<'_> {
+impl<'a> Update<'a> {
     /// The error for a function that has no such data.
     pub fn refuse<T>(self, function: &str) -> Result<T> {
         fail!(Unsupported, "the function {function} has no {} to update", self.name())
     }
 
-    fn name(self) -> &'static str {
+    fn name(self) -> &'a str {
         match self {
             Self::Linear(_) => "linear term",
             Self::Center(_) => "center",
             Self::Bounds(..) => "bounds",
             Self::RightHandSide(_) => "right-hand side",
             Self::Weights(_) => "weights",
+            Self::Option(name, _) => name,
+            Self::Hessian(..) => "P",
         }
     }
 }

@@ -294,6 +294,18 @@ inline Function compose_smooth(const Function &h, const Operator &B) {
     return Function(detail::make<Function>(dpg_function_compose_smooth, h.get(), B.get()));
 }
 
+// A function of w = (u_0, x_1, u_1, ..., x_N), for N = horizon. It is infinite unless x_{k+1} = A_k
+// x_k + B_k u_k + offset_k from x_0 = initial_state. With du and dx the deviations from reference,
+// it is the sum of du_k'R_k du_k / 2 + dx_{k+1}'Q_k dx_{k+1} / 2 + u_k'S_k x_k, plus linear'w.
+// terminal takes the place of the last Q. All these are options, for one stage or for each; A, B,
+// Q, R and initial_state are needed. Updates: any option, right_hand_side for the initial state,
+// center for the reference, linear.
+inline Function trajectory_cost(std::size_t horizon, std::size_t states, std::size_t inputs,
+        const Options &options) {
+    return Function(detail::make<Function>(dpg_function_trajectory_cost, horizon, states, inputs,
+            options.get()));
+}
+
 } // namespace functions
 
 namespace sets {
@@ -657,12 +669,36 @@ inline Problem nearest_correlation(std::size_t n, const Values &matrix,
             off_diagonal_max.data(), off_diagonal_max.size(), eigenvalue_floor));
 }
 
+// models::nearest_correlation with options, which may be NULL. The cost is the sum of w[i] w[j]
+// H[i, j] (C[i, j] - G[i, j])^2 / 2, for the correlations C of x and G of matrix. variable_weights
+// is w, above 0, and entry_weights a symmetric H >= 0. missing is 1 where an entry is unknown, and
+// with nan_is_missing NaN says so too; one whose mirror image is known takes that value. With
+// covariance, matrix and x are covariances with the same diagonal, and the constraints are on C.
+inline Problem nearest_correlation_with(std::size_t n, const Values &matrix, const Options &options,
+        const Array<std::uint8_t> &fixed = {}, const Values &off_diagonal_min = {},
+        const Values &off_diagonal_max = {}, double eigenvalue_floor = 0) {
+    return Problem(detail::make<Problem>(dpg_model_nearest_correlation_with, n,
+            matrix.data(), matrix.size(), fixed.data(), fixed.size(),
+            off_diagonal_min.data(), off_diagonal_min.size(),
+            off_diagonal_max.data(), off_diagonal_max.size(), eigenvalue_floor, options.get()));
+}
+
 // minimize |x - y|^2 / 2 + weight sum |(Dx)[i]|, where D takes differences of this order: 1 gives a
 // piecewise constant x, and 2 a piecewise linear one. Solver::auxiliary gives Dx, which is exactly
 // 0 away from the knots. Updates: center in f, weights in g for each row of D.
 inline Problem trend_filter(const Values &y, double weight, std::size_t order = 2) {
     return Problem(detail::make<Problem>(dpg_model_trend_filter, y.data(), y.size(), weight,
             order));
+}
+
+// models::trend_filter with options, which may be NULL. With times, which do not decrease, D takes
+// divided differences, and samples whose times all but coincide get the same x. sample_weights
+// weighs each square. missing is 1 where a sample is unknown, and with nan_is_missing NaN says so
+// too.
+inline Problem trend_filter_with(const Values &y, double weight, const Options &options,
+        std::size_t order = 2) {
+    return Problem(detail::make<Problem>(dpg_model_trend_filter_with, y.data(), y.size(), weight,
+            order, options.get()));
 }
 
 // minimize |x - data|^2 / 2 + weight TV(x) subject to lo <= x <= hi, on the grid of
@@ -673,6 +709,17 @@ inline Problem tv_denoise(const Indices &shape, const Values &data, double weigh
         bool isotropic = true, double lo = -infinity, double hi = infinity) {
     return Problem(detail::make<Problem>(dpg_model_tv_denoise, shape.data(), shape.size(),
             data.data(), data.size(), weight, isotropic, lo, hi));
+}
+
+// models::tv_denoise with options, which may be NULL. channel_axis is an axis of channels, which
+// share each norm. spacing is the distance between points along each other axis. sample_weights
+// weighs the square of each entry or of each point. missing is 1 where an entry is unknown, and
+// with nan_is_missing NaN says so too.
+inline Problem tv_denoise_with(const Indices &shape, const Values &data, double weight,
+        const Options &options, bool isotropic = true, double lo = -infinity,
+        double hi = infinity) {
+    return Problem(detail::make<Problem>(dpg_model_tv_denoise_with, shape.data(), shape.size(),
+            data.data(), data.size(), weight, isotropic, lo, hi, options.get()));
 }
 
 // minimize |U - points|^2 / 2 + gamma sum weights[e] |U_i - U_j| over the edges e from i = edges[2
@@ -702,6 +749,19 @@ inline Problem mpc(std::size_t horizon, const Operator &A, const Operator &B, co
             state_hi.data(), state_hi.size(), input_lo.data(), input_lo.size(),
             input_hi.data(), input_hi.size(), initial_state.data(), initial_state.size(),
             reference.data(), reference.size()));
+}
+
+// Minimizes functions::trajectory_cost, whose options it takes. These constrain each stage k, and
+// hold one stage or all: input_lo and input_hi for u_k; state_lo and state_hi for x_{k+1}; rate_lo
+// and rate_hi for u_k - u_{k-1}, from previous_input; row_lo and row_hi for the `rows` entries of C
+// x_k + D u_k + E x_{k+1}; norm_radius for the lengths of the parts, of norm_sizes, of norm_C x_k +
+// norm_D u_k + norm_E x_{k+1} - norm_center. Bounds are soft with input_penalty or
+// input_quadratic_penalty, and likewise for state, rate and row: crossing one by d costs penalty d
+// + quadratic_penalty d^2 / 2. Updates: any option but rows and norm_sizes.
+inline Problem controller(std::size_t horizon, std::size_t states, std::size_t inputs,
+        const Options &options) {
+    return Problem(detail::make<Problem>(dpg_model_controller, horizon, states, inputs,
+            options.get()));
 }
 
 } // namespace models

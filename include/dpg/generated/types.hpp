@@ -122,6 +122,15 @@ enum class Term : dpg_term {
     g = DPG_TERM_G,
 };
 
+enum class Triangle : dpg_triangle {
+    // Both triangles, which must agree.
+    full = DPG_TRIANGLE_FULL,
+    // The upper triangle. Below it are zeros or its mirror image.
+    upper = DPG_TRIANGLE_UPPER,
+    // The lower triangle. Above it are zeros or its mirror image.
+    lower = DPG_TRIANGLE_LOWER,
+};
+
 enum class Distribution : dpg_distribution {
     // sum_j f_j(x_j) + g(sum_j A_j x_j). Rank j holds f_j, the columns A_j and x_j. All ranks give
     // the same g, and get the same y and z.
@@ -136,15 +145,6 @@ enum class Order : dpg_order {
     row_major = DPG_ROW_MAJOR,
     // Column after column. Dense: entry (i, j) is values[i + j * leading_dimension]. Sparse: CSC.
     column_major = DPG_COLUMN_MAJOR,
-};
-
-enum class Triangle : dpg_triangle {
-    // Both triangles, which must agree.
-    full = DPG_TRIANGLE_FULL,
-    // The upper triangle. Below it are zeros or its mirror image.
-    upper = DPG_TRIANGLE_UPPER,
-    // The lower triangle. Above it are zeros or its mirror image.
-    lower = DPG_TRIANGLE_LOWER,
 };
 
 enum class Coupling : dpg_coupling {

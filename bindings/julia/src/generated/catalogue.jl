@@ -928,17 +928,6 @@ function sum_of_norms(f, B)
 end
 
 """
-    trend_filter(y, weight; order=2)
-
-minimize |x - y|^2 / 2 + weight sum |(Dx)[i]|, where D takes differences of this order: 1 gives a
-piecewise constant x, and 2 a piecewise linear one. `result.y` gives Dx, which is exactly 0 away
-from the knots. Updates: center in f, weights in g for each row of D.
-"""
-function trend_filter(y, weight; order=2)
-    construct(Problem, dpg_model_trend_filter, floats(y), weight, order)
-end
-
-"""
     mpc(horizon, A, B, Q, R, terminal, state_lo, state_hi, input_lo, input_hi,
             initial_state; reference=(), triangle=:full)
 

@@ -39,6 +39,7 @@ from ._catalogue import (
     TotalVariation1D,
 )
 from ._communicator import Communicator
+from ._control import TrajectoryCost
 from ._function import Function
 from ._library import Error, NoMinimizer
 from ._operators import (
@@ -195,6 +196,7 @@ __all__ = [
     "SumOfLargest",
     "SumOfPositiveParts",
     "TotalVariation1D",
+    "TrajectoryCost",
     "ZeroCone",
     "add_linear",
     "add_quadratic",

@@ -9,10 +9,10 @@ Method = Literal["auto", "dual_proximal_gradient", "accelerated_dual_proximal_gr
 StepRule = Literal["adaptive", "norm", "backtracking"]
 Status = Literal["unknown", "solved", "infeasible", "unbounded", "iteration_limit", "time_limit", "stopped", "stalled"]
 Term = Literal["f", "g"]
+Triangle = Literal["full", "upper", "lower"]
 Distribution = Literal["by_variables", "by_terms"]
 Flags = Literal["thread_safe", "set", "finite", "not_strongly_convex"]
 Order = Literal["row_major", "column_major"]
-Triangle = Literal["full", "upper", "lower"]
 Coupling = Literal["equal", "at_most"]
 Norm = Literal["l1", "l2", "linf"]
 
@@ -22,10 +22,10 @@ ENUMS: dict[str, dict[str, int]] = {
     "dpg_step_rule": {"adaptive": 0, "norm": 1, "backtracking": 2},
     "dpg_status": {"unknown": 0, "solved": 1, "infeasible": 2, "unbounded": 3, "iteration_limit": 4, "time_limit": 5, "stopped": 6, "stalled": 7},
     "dpg_term": {"f": 0, "g": 1},
+    "dpg_triangle": {"full": 0, "upper": 1, "lower": 2},
     "dpg_distribution": {"by_variables": 0, "by_terms": 1},
     "dpg_flags": {"thread_safe": 1, "set": 2, "finite": 4, "not_strongly_convex": 8},
     "dpg_order": {"row_major": 0, "column_major": 1},
-    "dpg_triangle": {"full": 0, "upper": 1, "lower": 2},
     "dpg_coupling": {"equal": 0, "at_most": 1},
     "dpg_norm": {"l1": 0, "l2": 1, "linf": 2},
 }
@@ -178,6 +178,9 @@ FUNCTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "dpg_solver_update_bounds": ("dpg_error", {"solver": "dpg_solver*", "term": "dpg_term", "block": "size_t", "lo": "const double[]", "hi": "const double[]"}),
     "dpg_solver_update_right_hand_side": ("dpg_error", {"solver": "dpg_solver*", "term": "dpg_term", "block": "size_t", "b": "const double[]"}),
     "dpg_solver_update_weights": ("dpg_error", {"solver": "dpg_solver*", "term": "dpg_term", "block": "size_t", "weights": "const double[]"}),
+    "dpg_solver_update_option": ("dpg_error", {"solver": "dpg_solver*", "name": "const char*", "values": "const double[]"}),
+    "dpg_solver_update_operator": ("dpg_error", {"solver": "dpg_solver*", "rows": "const size_t[]", "cols": "const size_t[]", "values": "const double[]"}),
+    "dpg_solver_update_hessian": ("dpg_error", {"solver": "dpg_solver*", "rows": "const size_t[]", "cols": "const size_t[]", "values": "const double[]", "triangle": "dpg_triangle"}),
     "dpg_solver_replace_problem": ("dpg_error", {"solver": "dpg_solver*", "problem": "const dpg_problem*"}),
     "dpg_communicator_new": ("dpg_error", {"callbacks": "const dpg_communicator_callbacks*", "out": "dpg_communicator**"}),
     "dpg_communicator_free": ("void", {"communicator": "dpg_communicator*"}),
@@ -294,6 +297,9 @@ FUNCTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "dpg_function_compose_diagonal": ("dpg_error", {"f": "const dpg_function*", "d": "const double[]", "out": "dpg_function**"}),
     "dpg_function_compose_orthogonal": ("dpg_error", {"f": "const dpg_function*", "Q": "const dpg_operator*", "out": "dpg_function**"}),
     "dpg_function_compose_smooth": ("dpg_error", {"h": "const dpg_function*", "B": "const dpg_operator*", "out": "dpg_function**"}),
+    "dpg_options_new": ("dpg_error", {"out": "dpg_options**"}),
+    "dpg_options_free": ("void", {"options": "dpg_options*"}),
+    "dpg_options_set": ("dpg_error", {"options": "dpg_options*", "name": "const char*", "values": "const double[]"}),
     "dpg_model_qp": ("dpg_error", {"P": "const dpg_operator*", "triangle": "dpg_triangle", "q": "const double[]", "A": "const dpg_operator*", "lo": "const double[]", "hi": "const double[]", "out": "dpg_problem**"}),
     "dpg_model_conic": ("dpg_error", {"c": "const double[]", "A": "const dpg_operator*", "b": "const double[]", "cones": "const dpg_function*[]", "out": "dpg_problem**"}),
     "dpg_model_cone_program": ("dpg_error", {"P": "const dpg_operator*", "triangle": "dpg_triangle", "q": "const double[]", "A": "const dpg_operator*", "b": "const double[]", "zeros": "size_t", "nonnegatives": "size_t", "second_order": "const size_t[]", "semidefinite": "const size_t[]", "exponentials": "size_t", "powers": "const double[]", "out": "dpg_problem**"}),
@@ -307,9 +313,15 @@ FUNCTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "dpg_model_norm_approximation": ("dpg_error", {"f": "const dpg_function*", "A": "const dpg_operator*", "b": "const double[]", "norm": "dpg_norm", "out": "dpg_problem**"}),
     "dpg_model_sum_of_norms": ("dpg_error", {"f": "const dpg_function*", "B": "const dpg_operator*[]", "out": "dpg_problem**"}),
     "dpg_model_nearest_correlation": ("dpg_error", {"n": "size_t", "matrix": "const double[]", "fixed": "const uint8_t[]", "off_diagonal_min": "const double[]", "off_diagonal_max": "const double[]", "eigenvalue_floor": "double", "out": "dpg_problem**"}),
+    "dpg_model_nearest_correlation_with": ("dpg_error", {"n": "size_t", "matrix": "const double[]", "fixed": "const uint8_t[]", "off_diagonal_min": "const double[]", "off_diagonal_max": "const double[]", "eigenvalue_floor": "double", "options": "const dpg_options*", "out": "dpg_problem**"}),
     "dpg_model_trend_filter": ("dpg_error", {"y": "const double[]", "weight": "double", "order": "size_t", "out": "dpg_problem**"}),
+    "dpg_model_trend_filter_with": ("dpg_error", {"y": "const double[]", "weight": "double", "order": "size_t", "options": "const dpg_options*", "out": "dpg_problem**"}),
     "dpg_model_tv_denoise": ("dpg_error", {"shape": "const size_t[]", "data": "const double[]", "weight": "double", "isotropic": "int", "lo": "double", "hi": "double", "out": "dpg_problem**"}),
+    "dpg_model_tv_denoise_with": ("dpg_error", {"shape": "const size_t[]", "data": "const double[]", "weight": "double", "isotropic": "int", "lo": "double", "hi": "double", "options": "const dpg_options*", "out": "dpg_problem**"}),
     "dpg_model_convex_clustering": ("dpg_error", {"dimension": "size_t", "points": "const double[]", "gamma": "double", "edges": "const size_t[]", "weights": "const double[]", "out": "dpg_problem**"}),
     "dpg_cluster_labels": ("dpg_error", {"y": "const double[]", "edges": "const size_t[]", "labels": "size_t[]", "count": "size_t*"}),
+    "dpg_neighbor_graph": ("dpg_error", {"dimension": "size_t", "points": "const double[]", "neighbors": "size_t", "decay": "double", "edges": "size_t[]", "weights": "double[]", "count": "size_t*"}),
     "dpg_model_mpc": ("dpg_error", {"horizon": "size_t", "A": "const dpg_operator*", "B": "const dpg_operator*", "Q": "const dpg_operator*", "R": "const dpg_operator*", "terminal": "const dpg_operator*", "triangle": "dpg_triangle", "state_lo": "const double[]", "state_hi": "const double[]", "input_lo": "const double[]", "input_hi": "const double[]", "initial_state": "const double[]", "reference": "const double[]", "out": "dpg_problem**"}),
+    "dpg_function_trajectory_cost": ("dpg_error", {"horizon": "size_t", "states": "size_t", "inputs": "size_t", "options": "const dpg_options*", "out": "dpg_function**"}),
+    "dpg_model_controller": ("dpg_error", {"horizon": "size_t", "states": "size_t", "inputs": "size_t", "options": "const dpg_options*", "out": "dpg_problem**"}),
 }

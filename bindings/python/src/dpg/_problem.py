@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from . import _abi
 from ._arguments import Array, invalid, items, vector
 from ._callbacks import as_block_step, callbacks, given, read, write
+from ._control import Stages
 from ._function import Argmin, Function, Prox, as_f, as_function, as_g, first_size, sized_handle
 from ._library import Handle
 from ._native import call
@@ -22,6 +23,9 @@ class Problem:
 
     # The shape that x is returned in.
     _shape: tuple[int, ...] = (-1,)
+    # What a controller and a clustering need to know of themselves later.
+    _stages: Stages | None = None
+    _edges: ArrayLike | None = None
 
     def __init__(
         self, f: Function | Argmin, g: Function | Prox | None = None, A: Matrix | None = None
@@ -36,6 +40,7 @@ class Problem:
             A = Selection(n, ()) if g is None else Identity(n)
         operator = as_operator("A", A)
         m, n = operator.shape
+        self._stages = getattr(first, "_stages", None)
         self._handle: Handle = call(
             "dpg_problem_new", first._of_size(n), second._of_size(m), operator._handle
         )

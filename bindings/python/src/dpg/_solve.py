@@ -66,6 +66,10 @@ def nearest_correlation(
     off_diagonal_min: ArrayLike | None = None,
     fixed: ArrayLike | None = None,
     eigenvalue_floor: float = 0.0,
+    variable_weights: ArrayLike | None = None,
+    entry_weights: ArrayLike | None = None,
+    covariance: bool = False,
+    nan_is_missing: bool = False,
     **settings: Unpack[Settings],
 ) -> Result:
     """Solves `models.nearest_correlation`: x is the correlation matrix nearest to G."""
@@ -74,7 +78,7 @@ def nearest_correlation(
         off_diagonal_max,
         off_diagonal_min=off_diagonal_min,
         fixed=fixed,
-        eigenvalue_floor=eigenvalue_floor,
+        eigenvalue_floor=eigenvalue_floor, variable_weights=variable_weights, entry_weights=entry_weights, covariance=covariance, nan_is_missing=nan_is_missing,
     )
     return solve(problem, **settings)
 
@@ -86,23 +90,32 @@ def tv_denoise(
     *,
     lo: float = -inf,
     hi: float = inf,
+    channel_axis: int | None = None,
+    spacing: ArrayLike | None = None,
+    sample_weights: ArrayLike | None = None,
+    nan_is_missing: bool = False,
     **settings: Unpack[Settings],
 ) -> Result:
     """Minimizes |X - Y|^2 / 2 + weight TV(X) subject to lo <= X <= hi, for Y of any axes."""
-    return solve(models.tv_denoise(Y, weight, isotropic, lo=lo, hi=hi), **settings)
+    problem = models.tv_denoise(Y, weight, isotropic, lo=lo, hi=hi, channel_axis=channel_axis, spacing=spacing, sample_weights=sample_weights, nan_is_missing=nan_is_missing)
+    return solve(problem, **settings)
 
 
 def trend_filter(
-    y: ArrayLike, weight: float, order: int = 2, **settings: Unpack[Settings]
+    y: ArrayLike, weight: float, order: int = 2, *, times: ArrayLike | None = None,
+    sample_weights: ArrayLike | None = None,
+    nan_is_missing: bool = False,
+    **settings: Unpack[Settings]
 ) -> Result:
     """Minimizes |x - y|^2 / 2 + weight |Dx|_1, where D takes differences of this order."""
-    return solve(models.trend_filter(y, weight, order), **settings)
+    problem = models.trend_filter(y, weight, order, times=times, sample_weights=sample_weights, nan_is_missing=nan_is_missing)
+    return solve(problem, **settings)
 
 
 def convex_clustering(
     X: ArrayLike,
     gamma: float,
-    edges: ArrayLike,
+    edges: ArrayLike | None = None,
     weights: ArrayLike = 1.0,
     **settings: Unpack[Settings],
 ) -> Result:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Unpack
+from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from ._abi import ENUMS, Distribution, Term
+from ._abi import ENUMS, Distribution, Term, Triangle
 from ._arguments import count, each, invalid, numbers
 from ._communicator import Communicator, MpiCommunicator, as_communicator
 from ._library import Error, Handle, SizeMismatch
@@ -56,9 +56,13 @@ class Solver:
         )
         call("dpg_solver_set_monitor", self._handle, self._monitor)
         self._settings = settings
-        self._shape = problem._shape if problem else ()
+        self._adopt(problem)
         self.primal_size: int = call("dpg_solver_primal_size", self._handle)
         self.dual_size: int = call("dpg_solver_dual_size", self._handle)
+
+    def _adopt(self, problem: Problem | None) -> None:
+        self._shape = problem._shape if problem else ()
+        self._stages, self._edges = (problem._stages, problem._edges) if problem else (None, None)
 
     def solve(self) -> Result:
         """Solves. How it ended is no error, so look at the result's `status`.
@@ -67,7 +71,10 @@ class Solver:
         usable.
         """
         call("dpg_solver_solve", self._handle)
-        return read_result(self._handle, self.primal_size, self.dual_size, self._shape)
+        result = read_result(self._handle, self.primal_size, self.dual_size, self._shape)
+        if self._edges is not None:
+            object.__setattr__(result, "_edges", self._edges)
+        return result
 
     @contextmanager
     def _checking(self) -> Iterator[None]:
@@ -111,7 +118,8 @@ class Solver:
         self._handle.borrowed = before | handle.borrowed
         call("dpg_solver_replace_problem", self._handle, handle)
         transport = self._ranks._handle.borrowed if self._ranks else {}
-        self._handle.borrowed, self._shape = handle.borrowed | transport, problem._shape
+        self._handle.borrowed = handle.borrowed | transport
+        self._adopt(problem)
 
     def _update(self, name: str, term: Term, block: int, **values: ArrayLike) -> None:
         with self._checking():
@@ -151,6 +159,34 @@ class Solver:
     def update_weights(self, term: Term, weights: ArrayLike, *, block: int = 0) -> None:
         """Likewise replaces the weights of a norm or a loss."""
         self._update("dpg_solver_update_weights", term, block, weights=weights)
+
+    def update(self, **options: ArrayLike) -> None:
+        """Replaces options of a `models.controller` or of a `TrajectoryCost`, one after another."""
+        with self._checking():
+            read = self._stages.values if self._stages else numbers
+            arrays = {name: read(name, value) for name, value in options.items()}
+        for name, values in arrays.items():
+            call("dpg_solver_update_option", self._handle, name, values)
+
+    def _entries(self, name: str, matrix: Any, rows: int) -> tuple[ArrayLike, ...]:
+        with self._checking():
+            listed = matrix.tocoo() if hasattr(matrix, "tocoo") else None
+            given = numbers(name, matrix) if listed is None else listed
+            if given.shape != (rows, self.primal_size):
+                raise ValueError(f"{name} has shape {given.shape}; expected {rows, self.primal_size}")
+        return ((), (), given) if listed is None else (listed.row, listed.col, listed.data)
+
+    def update_operator(self, A: ArrayLike) -> None:
+        """Replaces the values of A by those of a dense or sparse matrix, and keeps the warm start.
+
+        The first call sets up again, and so does one with an entry where A had none.
+        """
+        call("dpg_solver_update_operator", self._handle, *self._entries("A", A, self.dual_size))
+
+    def update_hessian(self, P: ArrayLike, *, triangle: Triangle = "full") -> None:
+        """Likewise replaces the P of an f that is a `Quadratic`, as in `models.qp`."""
+        entries = self._entries("P", P, self.primal_size)
+        call("dpg_solver_update_hessian", self._handle, *entries, triangle)
 
     def skip_update(self) -> None:
         """Takes the place of an update on a rank whose data stay while those of others change."""

@@ -10,26 +10,29 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._abi import Coupling, Norm, Triangle
-from ._arguments import Array, count, items, numbers, pairs, shaped, vector
-from ._catalogue import GroupL2Norm, L1Norm
+from ._arguments import Array, count, flag, invalid, items, numbers, pairs, shaped, vector
+from ._control import read as read_stages
 from ._function import Argmin, Function, as_f, first_size, sized_handle, sized_handles
 from ._library import Handle
-from ._missing import known_distance
 from ._native import call
-from ._operators import Diagonal, Differences, Gradient, Matrix, as_operator
+from ._operators import Diagonal, Matrix, as_operator
+from ._options import of_shape, options_handle, with_gaps
 from ._problem import Problem, stated
+from ._results import Result
 
 __all__ = [
     "allocation",
     "cluster_labels",
     "cone_program",
     "conic",
+    "controller",
     "convex_clustering",
     "coupled_qp_lp",
     "exchange",
     "minimize_over_intersection",
     "mpc",
     "nearest_correlation",
+    "neighbor_graph",
     "norm_approximation",
     "project_on_intersection",
     "project_on_polyhedron",
@@ -223,85 +226,178 @@ def nearest_correlation(
     off_diagonal_min: ArrayLike | None = None,
     fixed: ArrayLike | None = None,
     eigenvalue_floor: float = 0.0,
+    variable_weights: ArrayLike | None = None,
+    entry_weights: ArrayLike | None = None,
+    covariance: bool = False,
+    nan_is_missing: bool = False,
 ) -> Problem:
     """Minimize |X - G|^2 / 2 over the X with a unit diagonal and no eigenvalue below the floor.
 
     Each bound is a number or a matrix, and `fixed` is a matrix that is True where an entry keeps
     its value. x is the matrix. Updates: center in f, bounds in g.
+
+    The square at (i, j) is weighted by variable_weights[i] * variable_weights[j], and by
+    entry_weights[i, j]. Masked entries are unknown. With `covariance`, G and x are covariances with
+    the same diagonal; the distance and the constraints are those of their correlations.
     """
-    matrix = shaped("G", G, 2)
-    n = len(matrix)
+    data, options = with_gaps("G", G, nan_is_missing)
+    n = len(shaped("G", data, 2))
 
     def square(name: str, value: ArrayLike | None, *others: tuple[()]) -> ArrayLike:
-        if value is None:
-            return ()
-        if (array := numbers(name, value)).shape not in ((n, n), *others):
-            raise ValueError(f"{name} has shape {array.shape}; expected {(n, n)}")
-        return array
+        return () if (array := of_shape(name, value, (n, n), *others)) is None else array
 
+    weighting = {
+        "variable_weights": of_shape("variable_weights", variable_weights, (n,)),
+        "entry_weights": of_shape("entry_weights", entry_weights, (n, n)),
+        "covariance": flag("covariance", covariance) or None,
+    }
     return stated(
-        "dpg_model_nearest_correlation",
-        *(n, square("G", matrix), square("fixed", fixed)),
+        "dpg_model_nearest_correlation_with",
+        *(n, square("G", data), square("fixed", fixed)),
         square("off_diagonal_min", off_diagonal_min, ()),
         square("off_diagonal_max", off_diagonal_max, ()),
-        eigenvalue_floor,
+        *(eigenvalue_floor, options_handle({**options, **weighting})),
         shape=(n, n),
     )
 
 
-def trend_filter(y: ArrayLike, weight: float, order: int = 2) -> Problem:
+def trend_filter(
+    y: ArrayLike,
+    weight: float,
+    order: int = 2,
+    *,
+    times: ArrayLike | None = None,
+    sample_weights: ArrayLike | None = None,
+    nan_is_missing: bool = False,
+) -> Problem:
     """Minimize |x - y|^2 / 2 + weight |Dx|_1, where D takes differences of this order.
 
     The result's y is Dx, and exactly 0 away from the knots. Updates: center in f, weights in g.
-    Masked samples are missing, and x fills them in.
+
+    With `times`, which do not decrease, D takes divided differences. `sample_weights` weighs each
+    square. Masked samples are missing, and x fills them in.
     """
-    if np.ma.is_masked(y):
-        trend_filter(np.ma.filled(y, 0), weight, order)  # This checks the arguments.
-        return Problem(known_distance("y", y), L1Norm(weight), Differences(np.size(y), order))
-    return stated("dpg_model_trend_filter", shaped("y", y, 1), weight, order)
+    data, options = with_gaps("y", y, nan_is_missing)
+    handle = options_handle({**options, "times": times, "sample_weights": sample_weights})
+    return stated("dpg_model_trend_filter_with", shaped("y", data, 1), weight, order, handle)
 
 
 def tv_denoise(
-    Y: ArrayLike, weight: float, isotropic: bool = True, *, lo: float = -inf, hi: float = inf
+    Y: ArrayLike,
+    weight: float,
+    isotropic: bool = True,
+    *,
+    lo: float = -inf,
+    hi: float = inf,
+    channel_axis: int | None = None,
+    spacing: ArrayLike | None = None,
+    sample_weights: ArrayLike | None = None,
+    nan_is_missing: bool = False,
 ) -> Problem:
     """Minimize |X - Y|^2 / 2 + weight TV(X) subject to lo <= X <= hi, for Y of any axes.
 
     x has the shape of Y. Updates: center in f, bounds in f if one is finite, weights in g.
-    Masked entries are missing, and x fills them in.
+
+    The channels along `channel_axis` share each norm, so their edges line up. `spacing` is the
+    distance between points along each other axis. `sample_weights` weighs the square of each entry
+    or of each point. Masked entries are missing, and x fills them in.
     """
-    if np.ma.is_masked(Y):
-        shape = tv_denoise(np.ma.filled(Y, 0), weight, isotropic, lo=lo, hi=hi)._shape
-        is_grouped = isotropic and len(shape) > 1
-        g = GroupL2Norm(weight, group_size=len(shape)) if is_grouped else L1Norm(weight)
-        problem = Problem(known_distance("Y", Y, lo, hi), g, Gradient(shape))
-        problem._shape = shape
-        return problem
-    data = numbers("Y", Y)
-    arguments = data.shape, data, weight, isotropic, lo, hi
-    return stated("dpg_model_tv_denoise", *arguments, shape=data.shape)
+    data, options = with_gaps("Y", Y, nan_is_missing)
+    shapes = [data.shape]
+    if channel_axis is not None:
+        if not isinstance(channel_axis, int | np.integer) or not -data.ndim <= channel_axis < data.ndim:
+            raise invalid("channel_axis", channel_axis, f"one of {data.ndim} axes")
+        options["channel_axis"] = axis = channel_axis % data.ndim
+        shapes.append(data.shape[:axis] + data.shape[axis + 1 :])
+    steps = None if spacing is None else vector("spacing", spacing, len(shapes[-1]))
+    weights = of_shape("sample_weights", sample_weights, *shapes)
+    handle = options_handle({**options, "spacing": steps, "sample_weights": weights})
+    arguments = data.shape, data, weight, isotropic, lo, hi, handle
+    return stated("dpg_model_tv_denoise_with", *arguments, shape=data.shape)
+
+
+def neighbor_graph(X: ArrayLike, neighbors: int = 10, decay: float = 0.5) -> tuple[NDArray[np.intp], Array]:
+    """The edges from each row of X to its nearest others, each once, and their weights.
+
+    An edge of length d weighs exp(-decay d^2 / the mean of d^2).
+    """
+    points = shaped("X", X, 2)
+    most = len(points) * min(count("neighbors", neighbors), len(points))
+    edges, weights = np.empty((most, 2), np.intp), np.empty(most)
+    found = call("dpg_neighbor_graph", points.shape[1], points, neighbors, decay, edges, weights)
+    return edges[:found], weights[:found]
 
 
 def convex_clustering(
-    X: ArrayLike, gamma: float, edges: ArrayLike, weights: ArrayLike = 1.0
+    X: ArrayLike, gamma: float, edges: ArrayLike | None = None, weights: ArrayLike = 1.0
 ) -> Problem:
     """Minimize |U - X|^2 / 2 + gamma sum weights[e] |U[i] - U[j]| over edges[e] = (i, j).
 
-    A row is a point, and x is U. Updates: center in f, and weights in g with gamma * weights,
-    which traces a warm-started path.
+    A row is a point, and x is U. With no edges, they and a factor of each weight are those of
+    `neighbor_graph(X)`. Updates: center in f, and weights in g with gamma * weights, which traces
+    a warm-started path.
     """
-    points, ends = shaped("X", X, 2), pairs("edges", edges)
+    points = shaped("X", X, 2)
+    ends, factors = neighbor_graph(points) if edges is None else (pairs("edges", edges), 1.0)
     strengths = vector("weights", weights, len(ends))
     if strengths.size != len(ends):
         raise ValueError(f"weights has length {strengths.size}; expected {len(ends)}, as edges")
-    arguments = points.shape[1], points, gamma, ends, strengths
-    return stated("dpg_model_convex_clustering", *arguments, shape=points.shape)
+    arguments = points.shape[1], points, gamma, ends, factors * strengths
+    problem = stated("dpg_model_convex_clustering", *arguments, shape=points.shape)
+    problem._edges = ends.copy()
+    return problem
 
 
-def cluster_labels(y: ArrayLike, edges: ArrayLike, n: int) -> NDArray[np.intp]:
-    """The cluster of each of n points, counted from 0, from the y of a solved convex_clustering."""
+def cluster_labels(
+    y: Result | ArrayLike, edges: ArrayLike | None = None, n: int | None = None
+) -> NDArray[np.intp]:
+    """The cluster of each point, counted from 0, by the result of a convex_clustering.
+
+    In the place of the result it takes its y, with the edges and the number n of points.
+    """
+    if isinstance(y, Result):
+        edges = getattr(y, "_edges", None) if edges is None else edges
+        y, n = y.y, len(y.x) if n is None else n
+    if edges is None:
+        raise ValueError("edges is None; expected them, or the result of a convex_clustering")
     labels = np.empty(count("n", n), np.intp)
     call("dpg_cluster_labels", y, pairs("edges", edges), labels)
     return labels
+
+
+def controller(
+    horizon: int,
+    A: ArrayLike,
+    B: ArrayLike,
+    Q: ArrayLike,
+    R: ArrayLike,
+    *,
+    initial_state: ArrayLike,
+    **options: ArrayLike | None,
+) -> Problem:
+    """Steers x_{k+1} = A x_k + B u_k + offset. Row k of x is u_k followed by x_{k+1}.
+
+    A stage costs du'R du / 2 + dx'Q dx / 2 + u_k'S x_k + linear'(row k), where (du, dx) is the
+    deviation of row k from `reference`, and `terminal` takes the place of the last Q.
+
+    input_lo, input_hi: bounds on u_k.
+    state_lo, state_hi: bounds on x_{k+1}.
+    rate_lo, rate_hi: bounds on u_k - u_{k-1}, which for k = 0 need `previous_input`.
+    row_lo, row_hi: bounds on C x_k + D u_k + E x_{k+1}.
+    norm_radius: a bound on |norm_C x_k + norm_D u_k + norm_E x_{k+1} - norm_center|, or on each of
+        its parts of `norm_sizes`.
+    input_penalty, input_quadratic_penalty: they make those bounds soft, and likewise for state,
+        rate and row. Crossing one by d costs penalty d + quadratic_penalty d^2 / 2.
+
+    Each argument holds one stage, or has a first axis for all. `Solver.update` changes any of them.
+    """
+    given = {"A": A, "B": B, "Q": Q, "R": R, "initial_state": initial_state}
+    stages, handle = read_stages(horizon, {**given, **options})
+    sizes = horizon, stages.states, stages.inputs
+    shape = horizon, stages.inputs + stages.states
+    problem = stated("dpg_model_controller", *sizes, handle, shape=shape)
+    problem._stages = stages
+    return problem
 
 
 def mpc(

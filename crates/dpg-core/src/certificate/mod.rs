@@ -96,6 +96,11 @@ impl Certificate {
         self.units.refresh(terms, [&mut self.atz, &mut self.spare_n])
     }
 
+    /// Told after P or A has new values, which the next [`Certificate::refresh`] reads.
+    pub fn reload(&mut self, terms: &Terms) {
+        self.units.reload(terms);
+    }
+
     fn scales(&mut self, terms: &mut Terms, x: &[f64]) -> Result<Scales> {
         let spare = [&mut self.atz, &mut self.spare_n, &mut self.ax, &mut self.spare_m];
         self.units.scales(terms, x, spare.map(|part| &mut **part))

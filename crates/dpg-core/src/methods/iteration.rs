@@ -111,6 +111,12 @@ pub(crate) trait Iteration: Send {
         Ok(false)
     }
 
+    /// Told after the P of f or the A of g has new values in the same pattern. Lets go of the old
+    /// ones and returns true, or returns false if that takes a new set-up.
+    fn reload(&mut self, terms: &Terms, changed: Term) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Told before `terms` is updated, for a method that keeps functions of its own.
     fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {
         Ok(())

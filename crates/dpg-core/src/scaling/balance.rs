@@ -38,9 +38,11 @@ impl Balance {
     /// Room for [`Balance::fit`]; `None` if no update can make a balance necessary.
     pub fn new(terms: &mut Terms, curvature: &[f64]) -> Result<Option<Self>> {
         let spread = curvature_spread(terms, curvature)?;
-        if spread
-            .is_some_and(|spread| terms.f_has(Abilities::CONIC) && spread <= LEAST_SPREAD.powi(2))
-        {
+        if spread.is_some_and(|spread| {
+            terms.f_has(Abilities::CONIC)
+                && !terms.matrices_change()
+                && spread <= LEAST_SPREAD.powi(2)
+        }) {
             return Ok(None);
         }
         let entries =
@@ -59,6 +61,12 @@ impl Balance {
             parents,
             image,
         }))
+    }
+
+    pub fn reload(&mut self, terms: &Terms) {
+        if let (Some(entries), Some(a)) = (&mut self.entries, terms.a.operator().as_matrix()) {
+            *entries = a.clone();
+        }
     }
 
     /// Fits the weights to the data. Returns false if the user's units are balanced as they are.

@@ -26,6 +26,7 @@ pub(crate) struct Units {
     idle_balance: Option<Balance>,
     /// The least |q| of the entries with no curvature, and the least curvature, both balanced.
     gentlest: [f64; 2],
+    has_new_matrix: bool,
     /// These take evaluations, and are found only when needed.
     data_size: Option<DataSize>,
     probed_slope: Option<f64>,
@@ -69,6 +70,7 @@ impl Units {
             curvature,
             linear,
             gentlest: [0.0; 2],
+            has_new_matrix: false,
             data_size: None,
             probed_slope: None,
         };
@@ -87,12 +89,24 @@ impl Units {
             &mut self.curvature
         };
         let reads_bounds = self.balance.as_ref().is_some_and(|balance| balance.reads_bounds);
-        if terms.ranks.any(Columns, **stated != *fresh)? || reads_bounds {
+        if terms.ranks.any(Columns, **stated != *fresh)?
+            || reads_bounds
+            || std::mem::take(&mut self.has_new_matrix)
+        {
             stated.copy_from_slice(fresh);
             self.rebalance(terms, [fresh, spare])?;
         }
         (self.data_size, self.probed_slope) = (None, None);
         Ok(())
+    }
+
+    pub fn reload(&mut self, terms: &Terms) {
+        self.balance
+            .iter_mut()
+            .chain(&mut self.idle_balance)
+            .for_each(|balance| balance.reload(terms));
+        terms.f.function().write_curvature(&mut self.curvature);
+        self.has_new_matrix = true;
     }
 
     fn rebalance(&mut self, terms: &mut Terms, spare: [&mut [f64]; 2]) -> Result<()> {

@@ -2,11 +2,16 @@
 //!
 //! `DPG_CAMPAIGN=0..10000` chooses the seeds. A single seed, as in `7..8`, also prints its log.
 
-use crate::case::{Form, Units, largest};
-use crate::plant::{Family, Planted, plant};
-use dpg_core::{Control, Method, Monitor, Settings, Solution, Solver, Status};
+use crate::case::{Case, Form, Units, largest};
+use crate::change::{Change, Disguise};
+use crate::plant::{Family, Planted, plant, plant_up_to};
+use dpg_core::{Control, Method, Monitor, Problem, Settings, Solution, Solver, Status};
 use dpg_linalg::Random;
+use dpg_prox::Function;
 use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 const TOL: f64 = 1e-6;
 /// What a proof must reach in the planted units, where solutions have entries of about 1.
@@ -24,6 +29,11 @@ pub struct Trial {
     pub family: Family,
     pub scaling: Scaling,
     pub planted: Planted,
+    pub change: Change,
+    /// The planted problem after the change, and by how much that moved x or the objective.
+    stated: Case,
+    shift: Vec<f64>,
+    constant: f64,
     pub units: Units,
     pub form: Form,
     pub settings: Settings,
@@ -42,12 +52,12 @@ impl Monitor for Printer {
     }
 }
 
-fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
+pub fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
     choices[random.below(choices.len())]
 }
 
-fn draw_units(planted: &Planted, scaling: Scaling, random: &mut Random) -> Units {
-    let (case, mut units) = (&planted.case, Units::plain(&planted.case));
+fn draw_units(case: &Case, scaling: Scaling, random: &mut Random) -> Units {
+    let mut units = Units::plain(case);
     if scaling == Scaling::None {
         return units;
     }
@@ -63,7 +73,7 @@ fn draw_units(planted: &Planted, scaling: Scaling, random: &mut Random) -> Units
 }
 
 impl Trial {
-    pub fn new(seed: u64) -> Self {
+    pub fn new(seed: u64, mut change: Change) -> Self {
         use {Family::*, Status::*};
         let random = &mut Random::new(seed);
         let family = match random.below(4) {
@@ -73,8 +83,33 @@ impl Trial {
         let truths = [Solved, Solved, Infeasible, Unbounded];
         let bounded = matches!(family, DefiniteQp | Intersection);
         let truth = pick(random, &truths[..4 - usize::from(bounded)]);
-        let planted = plant(family, truth, random);
+        let planted = match change {
+            Change::Large => plant_up_to(300, family, truth, random),
+            _ => plant(family, truth, random),
+        };
+        let (mut stated, n) = (planted.case.clone(), planted.case.q.len());
+        let (mut shift, mut constant) = (vec![0.0; n], 0.0);
+        match change {
+            Change::Shift | Change::NewData => {
+                let size = if change == Change::Shift {
+                    pick(random, &[1e1, 1e2, 1e3, 1e4])
+                } else {
+                    pick(random, &[1e-3, 1.0])
+                };
+                let spread = pick(random, &[0.0, 1.0]);
+                shift.fill_with(|| size * (1.0 + spread * random.normal()));
+                stated = stated.shifted(&shift);
+            }
+            Change::Constant => constant = pick(random, &[-1e16, -1e6, 1e8, 1e16]),
+            // The new entry could make the rows feasible, and has no place in a set that f keeps.
+            Change::HugeCost if truth == Solved && stated.kept == 0 => {
+                stated = stated.with_costly_entry(pick(random, &[1e6, 1e8, 1e12, 1e16]), random);
+            }
+            Change::HugeCost => change = Change::None,
+            _ => {}
+        }
         let form = match random.below(12) {
+            _ if change == Change::NewData => Form::Callbacks,
             0 => Form::Callbacks,
             _ => pick(random, &[Form::Dense, Form::Sparse]),
         };
@@ -82,11 +117,11 @@ impl Trial {
         let fixed_columns = planted.case.kept > 0 || form == Form::Callbacks;
         let scalings = [Scaling::None, Scaling::CostRowsAndSize, Scaling::ColumnsToo];
         let scaling = pick(random, &scalings[..3 - usize::from(fixed_columns)]);
-        let units = draw_units(&planted, scaling, random);
+        let units = draw_units(&stated, scaling, random);
         let mut settings = Settings::default();
         settings.max_iterations = 10_000;
         if random.below(5) == 0 {
-            let problem = planted.case.in_units(&units).problem(form).unwrap();
+            let problem = stated.in_units(&units).problem(form).unwrap();
             settings.max_iterations = 1000;
             loop {
                 settings.method = pick(random, &Method::ALL[1..]);
@@ -95,13 +130,28 @@ impl Trial {
                 }
             }
         }
-        Self { family, scaling, planted, units, form, settings }
+        Self { family, scaling, planted, change, stated, shift, constant, units, form, settings }
     }
 
     /// The solver after its solve, and what is wrong with its answer.
     pub fn run(&self, verbose: bool) -> (Solver, Option<String>) {
-        let problem = self.planted.case.in_units(&self.units).problem(self.form).unwrap();
-        let mut solver = Solver::new(&problem, &self.settings).unwrap();
+        let parts = |case: &Case| case.in_units(&self.units).parts(self.form).unwrap();
+        let ((mut f, mut g, a), chosen) = (parts(&self.stated), Arc::new(AtomicUsize::new(0)));
+        let constant = self.constant * self.units.cost * self.units.size.powi(2);
+        let disguise = |choices| {
+            Function::new(Disguise { choices, chosen: chosen.clone(), constant }).unwrap()
+        };
+        if self.change == Change::NewData {
+            let (earlier_f, earlier_g, _) = parts(&self.planted.case);
+            (f, g) = (disguise(vec![earlier_f, f]), disguise(vec![earlier_g, g]));
+        } else if self.change == Change::Constant {
+            f = disguise(vec![f]);
+        }
+        let mut solver = Solver::new(&Problem::new(f, g, a).unwrap(), &self.settings).unwrap();
+        if self.change == Change::NewData {
+            solver.solve().unwrap();
+            chosen.store(1, Ordering::Relaxed);
+        }
         let fault = match solver.solve_with(&mut Printer(verbose)) {
             Ok(_) => self.fault(solver.solution().unwrap()),
             Err(error) => Some(error.to_string()),
@@ -111,8 +161,15 @@ impl Trial {
 
     fn fault(&self, solution: Solution) -> Option<String> {
         let (Planted { case, truth, x: best }, units) = (&self.planted, &self.units);
-        let (status, given) = (solution.status(), case.in_units(units));
-        let (x, z) = (units.planted_x(solution.x()), units.planted_z(solution.z()));
+        let (status, given) = (solution.status(), self.stated.in_units(units));
+        let x: Vec<_> = units
+            .planted_x(solution.x())
+            .iter()
+            .zip(&self.shift)
+            .map(|(x, shift)| x - shift)
+            .collect();
+        let mut z = units.planted_z(solution.z());
+        z.truncate(z.len() - usize::from(self.change == Change::HugeCost));
         let opaque = self.form == Form::Callbacks;
         let proof = solution.certificate().unwrap_or_default();
         // Each is a share of what is allowed. The tolerance binds in the user's units, and no
@@ -141,7 +198,9 @@ impl Trial {
     }
 
     fn leeway(&self) -> f64 {
-        TOL * if self.scaling == Scaling::ColumnsToo { 1e3 } else { 1e2 }
+        // The rows of a shifted x are held to a share of their new size.
+        let allowed: f64 = if self.scaling == Scaling::ColumnsToo { 1e3 } else { 1e2 };
+        TOL * allowed.max(10.0 * largest(self.shift.clone()))
     }
 
     pub fn describe(&self, seed: u64) -> String {
@@ -150,27 +209,35 @@ impl Trial {
         let [rows, columns] = [&units.rows, &units.columns]
             .map(|factors| largest(factors.iter().map(|factor| factor.log10())));
         format!(
-            "{seed}: {truth:?} {family:?} {m}x{n} {form:?} {method} {scaling:?} cost {:.0e} size \
+            "{seed}: {truth:?} {family:?} {m}x{n} {form:?} {method} {:?} cost {:.0e} size \
              {:.0e} rows 1e±{rows:.0} columns 1e±{columns:.0}",
-            units.cost, units.size
+            (self.change, scaling),
+            units.cost,
+            units.size
         )
     }
 }
 
+pub fn seeds() -> Range<u64> {
+    let range = std::env::var("DPG_CAMPAIGN").unwrap_or("0..800".into());
+    let (first, end) = range.split_once("..").expect("DPG_CAMPAIGN is FIRST..END");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
 #[test]
 fn no_status_is_false() {
-    let range = std::env::var("DPG_CAMPAIGN").unwrap_or("0..400".into());
-    let (first, end) = range.split_once("..").expect("DPG_CAMPAIGN is FIRST..END");
-    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
+    let seeds = seeds();
     let (mut faults, mut tally) = (0, BTreeMap::<String, [[usize; 2]; 3]>::new());
     for seed in seeds.clone() {
-        let trial = Trial::new(seed);
+        let trial = Trial::new(seed, Change::of_seed(seed));
         let (solver, fault) = trial.run(seeds.end == seeds.start + 1);
         let truth = trial.planted.truth;
         let found = solver.solution().is_ok_and(|solution| solution.status() == truth);
-        let group = match (trial.settings.method, trial.form) {
-            (Method::Auto, Form::Callbacks) => "callbacks".into(),
-            (Method::Auto, _) => format!("{:?}", trial.family),
+        let group = match (trial.settings.method, trial.form, trial.change) {
+            (Method::Auto, Form::Callbacks, Change::NewData) => "callbacks with new data".into(),
+            (Method::Auto, Form::Callbacks, _) => "callbacks".into(),
+            (Method::Auto, _, Change::None) => format!("{:?}, {}", trial.family, truth.name()),
+            (Method::Auto, _, change) => format!("{change:?}"),
             _ => "a chosen method".into(),
         };
         if let Some(fault) = &fault {
@@ -180,8 +247,7 @@ fn no_status_is_false() {
             println!("undecided {}", trial.describe(seed));
         }
         faults += usize::from(fault.is_some());
-        let counts = &mut tally.entry(format!("{group}, {}", truth.name())).or_default()
-            [trial.scaling as usize];
+        let counts = &mut tally.entry(group).or_default()[trial.scaling as usize];
         *counts = [counts[0] + usize::from(found), counts[1] + 1];
     }
     println!(
@@ -190,8 +256,16 @@ fn no_status_is_false() {
     tally.iter().for_each(|(group, counts)| println!("{group:30} {counts:4?}"));
     assert_eq!(faults, 0, "false statuses");
     // A solver that never decided would never be wrong.
-    let explicit = tally.iter().filter(|(group, _)| group.starts_with(char::is_uppercase));
-    let undecided: usize =
-        explicit.flat_map(|(_, counts)| counts).map(|[yes, all]| all - yes).sum();
-    assert!(undecided <= 1 + seeds.count() / 25, "{undecided} are undecided under auto");
+    for (group, counts) in &tally {
+        let [decided, tried] = [0, 1].map(|k| counts.iter().map(|count| count[k]).sum::<usize>());
+        let percent = match group.as_str() {
+            "a chosen method" => 65,
+            group if group.starts_with("callbacks") => 85,
+            _ => 90,
+        };
+        assert!(
+            100 * (decided + 2) >= percent * tried,
+            "{group}: {decided} of {tried} are decided"
+        );
+    }
 }

@@ -147,6 +147,11 @@ impl Case {
     }
 
     pub fn problem(&self, form: Form) -> Result<Problem> {
+        let (f, g, a) = self.parts(form)?;
+        Problem::new(f, g, a)
+    }
+
+    pub fn parts(&self, form: Form) -> Result<(Function, Function, dpg_operator::Operator)> {
         let n = self.q.len();
         let matrix = |rows: &[Vec<f64>]| -> Result<Matrix> {
             let dense = Matrix::Dense(Dense::from_rows(rows.len(), n, rows.concat())?);
@@ -170,13 +175,13 @@ impl Case {
         };
         let g = sum(others)?;
         if form != Form::Callbacks {
-            return Problem::new(f, g, a);
+            return Ok((f, g, a));
         }
         let bare = |function: Function| {
             let offered = Abilities::PROX | Abilities::ARGMIN | Abilities::STRONGLY_CONVEX;
             let abilities = function.abilities() & (offered | Abilities::SET);
             only(function, abilities)
         };
-        Problem::new(bare(f), bare(g), products(a))
+        Ok((bare(f), bare(g), products(a)))
     }
 }

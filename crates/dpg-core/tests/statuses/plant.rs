@@ -155,8 +155,13 @@ impl Builder<'_> {
 }
 
 pub fn plant(family: Family, truth: Status, random: &mut Random) -> Planted {
-    use Family::*;
     let most = if random.below(25) == 0 { 60 } else { 12 };
+    plant_up_to(most, family, truth, random)
+}
+
+/// With up to about `most` variables, and twice as many rows.
+pub fn plant_up_to(most: usize, family: Family, truth: Status, random: &mut Random) -> Planted {
+    use Family::*;
     let (n, mut m) = (2 + random.below(most), 1 + random.below(2 * most));
     let margin = [1.0, 1e-2, 1e-4][random.below(3)];
     // A solvable problem may be at the edge of either kind of failure, and an infeasible one may

@@ -2,6 +2,7 @@
 
 use crate::campaign::Trial;
 use crate::case::{Case, Form, INF, Piece, Units, largest, norm, scaled};
+use crate::change::Change;
 use crate::plant::{Family, plant};
 use dpg_core::{Method, Problem, Settings, Solver, Status, Term};
 use dpg_linalg::{Dense, Random, Result, Symmetric, Threads, Workspace};
@@ -226,7 +227,7 @@ fn close_calls_are_not_false() {
         &column_that_shares_no_row,
     ];
     for seed in seeds.concat() {
-        let trial = Trial::new(seed);
+        let trial = Trial::new(seed, Change::None);
         assert_eq!(trial.run(false).1, None, "{}", trial.describe(seed));
     }
 }

@@ -75,6 +75,15 @@ pub unsafe fn slice_mut<'a, T>(name: &str, pointer: *mut T, len: usize) -> Resul
     check(name, pointer, len).map(|()| std::slice::from_raw_parts_mut(pointer, len))
 }
 
+/// A string that ends in a zero byte.
+pub unsafe fn text<'a>(name: &str, pointer: *const std::ffi::c_char) -> Result<&'a str> {
+    check(name, pointer, 1)?;
+    let Ok(text) = std::ffi::CStr::from_ptr(pointer).to_str() else {
+        fail!(InvalidArgument, "{name} is not UTF-8")
+    };
+    Ok(text)
+}
+
 /// An array that is left out by giving it length 0.
 pub fn optional<T>(array: &[T]) -> Option<&[T]> {
     (!array.is_empty()).then_some(array)

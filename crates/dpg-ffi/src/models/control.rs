@@ -1,8 +1,10 @@
 //! Model predictive control.
 
+use super::options::{dpg_options, or_none};
 use crate::base::pointers::optional;
 use crate::base::{array, build, dpg_error};
 use crate::catalogue::matrices::dpg_triangle;
+use crate::function::dpg_function;
 use crate::operator::dpg_operator;
 use crate::problem::dpg_problem;
 use dpg_models as models;
@@ -51,4 +53,39 @@ pub unsafe extern "C" fn dpg_model_mpc(
             optional(array!(reference, reference_len)?),
         )
     })
+}
+
+/// A function of w = (u_0, x_1, u_1, ..., x_N), for N = horizon. It is infinite unless x_{k+1} = A_k
+/// x_k + B_k u_k + offset_k from x_0 = initial_state. With du and dx the deviations from reference,
+/// it is the sum of du_k'R_k du_k / 2 + dx_{k+1}'Q_k dx_{k+1} / 2 + u_k'S_k x_k, plus linear'w.
+/// terminal takes the place of the last Q. All these are options, for one stage or for each; A, B,
+/// Q, R and initial_state are needed. Updates: any option, right_hand_side for the initial state,
+/// center for the reference, linear.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_function_trajectory_cost(
+    horizon: usize,
+    states: usize,
+    inputs: usize,
+    options: *const dpg_options,
+    out: *mut *mut dpg_function,
+) -> dpg_error {
+    build(out, |_| models::trajectory_cost(horizon, states, inputs, &*or_none(options)?))
+}
+
+/// Minimizes dpg_function_trajectory_cost, whose options it takes. These constrain each stage k, and
+/// hold one stage or all: input_lo and input_hi for u_k; state_lo and state_hi for x_{k+1}; rate_lo
+/// and rate_hi for u_k - u_{k-1}, from previous_input; row_lo and row_hi for the `rows` entries of C
+/// x_k + D u_k + E x_{k+1}; norm_radius for the lengths of the parts, of norm_sizes, of norm_C x_k +
+/// norm_D u_k + norm_E x_{k+1} - norm_center. Bounds are soft with input_penalty or
+/// input_quadratic_penalty, and likewise for state, rate and row: crossing one by d costs penalty d +
+/// quadratic_penalty d^2 / 2. Updates: any option but rows and norm_sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_model_controller(
+    horizon: usize,
+    states: usize,
+    inputs: usize,
+    options: *const dpg_options,
+    out: *mut *mut dpg_problem,
+) -> dpg_error {
+    build(out, |_| models::controller(horizon, states, inputs, &*or_none(options)?))
 }

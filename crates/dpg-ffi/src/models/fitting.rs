@@ -1,5 +1,6 @@
 //! Models that fit data.
 
+use super::options::{dpg_options, or_none};
 use crate::base::pointers::{optional, slice_mut};
 use crate::base::{Choice, answer, array, build, dpg_error};
 use crate::catalogue::operators::pairs;
@@ -7,7 +8,7 @@ use crate::function::dpg_function;
 use crate::operator::dpg_operator;
 use crate::problem::dpg_problem;
 use crate::settings::switch;
-use dpg_linalg::memory;
+use dpg_linalg::{check, memory};
 use dpg_models::{self as models, CorrelationConstraints, Norm, TvOptions};
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
@@ -80,6 +81,42 @@ pub unsafe extern "C" fn dpg_model_nearest_correlation(
     eigenvalue_floor: f64,
     out: *mut *mut dpg_problem,
 ) -> dpg_error {
+    dpg_model_nearest_correlation_with(
+        n,
+        matrix,
+        matrix_len,
+        fixed,
+        fixed_len,
+        off_diagonal_min,
+        off_diagonal_min_len,
+        off_diagonal_max,
+        off_diagonal_max_len,
+        eigenvalue_floor,
+        std::ptr::null(),
+        out,
+    )
+}
+
+/// dpg_model_nearest_correlation with options, which may be NULL. The cost is the sum of w[i] w[j]
+/// H[i, j] (C[i, j] - G[i, j])^2 / 2, for the correlations C of x and G of matrix. variable_weights
+/// is w, above 0, and entry_weights a symmetric H >= 0. missing is 1 where an entry is unknown, and
+/// with nan_is_missing NaN says so too; one whose mirror image is known takes that value. With
+/// covariance, matrix and x are covariances with the same diagonal, and the constraints are on C.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_model_nearest_correlation_with(
+    n: usize,
+    matrix: *const f64,
+    matrix_len: usize,
+    fixed: *const u8,
+    fixed_len: usize,
+    off_diagonal_min: *const f64,
+    off_diagonal_min_len: usize,
+    off_diagonal_max: *const f64,
+    off_diagonal_max_len: usize,
+    eigenvalue_floor: f64,
+    options: *const dpg_options,
+    out: *mut *mut dpg_problem,
+) -> dpg_error {
     build(out, |_| {
         let fixed = memory::collect(array!(fixed, fixed_len)?.iter().map(|&flag| flag != 0))?;
         let mut constraints = CorrelationConstraints::default();
@@ -87,7 +124,12 @@ pub unsafe extern "C" fn dpg_model_nearest_correlation(
         constraints.off_diagonal_min = array!(off_diagonal_min, off_diagonal_min_len)?;
         constraints.off_diagonal_max = array!(off_diagonal_max, off_diagonal_max_len)?;
         constraints.eigenvalue_floor = eigenvalue_floor;
-        models::nearest_correlation(n, array!(matrix, matrix_len)?, &constraints)
+        models::nearest_correlation_with(
+            n,
+            array!(matrix, matrix_len)?,
+            &constraints,
+            &*or_none(options)?,
+        )
     })
 }
 
@@ -102,7 +144,22 @@ pub unsafe extern "C" fn dpg_model_trend_filter(
     order: usize,
     out: *mut *mut dpg_problem,
 ) -> dpg_error {
-    build(out, |_| models::trend_filter(array!(y, y_len)?, weight, order))
+    dpg_model_trend_filter_with(y, y_len, weight, order, std::ptr::null(), out)
+}
+
+/// dpg_model_trend_filter with options, which may be NULL. With times, which do not decrease, D
+/// takes divided differences, and samples whose times all but coincide get the same x. sample_weights
+/// weighs each square. missing is 1 where a sample is unknown, and with nan_is_missing NaN says so too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_model_trend_filter_with(
+    y: *const f64,
+    y_len: usize,
+    weight: f64,
+    order: usize,
+    options: *const dpg_options,
+    out: *mut *mut dpg_problem,
+) -> dpg_error {
+    build(out, |_| models::trend_filter_with(array!(y, y_len)?, weight, order, &*or_none(options)?))
 }
 
 /// minimize |x - data|^2 / 2 + weight TV(x) subject to lo <= x <= hi, on the grid of
@@ -121,10 +178,47 @@ pub unsafe extern "C" fn dpg_model_tv_denoise(
     hi: f64,
     out: *mut *mut dpg_problem,
 ) -> dpg_error {
+    dpg_model_tv_denoise_with(
+        shape,
+        shape_len,
+        data,
+        data_len,
+        weight,
+        isotropic,
+        lo,
+        hi,
+        std::ptr::null(),
+        out,
+    )
+}
+
+/// dpg_model_tv_denoise with options, which may be NULL. channel_axis is an axis of channels, which
+/// share each norm. spacing is the distance between points along each other axis. sample_weights
+/// weighs the square of each entry or of each point. missing is 1 where an entry is unknown, and
+/// with nan_is_missing NaN says so too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_model_tv_denoise_with(
+    shape: *const usize,
+    shape_len: usize,
+    data: *const f64,
+    data_len: usize,
+    weight: f64,
+    isotropic: c_int,
+    lo: f64,
+    hi: f64,
+    options: *const dpg_options,
+    out: *mut *mut dpg_problem,
+) -> dpg_error {
     build(out, |_| {
-        let mut options = TvOptions::default();
-        (options.isotropic, options.lo, options.hi) = (switch("isotropic", isotropic)?, lo, hi);
-        models::tv_denoise(array!(shape, shape_len)?, array!(data, data_len)?, weight, &options)
+        let mut tv = TvOptions::default();
+        (tv.isotropic, tv.lo, tv.hi) = (switch("isotropic", isotropic)?, lo, hi);
+        models::tv_denoise_with(
+            array!(shape, shape_len)?,
+            array!(data, data_len)?,
+            weight,
+            &tv,
+            &*or_none(options)?,
+        )
     })
 }
 
@@ -167,5 +261,35 @@ pub unsafe extern "C" fn dpg_cluster_labels(
     answer("count", count, || {
         let (y, edges) = (array!(y, y_len)?, pairs("edges", array!(edges, edges_len)?)?);
         models::cluster_labels(y, edges, slice_mut("labels", labels, labels_len)?)
+    })
+}
+
+/// The edges and weights for dpg_model_convex_clustering that join each of n points to its
+/// `neighbors` nearest others. An edge of length d weighs exp(-decay d^2 / the mean of d^2). weights
+/// has length n min(neighbors, n), edges twice that, and count says how many edges are written.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_neighbor_graph(
+    dimension: usize,
+    points: *const f64,
+    points_len: usize,
+    neighbors: usize,
+    decay: f64,
+    edges: *mut usize,
+    edges_len: usize,
+    weights: *mut f64,
+    weights_len: usize,
+    count: *mut usize,
+) -> dpg_error {
+    answer("count", count, || {
+        let (pairs, strengths) =
+            models::neighbor_graph(dimension, array!(points, points_len)?, neighbors, decay)?;
+        let n = points_len / dimension;
+        check::length("weights", weights_len, n * neighbors.min(n))?;
+        check::length("edges", edges_len, 2 * weights_len)?;
+        let (edges, weights) =
+            (slice_mut("edges", edges, edges_len)?, slice_mut("weights", weights, weights_len)?);
+        edges[..2 * pairs.len()].copy_from_slice(pairs.as_flattened());
+        weights[..pairs.len()].copy_from_slice(&strengths);
+        Ok(pairs.len())
     })
 }

@@ -1,5 +1,7 @@
 //! The ready models. Each gives an ordinary problem.
 
+mod options;
+
 mod constrained;
 
 mod fitting;

@@ -2,12 +2,14 @@
 
 use super::access::{dpg_solver, with_session};
 use crate::base::handles::Handle;
-use crate::base::pointers::reference;
+use crate::base::pointers::{reference, text};
 use crate::base::{Choice, array, dpg_error};
+use crate::catalogue::matrices::dpg_triangle;
 use crate::problem::dpg_problem;
 use dpg_core::Term;
-use dpg_linalg::Result;
+use dpg_linalg::{Entries, Result};
 use dpg_prox::Update;
+use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
 /// One of the two functions of a problem.
@@ -89,8 +91,65 @@ pub unsafe extern "C" fn dpg_solver_update_weights(
     update(solver, term, block, || Ok(Update::Weights(array!(weights, weights_len)?)))
 }
 
-/// Sets up another problem of the same sizes, such as one with new matrix values. The next solve
-/// still starts from the previous result.
+/// Likewise replaces an option of dpg_model_controller, or of an f that is
+/// dpg_function_trajectory_cost.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_solver_update_option(
+    solver: *mut dpg_solver,
+    name: *const c_char,
+    values: *const f64,
+    values_len: usize,
+) -> dpg_error {
+    let term = MaybeUninit::new(dpg_term::DPG_TERM_F);
+    update(solver, term, 0, || Ok(Update::Option(text("name", name)?, array!(values, values_len)?)))
+}
+
+/// Replaces A by the matrix that has values at (rows, cols), counted from 0, and zeros elsewhere.
+/// If rows and cols have length 0, values holds every entry, row after row. The warm start is kept.
+/// The first call sets up again, and so does one with an entry where A had none. Later ones allocate
+/// nothing under the automatic method, if f and g are piecewise linear-quadratic.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_solver_update_operator(
+    solver: *mut dpg_solver,
+    rows: *const usize,
+    rows_len: usize,
+    cols: *const usize,
+    cols_len: usize,
+    values: *const f64,
+    values_len: usize,
+) -> dpg_error {
+    with_session(solver, |session| {
+        let (rows, cols) =
+            (session.shared(array!(rows, rows_len))?, session.shared(array!(cols, cols_len))?);
+        let values = session.shared(array!(values, values_len))?;
+        session.solver.update_operator(&Entries { rows, cols, values })
+    })
+}
+
+/// Likewise replaces the P of an f that is dpg_function_quadratic, as in dpg_model_qp.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_solver_update_hessian(
+    solver: *mut dpg_solver,
+    rows: *const usize,
+    rows_len: usize,
+    cols: *const usize,
+    cols_len: usize,
+    values: *const f64,
+    values_len: usize,
+    triangle: MaybeUninit<dpg_triangle>,
+) -> dpg_error {
+    with_session(solver, |session| {
+        let (rows, cols) =
+            (session.shared(array!(rows, rows_len))?, session.shared(array!(cols, cols_len))?);
+        let (values, triangle) = (
+            session.shared(array!(values, values_len))?,
+            session.shared(Choice::read("triangle", triangle))?,
+        );
+        session.solver.update_hessian(&Entries { rows, cols, values }, triangle)
+    })
+}
+
+/// Sets up another problem of the same sizes. The next solve still starts from the previous result.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpg_solver_replace_problem(
     solver: *mut dpg_solver,

@@ -2,5 +2,6 @@
 
 pub mod banded;
 pub mod cholesky;
+pub mod riccati;
 pub mod sparse_ldl;
 pub mod symmetric_factor;

@@ -51,7 +51,11 @@ impl SymmetricFactor {
         match &self.kind {
             Kind::Banded { band, .. } => Self::banded(&self.matrix, band.width()),
             Kind::Sparse { ldl, .. } => Self::on_pattern(&self.matrix, Some(ldl.pattern().clone())),
-            _ => Self::on_pattern(&self.matrix, None),
+            Kind::Dense(_) => Ok(Self {
+                matrix: self.matrix.clone(),
+                kind: Kind::Dense(Cholesky::new(self.matrix.order())?),
+            }),
+            Kind::Diagonal { .. } => Self::on_pattern(&self.matrix, None),
         }
     }
 
@@ -76,7 +80,22 @@ impl SymmetricFactor {
     /// Factors P with each diagonal entry p replaced by `diagonal(p)`. Returns whether that matrix
     /// is positive definite with every pivot above `least` > 0 times its diagonal entry.
     pub fn factor(&mut self, diagonal: impl Fn(f64) -> f64, least: f64) -> bool {
-        let (matrix, n) = (&self.matrix, self.matrix.order());
+        self.factor_other(&self.matrix.clone(), diagonal, least)
+    }
+
+    /// The same room, for [`Self::factor_other`] alone. It does not keep P alive.
+    pub fn detached(self) -> Self {
+        Self { matrix: Symmetric::Scalar(self.matrix.order(), 0.0), ..self }
+    }
+
+    /// [`Self::factor`] for a matrix of the same pattern.
+    pub fn factor_other(
+        &mut self,
+        matrix: &Symmetric,
+        diagonal: impl Fn(f64) -> f64,
+        least: f64,
+    ) -> bool {
+        let n = matrix.order();
         if let Kind::Banded { scales, .. } | Kind::Sparse { scales, .. } = &mut self.kind {
             matrix.write_diagonal(scales);
             scales.iter_mut().for_each(|p| *p = diagonal(*p).sqrt().recip());

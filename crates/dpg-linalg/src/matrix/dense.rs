@@ -4,6 +4,7 @@ use crate::kernels::row_kernels::WIDEST;
 use crate::kernels::small_matrix::{column_of, rows_from};
 use crate::{Result, blas, check, fail, memory, openblas, row_kernels, small_matrix, vector};
 use ndarray::ArrayView2;
+use std::any::Any;
 use std::ptr::NonNull;
 use std::sync::Arc;
 
@@ -34,7 +35,7 @@ pub struct Dense {
 #[derive(Clone)]
 struct Borrowed {
     entries: NonNull<[f64]>,
-    _owner: Arc<dyn Send + Sync>,
+    owner: Arc<dyn Any + Send + Sync>,
 }
 
 // SAFETY: the entries are a shared borrow of an owner that is `Send` and `Sync`.
@@ -45,12 +46,12 @@ unsafe impl Sync for Borrowed {}
 impl Borrowed {
     fn new(owner: impl AsRef<[f64]> + Send + Sync + 'static) -> Self {
         let owner = Arc::new(owner);
-        Self { entries: NonNull::from((*owner).as_ref()), _owner: owner }
+        Self { entries: NonNull::from((*owner).as_ref()), owner }
     }
 
     #[inline(always)]
     fn get(&self) -> &[f64] {
-        // SAFETY: the owner is alive, and is never moved or borrowed mutably.
+        // SAFETY: the owner is alive, and is never moved. `Dense::edit` renews the borrow.
         unsafe { self.entries.as_ref() }
     }
 }
@@ -144,6 +145,14 @@ impl Dense {
     #[doc(hidden)]
     pub fn from_view(view: ArrayView2<f64>) -> Result<Self> {
         Self::from_rows(view.nrows(), view.ncols(), row_major_copy(view)?)
+    }
+
+    /// Changes the entries of a matrix from [`Dense::from_rows`], unless they are shared.
+    pub(crate) fn edit<R>(&mut self, change: impl FnOnce(&mut [f64]) -> R) -> Option<R> {
+        let values: &mut Vec<f64> = Arc::get_mut(&mut self.values.owner)?.downcast_mut()?;
+        let result = change(values);
+        self.values.entries = NonNull::from(&values[..]);
+        Some(result)
     }
 
     /// The number of rows.

@@ -1,6 +1,8 @@
 //! A matrix whose entries are at hand, dense or sparse.
 
 pub mod dense;
+pub mod plant;
+pub mod rewrite;
 pub mod sparse;
 pub mod sparse_input;
 pub mod strips;

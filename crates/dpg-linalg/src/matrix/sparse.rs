@@ -3,7 +3,7 @@
 use crate::{Dense, Result, check, memory, simd};
 use std::sync::Arc;
 
-/// A sparse matrix with finite, nonzero entries, sorted within each row. Clones share them.
+/// A sparse matrix with finite entries, sorted within each row. Clones share them.
 #[derive(Clone)]
 pub struct Sparse(Arc<SparseBuilder>);
 
@@ -60,6 +60,14 @@ impl SparseBuilder {
     }
 }
 
+/// Where each entry is stored, if it is.
+pub(crate) trait Places: Fn(usize, usize) -> Option<usize> {}
+impl<F: Fn(usize, usize) -> Option<usize>> Places for F {}
+
+fn place(starts: &[usize], columns: &[u32], (i, j): (usize, usize)) -> Option<usize> {
+    columns[starts[i]..starts[i + 1]].binary_search(&(j as u32)).ok().map(|k| starts[i] + k)
+}
+
 impl std::fmt::Debug for Sparse {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         out.debug_struct("Sparse")
@@ -81,6 +89,12 @@ impl Sparse {
         Ok(builder.finish())
     }
 
+    /// The matrix with no entries.
+    #[doc(hidden)]
+    pub fn zeros(rows: usize, cols: usize) -> Result<Self> {
+        Ok(Self::from_parts(cols, memory::zeros(rows.saturating_add(1))?, Vec::new(), Vec::new()))
+    }
+
     /// The nonzero entries of a dense matrix.
     pub fn from_dense(dense: &Dense) -> Result<Self> {
         let view = dense.view();
@@ -91,6 +105,42 @@ impl Sparse {
             builder.end_row();
         }
         Ok(builder.finish())
+    }
+
+    pub(crate) fn private_copy(&self) -> Result<Self> {
+        let SparseBuilder { cols, starts, columns, values } = &*self.0;
+        Ok(Self::from_parts(
+            *cols,
+            memory::copy(starts)?,
+            memory::copy(columns)?,
+            memory::copy(values)?,
+        ))
+    }
+
+    /// Where entry (i, j) is stored, and the values, unless they are shared. This is the one way
+    /// in which a zero comes to be stored.
+    pub(crate) fn edit(&mut self) -> Option<(impl Places, &mut [f64])> {
+        let SparseBuilder { starts, columns, values, .. } = Arc::get_mut(&mut self.0)?;
+        let (starts, columns) = (&*starts, &*columns);
+        Some((move |i, j| place(starts, columns, (i, j)), values))
+    }
+
+    /// Visits each (i, j) below the diagonal with the places of (i, j), (j, i), (i, i) and (j, j),
+    /// in a private matrix that stores them all.
+    pub(crate) fn edit_lower(
+        &mut self,
+        mut visit: impl FnMut(&mut [f64], (usize, usize), [usize; 4]) -> Result<()>,
+    ) -> Result<()> {
+        let SparseBuilder { starts, columns, values, .. } =
+            Arc::get_mut(&mut self.0).expect("the matrix is private");
+        for (i, row) in starts.windows(2).enumerate() {
+            for j in columns[row[0]..row[1]].iter().map(|&j| j as usize).take_while(|&j| j < i) {
+                let places = [(i, j), (j, i), (i, i), (j, j)]
+                    .map(|at| place(starts, columns, at).expect("it is stored"));
+                visit(values, (i, j), places)?;
+            }
+        }
+        Ok(())
     }
 
     /// The number of rows.

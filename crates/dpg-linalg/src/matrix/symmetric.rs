@@ -114,6 +114,16 @@ impl Symmetric {
         }
     }
 
+    /// The matrix, which is sparse unless this is dense.
+    #[doc(hidden)]
+    pub fn to_matrix(&self) -> Result<Matrix> {
+        if let Self::Dense(p) = self {
+            Ok(p.clone().into())
+        } else {
+            self.to_sparse().map(Matrix::from)
+        }
+    }
+
     /// The matrix in sparse form.
     #[doc(hidden)]
     pub fn to_sparse(&self) -> Result<Sparse> {

@@ -34,14 +34,14 @@ impl Symmetric {
 }
 
 /// Completes and checks the triangles of a user's matrix.
-struct Mirror<'a> {
-    name: &'a str,
-    triangle: Triangle,
+pub(super) struct Mirror<'a> {
+    pub name: &'a str,
+    pub triangle: Triangle,
 }
 
 impl Mirror<'_> {
     /// The common value of `lower` at (i, j) and `upper` at (j, i), where j < i.
-    fn merge(
+    pub fn merge(
         &self,
         (i, j): (usize, usize),
         lower: f64,

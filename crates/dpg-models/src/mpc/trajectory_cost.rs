@@ -1,82 +1,268 @@
-//! The f of the MPC model: the tracking cost on the trajectories that obey the dynamics.
+//! The cost of the trajectories that obey the dynamics.
 
-use super::riccati::{Plant, Riccati, dot};
-use dpg_linalg::{Result, Threads, Workspace, check, memory, vector};
-use dpg_prox::facets::{Domain, Facets};
-use dpg_prox::{Abilities, Convex, Function, Update, recession};
-use std::sync::Arc;
+use super::{check_stages, convexity};
+use crate::Options;
+use crate::options::require_known;
+use dpg_linalg::{
+    Cholesky, PerStage, Plant, Result, Riccati, Threads, Workspace, check, fail, memory, vector,
+};
+use dpg_prox::facets::{Derivatives, Domain, Facets, JacobianProduct};
+use dpg_prox::{Abilities, Convex, Function, Steps, Update, recession};
 
 /// The slack of the dynamics, relative to their terms.
 const MEMBERSHIP: f64 = 1e-9;
 /// A smaller share of the largest curvature of an input may be the rounding of 0.
 const LEAST_PIVOT: f64 = 1e-9;
 
-/// ½(w − reference)'H(w − reference) on the trajectories w from `initial`.
+/// The options, in an order in which each leaves the cost convex. The first five are needed.
+pub const NAMES: &[&str] =
+    &["A", "B", "initial_state", "Q", "R", "terminal", "S", "offset", "reference", "linear"];
+
+/// A function of w = (u₀, x₁, u₁, …, x_N), for N = `horizon`. It is infinite unless
+/// xₖ₊₁ = Aₖxₖ + Bₖuₖ + offsetₖ from x₀ = `initial_state`, and otherwise
+///
+/// ```text
+/// Σₖ (½ duₖ'Rₖduₖ + ½ dxₖ₊₁'Qₖdxₖ₊₁ + uₖ'Sₖxₖ) + linear'w
+/// ```
+///
+/// where du and dx are the deviations from `reference`, and `terminal` takes the place of the last
+/// Q. `A`, `B`, `Q`, `R` and `initial_state` are needed. An option holds one stage, or all of them.
+/// Accepts each as `Update::Option`, `Update::RightHandSide` for the initial state, `Update::Center`
+/// for the reference, and `Update::Linear`.
 pub fn trajectory_cost(
-    plant: Plant,
-    initial: &[f64],
-    reference: Option<&[f64]>,
+    horizon: usize,
+    states: usize,
+    inputs: usize,
+    options: &Options,
 ) -> Result<Function> {
-    let mut riccati = Riccati::new(&plant)?;
+    options.allow(&[NAMES])?;
+    of_options(horizon, states, inputs, options)
+}
+
+/// [`trajectory_cost`], whatever other options there are.
+pub fn of_options(
+    horizon: usize,
+    states: usize,
+    inputs: usize,
+    options: &Options,
+) -> Result<Function> {
+    for (name, size) in [("horizon", horizon), ("states", states), ("inputs", inputs)] {
+        if size == 0 {
+            fail!(InvalidArgument, "{name} is 0; expected at least 1");
+        }
+    }
+    check::product("the number of variables", &[horizon, states.saturating_add(inputs)])?;
+    NAMES[..5].iter().try_for_each(|name| options.require(name).map(drop))?;
+    check_stages("B", options.require("B")?, states * inputs, horizon)?;
+    check_stages("A", options.require("A")?, states * states, horizon)?;
+    let mut plant = Plant::new(horizon, states, inputs)?;
+    plant.terminal = options.get("terminal").map(|_| memory::zeros(states * states)).transpose()?;
+    let mut cost = TrajectoryCost::around(plant)?;
+    for name in NAMES {
+        options.get(name).map_or(Ok(()), |values| cost.assign(name, values))?;
+    }
+    let (plant, room) = (&cost.plant, &mut cost.cholesky);
+    let is_definite =
+        |r: &[f64]| convexity::is_definite(room, inputs, -1e-12, |i, j| r[i * inputs + j]);
+    let has_definite_r =
+        !plant.has_cross_term && plant.r.written().chunks(inputs * inputs).all(is_definite);
     // With a singular R, some input may cost nothing even through the states that it moves.
-    let factored = riccati.factor(&plant, 1.0, 0.0);
-    let is_definite = if plant.has_definite_r()? {
-        factored?;
-        true
+    let factored = factor(&mut cost.riccati, plant, [1.0, 0.0]);
+    cost.is_definite = if has_definite_r {
+        factored.map(|()| true)?
     } else {
-        factored.is_ok() && riccati.least_pivot_share > LEAST_PIVOT
+        factored.is_ok() && cost.riccati.least_pivot_share > LEAST_PIVOT
     };
-    let mut curvature = match is_definite {
-        true => riccati.compliances(&plant)?,
-        false => memory::zeros(plant.horizon * plant.width())?,
-    };
-    // An entry that no input reaches cannot move, and has no curvature to state.
-    vector::map(&mut curvature, [], |c, []| if c > 1e-100 { c.recip() } else { 0.0 });
-    let [zeros, linear] = memory::vectors(curvature.len())?;
-    let mut cost = TrajectoryCost {
-        initial: memory::zeros(plant.states)?,
-        reference: zeros,
-        linear,
-        fixed: Arc::new(Fixed { plant, riccati, curvature, is_definite }),
-    };
-    cost.update(Update::RightHandSide(initial))?;
-    reference.map_or(Ok(()), |reference| cost.update(Update::Center(reference)))?;
+    cost.measure_curvature();
     Function::new(cost)
 }
 
-struct TrajectoryCost {
-    fixed: Arc<Fixed>,
-    initial: Vec<f64>,
-    reference: Vec<f64>,
-    /// −H·reference.
-    linear: Vec<f64>,
+fn factor(riccati: &mut Riccati, plant: &Plant, weights: [f64; 2]) -> Result<()> {
+    if let Some(stage) = riccati.factor(plant, weights, plant.horizon, |_, _| ()) {
+        fail!(
+            Numerical,
+            "the Riccati recursion breaks down at stage {stage}: the cost to go is too large beside R"
+        );
+    }
+    Ok(())
 }
 
-/// What no update changes.
-struct Fixed {
+struct TrajectoryCost {
     plant: Plant,
-    riccati: Riccati,
+    reference: Vec<f64>,
+    /// The user's linear term. That of the plant has the reference in it too.
+    linear: Vec<f64>,
+    /// The inverse of each entry's compliance, under the dynamics at the latest change of a weight.
     curvature: Vec<f64>,
     /// Whether the cost is strongly convex on the trajectories.
     is_definite: bool,
+    /// Room for updates.
+    riccati: Riccati,
+    cholesky: Cholesky,
 }
 
 struct Scratch {
+    /// As long as w, as all states, and as a stage.
+    whole: [Vec<f64>; 2],
+    defects: Vec<f64>,
     stage: Vec<f64>,
-    costate: Vec<f64>,
-    /// The feedback for step·H + I, for the last step used.
-    shifted: Riccati,
-    step: f64,
+    /// For the `argmin` and for the prox, each with the revision and the step that it is for.
+    factors: [(Riccati, (u64, f64)); 2],
 }
 
-/// The rows of the block-diagonal H in one stage, each with the entries of the stage that it meets.
-fn hessian_rows(
-    plant: &Plant,
-    stage: usize,
-) -> impl Iterator<Item = (&[f64], std::ops::Range<usize>)> {
-    let ([r, q], nu, width) = (plant.weights(stage), plant.inputs, plant.width());
-    let inputs = r.chunks_exact(nu).map(move |row| (row, 0..nu));
-    inputs.chain(q.chunks_exact(plant.states).map(move |row| (row, nu..width)))
+/// Copies one stage to all, or all as they are.
+fn repeat(values: &[f64], out: &mut [f64]) {
+    out.chunks_exact_mut(values.len()).for_each(|out| out.copy_from_slice(values));
+}
+
+impl TrajectoryCost {
+    fn around(plant: Plant) -> Result<Self> {
+        let [reference, linear, curvature] = memory::vectors(plant.linear.len())?;
+        let (riccati, cholesky) = (Riccati::new(&plant)?, Cholesky::new(plant.width())?);
+        Ok(Self { plant, reference, linear, curvature, is_definite: false, riccati, cholesky })
+    }
+
+    fn measure_curvature(&mut self) {
+        let Self { plant, riccati, curvature, .. } = self;
+        if self.is_definite && factor(riccati, plant, [1.0, 0.0]).is_ok() {
+            riccati.write_compliances(plant, curvature);
+            // An entry that no input reaches cannot move, and has no curvature to state.
+            vector::map(curvature, [], |c, []| if c > 1e-100 { c.recip() } else { 0.0 });
+            return;
+        }
+        let (nx, nu) = (plant.states, plant.inputs);
+        for (k, out) in curvature.chunks_exact_mut(nx + nu).enumerate() {
+            let diagonals = plant
+                .r
+                .at(k)
+                .iter()
+                .step_by(nu + 1)
+                .chain(plant.state_weight(k).iter().step_by(nx + 1));
+            out.iter_mut().zip(diagonals).for_each(|(out, weight)| *out = *weight);
+        }
+    }
+
+    /// Refuses `values` for the weight of this name unless the cost stays convex.
+    fn check_weight(&mut self, name: &str, values: &[f64], size: usize) -> Result<()> {
+        let (plant, room) = (&self.plant, &mut self.cholesky);
+        let (nx, nu) = (plant.states, plant.inputs);
+        let order = if name == "R" { nu } else { nx };
+        for (stage, square) in values.chunks(size).enumerate().filter(|_| name != "S") {
+            convexity::require_symmetric(name, stage, square, order)?;
+            if !convexity::is_semidefinite(room, order, |i, j| square[i * order + j]) {
+                let place =
+                    if values.len() > size { format!(" at stage {stage}") } else { String::new() };
+                fail!(NotConvex, "{name} has a negative eigenvalue{place}; expected none");
+            }
+        }
+        let is_crossed = name == "S" || (plant.has_cross_term && name != "terminal");
+        for k in (1..plant.horizon).filter(|_| is_crossed) {
+            let at = |own: &str, stored: &'_ PerStage, stage: usize, place: usize| {
+                if own == name {
+                    values[stage * size % values.len() + place]
+                } else {
+                    stored.at(stage)[place]
+                }
+            };
+            let entry = |i: usize, j: usize| match (i.checked_sub(nx), j.checked_sub(nx)) {
+                (None, _) => at("Q", &plant.q, k - 1, i * nx + j),
+                (Some(i), None) => at("S", &plant.s, k, i * nx + j),
+                (Some(i), Some(j)) => at("R", &plant.r, k, i * nu + j),
+            };
+            if !convexity::is_semidefinite(room, nx + nu, entry) {
+                fail!(
+                    NotConvex,
+                    "[Q S'; S R] has a negative eigenvalue at stage {k}; expected none"
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn assign(&mut self, name: &str, values: &[f64]) -> Result<()> {
+        require_known(name, &[NAMES])?;
+        let (nx, nu, horizon) = (self.plant.states, self.plant.inputs, self.plant.horizon);
+        let size = match name {
+            "A" | "Q" | "terminal" => nx * nx,
+            "B" | "S" => nx * nu,
+            "R" => nu * nu,
+            "initial_state" | "offset" => nx,
+            _ => nx + nu,
+        };
+        match name {
+            "initial_state" | "terminal" => check::length(name, values.len(), size)?,
+            _ => check_stages(name, values, size, horizon)?,
+        }
+        check::finite(name, values)?;
+        let is_weight = matches!(name, "Q" | "R" | "S" | "terminal");
+        if is_weight {
+            self.check_weight(name, values, size)?;
+        }
+        let plant = &mut self.plant;
+        match name {
+            "A" => plant.dynamics.assign(0..nx, values),
+            "B" => plant.dynamics.assign(nx..nx + nu, values),
+            "offset" => plant.offset.assign(0..nx, values),
+            "initial_state" => plant.initial.copy_from_slice(values),
+            "Q" => plant.q.assign(0..nx, values),
+            "R" => plant.r.assign(0..nu, values),
+            "S" => plant.s.assign(0..nx, values),
+            "terminal" => match &mut plant.terminal {
+                Some(terminal) => terminal.copy_from_slice(values),
+                None => {
+                    fail!(InvalidState, "terminal cannot be updated: it was not given at set-up")
+                }
+            },
+            "reference" => repeat(values, &mut self.reference),
+            _ => repeat(values, &mut self.linear),
+        }
+        plant.has_cross_term |= name == "S";
+        plant.revision += u64::from(is_weight || matches!(name, "A" | "B"));
+        if is_weight || matches!(name, "reference" | "linear") {
+            let mut linear = std::mem::take(&mut plant.linear);
+            plant.apply_weights(&self.reference, &mut linear);
+            vector::map(&mut linear, [&self.linear], |pull, [own]| own - pull);
+            plant.linear = linear;
+        }
+        Ok(())
+    }
+
+    /// The feedback for the `argmin`, or with a `step` for the prox.
+    fn factored<'a>(&self, step: Option<f64>, scratch: &'a mut Scratch) -> Result<&'a mut Riccati> {
+        let (riccati, known) = &mut scratch.factors[usize::from(step.is_some())];
+        let wanted = (self.plant.revision, step.unwrap_or(1.0));
+        if *known != wanted {
+            known.0 = 0;
+            factor(riccati, &self.plant, [wanted.1, f64::from(step.is_some())])?;
+            *known = wanted;
+        }
+        Ok(riccati)
+    }
+
+    /// Replaces a linear term by the minimizing trajectory.
+    fn minimize(&self, step: Option<f64>, w: &mut [f64], work: &mut Workspace) -> Result<()> {
+        let (plant, has_offset) = (&self.plant, vector::max_abs(self.plant.offset.written()) > 0.0);
+        let offset = |k| has_offset.then(|| plant.offset.at(k));
+        self.factored(step, work.get())?.solve(plant, (Some(&plant.initial), offset), w, &mut []);
+        Ok(())
+    }
+
+    /// The change of that trajectory with its linear term.
+    fn respond(
+        &self,
+        step: Option<f64>,
+        product: &mut JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let scratch: &mut Scratch = work.get();
+        self.factored(step, scratch)?;
+        let (whole, riccati) =
+            (&mut scratch.whole[0], &mut scratch.factors[usize::from(step.is_some())].0);
+        product.tangent.scatter(whole);
+        riccati.solve(&self.plant, (None, |_| None), whole, &mut []);
+        product.gather(whole);
+        Ok(())
+    }
 }
 
 impl Convex for TrajectoryCost {
@@ -89,108 +275,117 @@ impl Convex for TrajectoryCost {
     }
 
     fn abilities(&self) -> Abilities {
-        let always = Abilities::VALUE | Abilities::PROX | Abilities::THREAD_SAFE;
-        if self.fixed.is_definite {
-            always | Abilities::ARGMIN | Abilities::STRONGLY_CONVEX
-        } else {
-            always
-        }
+        use Abilities as A;
+        (A::VALUE | A::PROX | A::PROX_DERIVATIVE | A::THREAD_SAFE | A::BUILT_IN)
+            | (A::ARGMIN | A::ARGMIN_DERIVATIVE | A::STRONGLY_CONVEX).when(self.is_definite)
     }
 
     fn facets(&self) -> Facets<'_> {
-        Facets { domain: Some(self), ..Facets::NONE }
+        Facets {
+            plant: Some(&self.plant),
+            derivatives: Some(self),
+            domain: Some(self),
+            ..Facets::NONE
+        }
     }
 
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
-        let plant = &self.fixed.plant;
-        let (stage, shifted) = (memory::zeros(plant.width())?, Riccati::new(plant)?);
+        let plant = &self.plant;
         Ok(Workspace::new(Scratch {
-            stage,
-            costate: memory::zeros(plant.states)?,
-            shifted,
-            step: f64::NAN,
+            whole: memory::vectors(self.dimension())?,
+            defects: memory::zeros(plant.horizon * plant.states)?,
+            stage: memory::zeros(plant.width())?,
+            factors: [(Riccati::new(plant)?, (0, 0.0)), (Riccati::new(plant)?, (0, 0.0))],
         }))
     }
 
     fn value(&self, w: &[f64], work: &mut Workspace) -> Result<f64> {
-        let (plant, Scratch { stage: error, .. }) = (&self.fixed.plant, work.get());
-        let stages = w.chunks_exact(plant.width()).zip(self.reference.chunks_exact(plant.width()));
-        let mut total = 0.0;
-        for (k, (stage, reference)) in stages.enumerate() {
-            (0..stage.len()).for_each(|i| error[i] = stage[i] - reference[i]);
-            let terms = hessian_rows(plant, k).zip(&*error);
-            total +=
-                terms.map(|((row, range), entry)| entry * dot(row, &error[range])).sum::<f64>();
+        let (plant, Scratch { whole: [error, image], .. }) = (&self.plant, work.get());
+        vector::map(error, [w, &self.reference], |_, [w, reference]| w - reference);
+        plant.apply_weights(error, image);
+        let mut value = 0.5 * vector::dot(error, image) + vector::dot(&self.linear, w);
+        if plant.has_cross_term {
+            let states = std::iter::once(&plant.initial[..])
+                .chain(w.chunks(plant.width()).map(|stage| &stage[plant.inputs..]));
+            for (k, (x, u)) in states.zip(w.chunks(plant.width())).enumerate() {
+                value += plant
+                    .s
+                    .at(k)
+                    .chunks(plant.states)
+                    .zip(u)
+                    .map(|(row, u)| u * vector::dot(row, x))
+                    .sum::<f64>();
+            }
         }
-        Ok(0.5 * total)
+        Ok(value)
     }
 
-    fn contains(&self, w: &[f64], _: &mut Workspace) -> Result<bool> {
-        let (plant, mut state) = (&self.fixed.plant, &self.initial[..]);
-        let slack = MEMBERSHIP * (1.0 + vector::max_abs(w).max(vector::max_abs(state)));
-        Ok(w.chunks_exact(plant.width()).all(|stage| {
-            let (u, next) = stage.split_at(plant.inputs);
-            let x = std::mem::replace(&mut state, next);
-            plant.dynamics.chunks_exact(plant.width()).zip(next).all(|(row, next)| {
-                let (a, b) = row.split_at(plant.states);
-                (dot(a, x) + dot(b, u) - next).abs() <= slack * (1.0 + vector::max_abs(row))
-            })
-        }))
+    fn contains(&self, w: &[f64], work: &mut Workspace) -> Result<bool> {
+        let (plant, Scratch { defects, stage, .. }) = (&self.plant, work.get());
+        plant.write_defects(w, stage, defects);
+        let size = 1.0 + vector::max_abs(w).max(vector::max_abs(&plant.initial));
+        Ok(vector::max_abs(defects)
+            <= MEMBERSHIP * size * (1.0 + vector::max_abs(plant.dynamics.written())))
     }
 
     fn prox(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
-        let (plant, scratch) = (&self.fixed.plant, work.get::<Scratch>());
-        if scratch.step != step {
-            scratch.step = f64::NAN;
-            scratch.shifted.factor(plant, step, 1.0)?;
-            scratch.step = step;
-        }
-        vector::map(y, [v, &self.linear], |_, [v, linear]| step * linear - v);
-        scratch.shifted.solve(plant, &self.initial, y, &mut scratch.stage);
-        Ok(())
+        vector::map(y, [v, &self.plant.linear], |_, [v, linear]| step * linear - v);
+        self.minimize(Some(step), y, work)
     }
 
     fn argmin(&self, c: &[f64], x: &mut [f64], work: &mut Workspace) -> Result<()> {
-        let Fixed { plant, riccati, .. } = &*self.fixed;
-        vector::map(x, [c, &self.linear], |_, [c, linear]| c + linear);
-        riccati.solve(plant, &self.initial, x, &mut work.get::<Scratch>().stage);
-        Ok(())
+        vector::map(x, [c, &self.plant.linear], |_, [c, linear]| c + linear);
+        self.minimize(None, x, work)
     }
 
     fn write_curvature(&self, out: &mut [f64]) {
-        out.copy_from_slice(&self.fixed.curvature);
+        out.copy_from_slice(&self.curvature);
     }
 
     fn updatable_copy(&self) -> Result<Option<Function>> {
-        let copy = Self {
-            fixed: self.fixed.clone(),
-            initial: memory::copy(&self.initial)?,
-            reference: memory::copy(&self.reference)?,
-            linear: memory::copy(&self.linear)?,
-        };
+        let mut copy = Self { is_definite: self.is_definite, ..Self::around(self.plant.copy()?)? };
+        copy.reference.copy_from_slice(&self.reference);
+        copy.linear.copy_from_slice(&self.linear);
+        copy.curvature.copy_from_slice(&self.curvature);
         Function::new(copy).map(Some)
     }
 
     fn update(&mut self, update: Update) -> Result<()> {
-        match update {
-            Update::RightHandSide(initial) => {
-                check::finite_of_length("initial_state", initial, self.initial.len())?;
-                self.initial.copy_from_slice(initial);
-            }
-            Update::Center(reference) => {
-                check::finite_of_length("reference", reference, self.reference.len())?;
-                self.reference.copy_from_slice(reference);
-                let (plant, width) = (&self.fixed.plant, self.fixed.plant.width());
-                let stages = self.linear.chunks_exact_mut(width).zip(reference.chunks_exact(width));
-                for (k, (linear, reference)) in stages.enumerate() {
-                    for ((row, range), linear) in hessian_rows(plant, k).zip(linear) {
-                        *linear = -dot(row, &reference[range]);
-                    }
-                }
-            }
+        let (name, values) = match update {
+            Update::RightHandSide(initial) => ("initial_state", initial),
+            Update::Center(reference) => ("reference", reference),
+            Update::Linear(linear) => ("linear", linear),
+            Update::Option(name, values) => (name, values),
             _ => return update.refuse(self.name()),
+        };
+        self.assign(name, values)?;
+        if matches!(name, "Q" | "R" | "S" | "terminal") {
+            self.measure_curvature();
         }
         Ok(())
+    }
+}
+
+impl Derivatives for TrajectoryCost {
+    fn prox_derivative(
+        &self,
+        _: &[f64],
+        steps: Steps,
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.respond(Some(steps.at(0)), &mut product, work)?;
+        vector::scale(-1.0, product.out);
+        Ok(())
+    }
+
+    fn argmin_derivative(
+        &self,
+        _: &[f64],
+        mut product: JacobianProduct,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        self.respond(None, &mut product, work)
     }
 }
 
@@ -203,16 +398,17 @@ impl Domain for TrajectoryCost {
     /// A direction far from that has no bound. Projections cannot tell, where an unstable plant
     /// lets states below rounding account for all of its inputs.
     fn bounded_support(&self, direction: &[f64], work: &mut Workspace) -> Result<Option<f64>> {
-        let (plant, Scratch { stage: pulled, costate, .. }) = (&self.fixed.plant, work.get());
+        let (plant, Scratch { stage: pulled, defects, .. }) = (&self.plant, work.get());
+        let costate = &mut defects[..plant.states];
         let (mut miss, mut size) = (0.0, 0.0);
         pulled.fill(0.0);
-        for stage in direction.chunks_exact(plant.width()).rev() {
+        for (k, stage) in direction.chunks_exact(plant.width()).enumerate().rev() {
             let (of_inputs, of_states) = stage.split_at(plant.inputs);
             vector::map(costate, [of_states, &pulled[..plant.states]], |_, [own, later]| {
                 own + later
             });
             pulled.fill(0.0);
-            for (row, &weight) in plant.dynamics.chunks_exact(plant.width()).zip(&*costate) {
+            for (row, &weight) in plant.dynamics.at(k).chunks_exact(plant.width()).zip(&*costate) {
                 vector::axpy(weight, row, pulled);
             }
             for (own, pulled) in of_inputs.iter().zip(&pulled[plant.states..]) {
@@ -235,17 +431,27 @@ impl Domain for TrajectoryCost {
 
 #[cfg(test)]
 mod tests {
-    use super::{Plant, trajectory_cost};
+    use super::{Options, trajectory_cost};
     use dpg_linalg::{Random, Result, Threads};
 
     #[test]
     fn operations_agree_and_curvature_is_the_inverse_response() -> Result<()> {
-        let (mut random, n) = (Random::new(1), 4 * 5);
-        let q = vec![1.0, 1.0, 0.0, 1.0, 1.0, 0.0, 0.0, 0.0, 3.0];
-        let (r, terminal) = (vec![2.0, 0.5, 0.5, 1.0], q.iter().map(|q| 4.0 * q).collect());
-        let dynamics = random.normals(3 * 5);
-        let plant = Plant { horizon: 4, states: 3, inputs: 2, dynamics, q, r, terminal };
-        let f = trajectory_cost(plant, &random.normals(3), Some(&random.normals(n)))?;
+        let (mut random, n, mut options) = (Random::new(1), 4 * 5, Options::default());
+        options
+            .set("Q", &[2.0, 1.0, 0.0, 1.0, 1.0, 0.0, 0.0, 0.0, 3.0])?
+            .set("R", &[2.0, 0.5, 0.5, 1.0])?;
+        options.set("S", &[0.1, -0.2, 0.3, 0.0, 0.2, 0.1])?;
+        for (name, count) in [
+            ("A", 36),
+            ("B", 6),
+            ("offset", 12),
+            ("initial_state", 3),
+            ("reference", n),
+            ("linear", 5),
+        ] {
+            options.set(name, &random.normals(count))?;
+        }
+        let f = trajectory_cost(4, 3, 2, &options)?;
         dpg_prox::verify_function(&f, 1)?;
 
         let [mut curvature, mut rest, mut pushed] = [(); 3].map(|()| vec![0.0; n]);

@@ -1,12 +1,9 @@
-//! The layout of a grid for sweeps.
-//!
-//! A grid is slabs (axis 0) of lines (the middle axis of three) of points (the last axis). A line
-//! is cut into as many runs as there are lanes, and vector j holds point j of every run, so the
-//! neighbours of a vector are the vectors beside it. Each thread has a band of slabs, with copies
-//! of as many slabs on either side as can affect it within one sweep.
+//! The storage of a grid for sweeps. Each thread has a band of slabs, with copies of as many slabs
+//! on either side as can affect it within one sweep.
 
 use super::buffer::Buffer;
 use super::data::SweepUnits;
+use super::grid_layout::GridLayout;
 use super::lanes::Lanes;
 use super::{Denoising, FusedSweep, MAX_DEPTH, ResidualScale, Slot, SweepSums};
 use dpg_linalg::{Result, Threads, memory};
@@ -14,36 +11,6 @@ use std::ops::Range;
 
 /// A band with fewer points does not repay its thread.
 const FEWEST_POINTS: usize = 1 << 14;
-
-#[derive(Clone, Copy)]
-pub(super) struct GridLayout {
-    pub axes: usize,
-    /// Whether the components at a point share one norm.
-    pub coupled: bool,
-    /// The lines in a slab.
-    pub lines: usize,
-    /// The vectors in a line.
-    pub vectors: usize,
-    /// The points in a line.
-    width: usize,
-    slabs: usize,
-}
-
-impl GridLayout {
-    /// The norms at a point.
-    pub fn groups(&self) -> usize {
-        if self.coupled { 1 } else { self.axes }
-    }
-
-    /// The largest safe step for the rows at `point`: a point is in at most 2·axes rows.
-    fn step(&self, data: &Denoising, point: usize) -> f64 {
-        let (slab, here) = (self.lines * self.width, data.compliance(point));
-        let ahead = [1, self.width, slab].map(|stride| point + stride);
-        let inside = ahead.into_iter().filter(|&other| other < self.slabs * slab);
-        let most = inside.map(|other| data.compliance(other)).fold(here, f64::max);
-        1.0 / ((2 * self.axes) as f64 * (here + most))
-    }
-}
 
 /// Numbers at the points of a band. If they are the same on every line, one line is stored.
 pub(super) struct Field<L: Lanes> {
@@ -79,13 +46,13 @@ impl<L: Lanes> Field<L> {
         &mut self.values
     }
 
-    /// Stores `entry(components·point + component)`, and `padding` past the end of each line.
-    fn fill(
+    /// Stores `entry(line)(components·point + component)`, and `padding` past the end of each line.
+    fn fill<E: Fn(usize) -> f64>(
         &mut self,
         (layout, first_slab): (&GridLayout, usize),
         uniform: bool,
         padding: f64,
-        entry: impl Fn(usize) -> f64,
+        entry: impl Fn(usize) -> E,
     ) {
         let GridLayout { lines, vectors, width, .. } = *layout;
         let components = self.components;
@@ -95,23 +62,28 @@ impl<L: Lanes> Field<L> {
         self.stride = if uniform { 0 } else { self.length };
         let stored = self.values.numbers_mut().chunks_exact_mut(self.length * L::COUNT);
         for (line, out) in stored.enumerate() {
-            let start = (first_slab * lines + line) * width * components;
+            let entry = entry(first_slab * lines + line);
             for (j, out) in out.chunks_exact_mut(L::COUNT).enumerate() {
                 for (lane, out) in out.iter_mut().enumerate() {
                     let offset = lane * vectors * components + j;
                     let inside = offset < width * components;
-                    *out = L::real(if inside { entry(start + offset) } else { padding });
+                    *out = L::real(if inside { entry(offset) } else { padding });
                 }
             }
         }
     }
 
-    /// Writes `factor` times the lines from `first` on to `out`, in the user's order.
+    /// Writes `factor` times the lines of z from `first` on to `out`, in the user's order.
     fn copy_out(&self, layout: &GridLayout, first: usize, factor: f64, out: &mut [f64]) {
-        let stored = self.values.numbers().chunks_exact(self.length * L::COUNT).skip(first);
-        for (out, line) in out.chunks_exact_mut(layout.width * self.components).zip(stored) {
-            for (lane, run) in out.chunks_mut(self.length).enumerate() {
-                for (out, vector) in run.iter_mut().zip(line.chunks_exact(L::COUNT)) {
+        let (length, size) = (layout.width * self.components, self.length * L::COUNT);
+        let stored = self.values.numbers().chunks_exact(size).skip(first);
+        for (line, stored) in stored.take(out.len() / length).enumerate() {
+            let (start, stride) = layout.z_of(line);
+            let out = &mut out[start..][..(length - 1) * stride + 1];
+            for (lane, run) in out.chunks_mut(self.length * stride).enumerate() {
+                for (out, vector) in
+                    run.iter_mut().step_by(stride).zip(stored.chunks_exact(L::COUNT))
+                {
                     *out = factor * vector[lane].into();
                 }
             }
@@ -119,9 +91,14 @@ impl<L: Lanes> Field<L> {
     }
 }
 
+/// The entries of a line that begins at `start` in the user's array.
+fn strided((start, stride): (usize, usize), entry: impl Fn(usize) -> f64) -> impl Fn(usize) -> f64 {
+    move |offset| entry(start + offset * stride)
+}
+
 /// What the iterations read at each point.
 pub(super) struct Coefficients<L: Lanes> {
-    /// Whether the compliance is 1 and there are no bounds.
+    /// Whether the compliance and the spacing are 1, and there are no bounds.
     pub plain: bool,
     pub center: Field<L>,
     pub compliance: Field<L>,
@@ -144,6 +121,8 @@ pub(super) struct Band<L: Lanes> {
     pub duals: [Field<L>; 2],
     /// Two slabs of x for each stage of the wavefront, with one more vector after each line.
     pub primal: Buffer<L>,
+    /// One line of sums over the channels, for each norm at a point.
+    pub squares: Buffer<L>,
     pub progress: SweepSums,
 }
 
@@ -156,7 +135,7 @@ impl<L: Lanes> Band<L> {
         let [center, compliance, lo, hi, step] =
             [field(1)?, field(1)?, field(1)?, field(1)?, field(1)?];
         let [mut open, outside] = [Field::new(layout, 1, 1)?, Field::new(layout, 1, axes)?];
-        open.fill((layout, 0), true, 0.0, |point| f64::from(point + 1 < layout.width));
+        open.fill((layout, 0), true, 0.0, |_| |point| f64::from(point + 1 < layout.width));
         let plain = true;
         Ok(Self {
             coefficients: Coefficients {
@@ -172,6 +151,7 @@ impl<L: Lanes> Band<L> {
             },
             duals: [z, previous],
             primal: Buffer::new(layout.stages() * 2 * layout.lines * (layout.vectors + 1))?,
+            squares: Buffer::new(layout.vectors * layout.groups())?,
             progress: SweepSums::default(),
             stored,
             owned,
@@ -203,14 +183,12 @@ pub(super) struct GridSweep<L: Lanes> {
 }
 
 impl<L: Lanes> GridSweep<L> {
-    pub fn new(lanes: L, shape: &[usize], coupled: bool, threads: &Threads) -> Result<Self> {
-        let (axes, width) = (shape.len(), shape[shape.len() - 1]);
-        let slabs = if axes > 1 { shape[0] } else { 1 };
-        let lines = if axes > 2 { shape[1] } else { 1 };
-        let vectors = width.div_ceil(L::COUNT);
+    pub fn new(lanes: L, mut layout: GridLayout, threads: &Threads) -> Result<Self> {
+        let GridLayout { slabs, lines, width, .. } = layout;
+        layout.vectors = width.div_ceil(L::COUNT);
         let count =
             threads.count().min(slabs * lines * width / FEWEST_POINTS).min(slabs / 8).max(1);
-        let layout = GridLayout { axes, coupled, lines, vectors, width, slabs };
+
         let depth = if count > 1 { (slabs / count / 8).clamp(3, MAX_DEPTH) } else { MAX_DEPTH };
         let mut bands = memory::reserved(count)?;
         for band in 0..count {
@@ -268,13 +246,20 @@ impl<L: Lanes> FusedSweep for GridSweep<L> {
         let one_radius = data.has_one_radius();
         self.each_band(|Band { stored, coefficients: c, .. }, layout| {
             let place = (layout, stored.start);
-            c.plain = data.is_plain();
-            c.center.fill(place, false, 0.0, |i| data.center(i));
-            c.compliance.fill(place, one_curvature, 1.0, |i| data.compliance(i));
-            c.lo.fill(place, one_interval, 0.0, |i| data.lo(i));
-            c.hi.fill(place, one_interval, 0.0, |i| data.hi(i));
-            c.radius.fill(place, one_radius, 0.0, |group| data.radius(group));
-            c.step.fill(place, one_curvature, 0.0, |i| stretch * layout.step(data, i));
+            c.plain = data.is_plain() && !layout.is_scaled();
+            let of_x = |line| layout.x_of(line);
+            c.center.fill(place, false, 0.0, |line| strided(of_x(line), |i| data.center(i)));
+            c.compliance.fill(place, one_curvature, 1.0, |line| {
+                strided(of_x(line), |i| data.compliance(i))
+            });
+            c.lo.fill(place, one_interval, 0.0, |line| strided(of_x(line), |i| data.lo(i)));
+            c.hi.fill(place, one_interval, 0.0, |line| strided(of_x(line), |i| data.hi(i)));
+            c.radius.fill(place, one_radius, 0.0, |line| {
+                strided(layout.radius_of(line), |k| data.radius(k))
+            });
+            c.step.fill(place, one_curvature, 0.0, |line| {
+                move |j| stretch * layout.step(data, line, j)
+            });
         })
     }
 
@@ -283,7 +268,9 @@ impl<L: Lanes> FusedSweep for GridSweep<L> {
         self.each_band(|band, layout| {
             let dual = &mut band.duals[iterate as usize];
             let Some(z) = z else { return dual.values.clear() };
-            dual.fill((layout, band.stored.start), false, 0.0, |i| factor * z[i]);
+            dual.fill((layout, band.stored.start), false, 0.0, |line| {
+                strided(layout.z_of(line), |i| factor * z[i])
+            });
             band.close_borders(s, layout, iterate);
         })
     }

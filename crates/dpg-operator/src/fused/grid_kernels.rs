@@ -12,11 +12,13 @@ pub(super) struct Kernels<'a, L: Lanes, const D: usize, const G: usize> {
     pub c: &'a Coefficients<L>,
     pub lines: usize,
     pub vectors: usize,
+    /// The factor of a difference along each axis. [`Kernels::inner_slab`] takes it for 1.
+    pub scales: [L::Vector; D],
 }
 
 /// The x of one line, and of the next point along each axis. At a border that is the point itself.
-struct Neighbors<'a, L: Lanes, const D: usize> {
-    here: &'a [L::Vector],
+pub(super) struct Neighbors<'a, L: Lanes, const D: usize> {
+    pub here: &'a [L::Vector],
     next: [&'a [L::Vector]; D],
     open: &'a [L::Vector],
 }
@@ -97,6 +99,20 @@ fn ascend<L: Lanes, const D: usize, const G: usize>(
 }
 
 impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
+    #[inline(always)]
+    fn scaled(&self, mut v: [L::Vector; D]) -> [L::Vector; D] {
+        for axis in 0..D {
+            v[axis] = self.s.mul(self.scales[axis], v[axis]);
+        }
+        v
+    }
+
+    /// Ax at vector j of a line.
+    #[inline(always)]
+    pub fn differences(&self, stencil: &Neighbors<L, D>, j: usize) -> [L::Vector; D] {
+        self.scaled(stencil.differences(self.s, j))
+    }
+
     /// Writes w over `previous` and its x to `x`. With no β, w is `now` and only x is written.
     #[inline(always)]
     pub fn primal_slab(
@@ -168,11 +184,13 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
         } else {
             let compliance = &c.compliance.line(line)[..n];
             let (lo, hi) = (&c.lo.line(line)[..n], &c.hi.line(line)[..n]);
+            left = s.mul(self.scales[D - 1], left);
             for j in 0..n {
+                let before = [self.scaled(before[0][j]), self.scaled(before[1][j])];
                 x[j] = s.clamp(
                     s.mul_add(
                         compliance[j],
-                        divergence(s, w(j), &mut left, [before[0][j], before[1][j]]),
+                        divergence(s, self.scaled(w(j)), &mut left, before),
                         center[j],
                     ),
                     lo[j],
@@ -244,7 +262,7 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
 
     /// `x` is the slab of the line and the next slab.
     #[inline(always)]
-    fn stencil<'a>(&'a self, row: usize, x: [&'a [L::Vector]; 2]) -> Neighbors<'a, L, D> {
+    pub fn stencil<'a>(&'a self, row: usize, x: [&'a [L::Vector]; 2]) -> Neighbors<'a, L, D> {
         let (n, start) = (self.vectors, row * (self.vectors + 1));
         let mut next = [&x[1][start..][..n]; D];
         if D == 3 {
@@ -272,7 +290,7 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
             let step = &self.c.step.line(line)[..n];
             for j in 0..n {
                 let from = w[j];
-                let v = ascend(s, from, step[j], stencil.differences(s, j), radius[j]);
+                let v = ascend(s, from, step[j], self.differences(&stencil, j), radius[j]);
                 w[j] = v;
                 if WATCH {
                     for axis in 0..D {
@@ -301,7 +319,7 @@ impl<L: Lanes, const D: usize, const G: usize> Kernels<'_, L, D, G> {
             let (z, radius) = (&now[line * n..][..n], &c.radius.line(line).as_chunks::<G>().0[..n]);
             let (center, compliance) = (&c.center.line(line)[..n], &c.compliance.line(line)[..n]);
             for j in 0..n {
-                let differences = stencil.differences(s, j);
+                let differences = self.differences(&stencil, j);
                 let next = ascend(s, z[j], step, differences, radius[j]);
                 let [mut cost, mut paid] = [s.splat(0.0); 2];
                 for axis in 0..D {

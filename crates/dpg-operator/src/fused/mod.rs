@@ -16,23 +16,25 @@
 //! `dpg-core`, and is no stable interface.
 
 mod buffer;
+mod channel_kernels;
 mod data;
 mod graph;
 mod graph_kernels;
 mod graph_pieces;
 mod grid;
 mod grid_kernels;
+mod grid_layout;
 mod lanes;
 mod wavefront;
 
 pub use data::Denoising;
 
 use crate::Operator;
-use crate::gradient::Gradient;
 use crate::incidence::Incidence;
 use dpg_linalg::simd::Arch;
 use dpg_linalg::{Result, Threads};
 use graph_pieces::Subgraphs;
+use grid_layout::GridLayout;
 use lanes::{Double, Lanes, Roots, Single};
 use std::sync::Arc;
 
@@ -122,8 +124,8 @@ pub fn sweeps(plan: SweepPlan) -> Result<Option<[Box<dyn FusedSweep>; 2]>> {
     let SweepPlan { operator, group_size, threads, .. } = plan;
     let suits = |components| operator.rows() > 0 && [1, components].contains(&group_size);
     let structure =
-        match (operator.downcast_ref::<Gradient>(), operator.downcast_ref::<Incidence>()) {
-            (Some(grid), _) if suits(grid.shape().len()) => Structure::GridSweep(grid.shape()),
+        match (GridLayout::of(operator, group_size), operator.downcast_ref::<Incidence>()) {
+            (Some(layout), _) if operator.rows() > 0 => Structure::GridSweep(layout),
             (_, Some(graph)) if suits(graph.width()) => {
                 Structure::GraphSweep(graph, Arc::new(Subgraphs::new(graph, threads.count())?))
             }
@@ -146,7 +148,7 @@ pub fn sweeps(plan: SweepPlan) -> Result<Option<[Box<dyn FusedSweep>; 2]>> {
 }
 
 enum Structure<'a> {
-    GridSweep(&'a [usize]),
+    GridSweep(GridLayout),
     GraphSweep(&'a Incidence, Arc<Subgraphs>),
 }
 
@@ -171,8 +173,8 @@ impl Structure<'_> {
     fn sweep<L: Lanes>(&self, lanes: L, plan: SweepPlan) -> Result<Option<Box<dyn FusedSweep>>> {
         let (coupled, threads) = (plan.group_size > 1, plan.threads);
         Ok(match self {
-            Self::GridSweep(shape) if L::COUNT < 2 * shape[shape.len() - 1] => {
-                Some(Box::new(grid::GridSweep::new(lanes, shape, coupled, threads)?))
+            Self::GridSweep(layout) if L::COUNT < 2 * layout.width => {
+                Some(Box::new(grid::GridSweep::new(lanes, *layout, threads)?))
             }
             Self::GraphSweep(graph, pieces) if L::COUNT < 2 * graph.width() => Some(Box::new(
                 graph::GraphSweep::new(lanes, graph, pieces.clone(), coupled, threads)?,

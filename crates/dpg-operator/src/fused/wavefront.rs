@@ -5,8 +5,9 @@
 //! stays in cache for all of them. In the last pass of a sweep, one more stage follows and adds up
 //! the [`SweepSums`].
 
-use super::grid::{Band, GridLayout};
+use super::grid::Band;
 use super::grid_kernels::Kernels;
+use super::grid_layout::GridLayout;
 use super::lanes::Lanes;
 use super::{ResidualScale, SweepSums};
 use std::ops::Range;
@@ -59,10 +60,13 @@ impl<L: Lanes> Band<L> {
         let Trip { momenta, to_come, probe } = pass;
         let (slabs, depth) = (self.stored.len(), momenta.len());
         let owned = self.owned.start - self.stored.start..self.owned.end - self.stored.start;
-        let (lines, vectors) = (if D == 3 { layout.lines } else { 1 }, layout.vectors);
+        let (lines, vectors) = (layout.lines, layout.vectors);
         let [mut even, mut odd] = self.duals.each_mut().map(|z| z.all().as_chunks_mut::<D>().0);
         let (primal, slab_length) = (&mut *self.primal, lines * (vectors + 1));
-        let kernels = Kernels::<L, D, G> { s, c: &self.coefficients, lines, vectors };
+        let scales = std::array::from_fn(|axis| s.splat(layout.scales[axis]));
+        let kernels = Kernels::<L, D, G> { s, c: &self.coefficients, lines, vectors, scales };
+        let (has_channels, squares) = (layout.channels > 1, self.squares.as_chunks_mut::<G>().0);
+        let is_simple = !(has_channels || layout.is_scaled());
         let turn = if lines * vectors * size_of::<L::Vector>() > WIDE { TURN / 2 } else { TURN };
         let mut sums = SweepSums::default();
         let duals = [&even, &odd].map(|z| z.as_flattened().as_ptr());
@@ -88,7 +92,8 @@ impl<L: Lanes> Band<L> {
                         let run = front.saturating_sub(stage).max(top)
                             ..(front + turn).saturating_sub(stage).min(bottom);
                         let watches = stage + 1 == depth && to_come == 0;
-                        let inner = D > 1 && top < run.start && run.end < bottom && !watches;
+                        let inner =
+                            D > 1 && is_simple && top < run.start && run.end < bottom && !watches;
                         if let Some(beta) = beta.filter(|_| inner) {
                             // The first stage would wait for memory, so the stages fetch its next
                             // turn. Each has one of the D parts of a dual slab, or the center.
@@ -109,7 +114,19 @@ impl<L: Lanes> Band<L> {
                                 kernels.primal_slab(ahead, beta, now, other, x[ahead % 2]);
                             }
                             let x = [&*x[slab % 2], &*x[next % 2]];
-                            if watches && counts {
+                            if has_channels && stage < depth {
+                                let opposition = kernels.dual_channels(
+                                    slab,
+                                    x,
+                                    now,
+                                    other,
+                                    squares,
+                                    watches && counts,
+                                );
+                                sums.opposition += opposition;
+                            } else if has_channels && counts {
+                                sums = sums.plus(kernels.measure_channels(slab, x, now, probe));
+                            } else if watches && counts {
                                 sums.opposition += kernels.dual_slab::<true>(slab, x, now, other);
                             } else if stage < depth {
                                 kernels.dual_slab::<false>(slab, x, now, other);

@@ -7,7 +7,7 @@ mod jacobian;
 pub use jacobian::JacobianProduct;
 
 use crate::{Penalty, Steps};
-use dpg_linalg::{Matrix, Result, SeparableArgmin, Symmetric, SymmetricFactor, Workspace};
+use dpg_linalg::{Matrix, Plant, Result, SeparableArgmin, Symmetric, SymmetricFactor, Workspace};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -19,6 +19,8 @@ pub struct Facets<'a> {
     pub piecewise: Option<&'a dyn Piecewise>,
     pub conic: Option<&'a dyn Conic>,
     pub least_squares: Option<&'a dyn LeastSquares>,
+    /// The function as a cost on trajectories.
+    pub plant: Option<&'a Plant>,
     pub derivatives: Option<&'a dyn Derivatives>,
     pub domain: Option<&'a dyn Domain>,
 }
@@ -30,6 +32,7 @@ impl Facets<'_> {
         piecewise: None,
         conic: None,
         least_squares: None,
+        plant: None,
         derivatives: None,
         domain: None,
     };

@@ -25,11 +25,13 @@ mod quantile_loss;
 mod radial;
 mod roots;
 mod simplex_entropy;
+mod soft_bounds;
 mod sorted_sum;
 mod squared_distance;
 mod squared_l2_norm;
 mod sum_of_positive_parts;
 mod total_variation;
+mod weighted_distance;
 
 pub use crate::spectral::{negative_log_det, nuclear_norm};
 pub use cross_entropy::cross_entropy;
@@ -66,3 +68,7 @@ fn check_not_empty(n: usize) -> dpg_linalg::Result<()> {
     }
     Ok(())
 }
+#[doc(hidden)]
+pub use {
+    quadratic::changing_quadratic, soft_bounds::soft_bounds, weighted_distance::weighted_distance,
+};

@@ -6,7 +6,8 @@ use crate::convex::missing;
 use crate::facets::{Derivatives, Facets, JacobianProduct, Piecewise};
 use crate::{Abilities, Convex, Function, Penalty, Steps, Update, hessian, update};
 use dpg_linalg::{
-    Result, Symmetric, SymmetricFactor, Threads, Workspace, check, fail, memory, vector,
+    Entries, Matrix, Result, Symmetric, SymmetricFactor, Threads, Triangle, Workspace, check, fail,
+    memory, vector,
 };
 use std::sync::Arc;
 
@@ -32,6 +33,37 @@ pub fn quadratic(p: Symmetric, q: &[f64]) -> Result<Function> {
     }
 }
 
+/// [`quadratic`] with room for a second P, so that it accepts [`Update::Hessian`] with no
+/// allocation. It refuses one that does not fit the pattern, or is not as definite.
+pub fn changing_quadratic(p: Matrix, q: &[f64]) -> Result<Function> {
+    let mut quadratic = Quadratic::new(as_symmetric(p.clone()), memory::copy(q)?, None)?;
+    // A P that had to be raised has lost the zeros of its pattern.
+    if matches!((&p, &quadratic.p), (Matrix::Sparse(given), Symmetric::Sparse(kept)) if given.entry_count() != kept.entry_count())
+    {
+        return Function::new(quadratic);
+    }
+    quadratic.spare = Some((p.private_copy()?, Arc::new(quadratic.factor.sibling()?)));
+    Function::new(quadratic)
+}
+
+fn as_symmetric(p: Matrix) -> Symmetric {
+    match p {
+        Matrix::Dense(p) => Symmetric::Dense(p),
+        Matrix::Sparse(p) => Symmetric::Sparse(p),
+    }
+}
+
+fn factor_definite(factor: &mut SymmetricFactor, p: &Symmetric) -> bool {
+    factor.factor_other(p, |p| p, SURE_PIVOT)
+        || (factor.factor_other(p, |p| p - LEAST_EIGENVALUE * p, f64::EPSILON)
+            && factor.factor_other(p, |p| p, LEAST_PIVOT))
+}
+
+/// A diagonal entry within this of 0 is rounding.
+fn diagonal_floor(p: &Symmetric) -> f64 {
+    1e-13 * (0..p.order()).map(|i| p.diagonal_entry(i)).fold(1e-200, f64::max)
+}
+
 /// ½‖Cx − d‖², through C'C.
 pub(super) fn with_gram_matrix(fit: Fit) -> Result<Function> {
     let (p, mut q) = (Symmetric::gram(&fit.c)?, memory::zeros(fit.c.cols())?);
@@ -46,6 +78,9 @@ struct Quadratic {
     factor: Arc<SymmetricFactor>,
     definite: bool,
     fit: Option<Fit>,
+    /// Where the next P is written and factored, and how many there have been.
+    spare: Option<(Matrix, Arc<SymmetricFactor>)>,
+    revision: u64,
 }
 
 struct Scratch {
@@ -54,22 +89,21 @@ struct Scratch {
     /// The factor of P + I/step, for the last step used.
     shifted: SymmetricFactor,
     step: f64,
+    revision: u64,
 }
 
 impl Quadratic {
     fn new(p: Symmetric, q: Vec<f64>, fit: Option<Fit>) -> Result<Self> {
-        let mut factor = SymmetricFactor::new(&p)?;
-        let definite = factor.factor(|p| p, SURE_PIVOT)
-            || (factor.factor(|p| p - LEAST_EIGENVALUE * p, f64::EPSILON)
-                && factor.factor(|p| p, LEAST_PIVOT));
+        let mut factor = SymmetricFactor::new(&p)?.detached();
+        let definite = factor_definite(&mut factor, &p);
         if !definite && fit.is_none() {
             let diagonal = || (0..p.order()).map(|i| p.diagonal_entry(i));
-            let floor = 1e-13 * diagonal().fold(1e-200, f64::max);
+            let floor = diagonal_floor(&p);
             if let Some((i, entry)) = diagonal().enumerate().find(|&(_, entry)| entry < -floor) {
                 fail!(NotConvex, "the quadratic is not convex: diagonal entry {i} is {entry:?}");
             }
             let mut passes =
-                |slack: f64| factor.factor(|p| p + slack * p + 2.0 * floor, f64::EPSILON);
+                |slack: f64| factor.factor_other(&p, |p| p + slack * p + 2.0 * floor, f64::EPSILON);
             // The rounding of n² entries moves an eigenvalue by about √n times that of one.
             let growth = (p.order() as f64 / 16.0).sqrt().max(1.0);
             if !passes(CONVEXITY_SLACKS[0]) {
@@ -86,7 +120,29 @@ impl Quadratic {
                 return Self::new(hessian::map(&p, raised)?, q, None);
             }
         }
-        Ok(Self { p, q, factor: Arc::new(factor), definite, fit })
+        Ok(Self { p, q, factor: Arc::new(factor), definite, fit, spare: None, revision: 0 })
+    }
+
+    /// Returns false, and changes nothing, if that takes a new set-up.
+    fn replace_hessian(&mut self, entries: &Entries, triangle: Triangle) -> Result<bool> {
+        let Some((matrix, room)) = &mut self.spare else { return Ok(false) };
+        let Some(factor) = Arc::get_mut(room).filter(|_| matrix.rewrite(entries)) else {
+            return Ok(false);
+        };
+        matrix.symmetrize("P", triangle)?;
+        let p = as_symmetric(matrix.clone());
+        let fits = if self.definite {
+            factor_definite(factor, &p)
+        } else {
+            let floor = diagonal_floor(&p);
+            factor.factor_other(&p, |p| p + CONVEXITY_SLACKS[0] * p + 2.0 * floor, f64::EPSILON)
+        };
+        if fits {
+            *matrix = std::mem::replace(&mut self.p, p).to_matrix()?;
+            std::mem::swap(room, &mut self.factor);
+            self.revision += 1;
+        }
+        Ok(fits)
     }
 }
 
@@ -120,7 +176,13 @@ impl Convex for Quadratic {
     fn workspace(&self, _: &Threads) -> Result<Workspace> {
         let length = self.fit.as_ref().map_or(0, |fit| fit.d.len()).max(self.q.len());
         let (solve, shifted) = (self.factor.workspace()?, self.factor.sibling()?);
-        Ok(Workspace::new(Scratch { product: memory::zeros(length)?, solve, shifted, step: 0.0 }))
+        Ok(Workspace::new(Scratch {
+            product: memory::zeros(length)?,
+            solve,
+            shifted,
+            step: 0.0,
+            revision: 0,
+        }))
     }
 
     fn value(&self, x: &[f64], work: &mut Workspace) -> Result<f64> {
@@ -150,11 +212,16 @@ impl Convex for Quadratic {
     /// y = (P + I/step)⁻¹(v/step − q).
     fn prox(&self, v: &[f64], step: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
         let scratch: &mut Scratch = work.get();
-        if scratch.step != step {
-            scratch.step = 0.0;
+        if (scratch.step, scratch.revision) != (step, self.revision) {
+            (scratch.step, scratch.revision) = (0.0, self.revision);
             // After a long step a singular P is definite only by its allowed slack.
-            let mut factor =
-                |slack: f64| scratch.shifted.factor(|p| p + slack * p + step.recip(), f64::EPSILON);
+            let mut factor = |slack: f64| {
+                scratch.shifted.factor_other(
+                    &self.p,
+                    |p| p + slack * p + step.recip(),
+                    f64::EPSILON,
+                )
+            };
             if ![0.0, 1e-13, 2.0 * CONVEXITY_SLACKS[0]].into_iter().any(&mut factor) {
                 fail!(Numerical, "P + I/step cannot be factored for the step {step:?}");
             }
@@ -204,12 +271,20 @@ impl Convex for Quadratic {
     }
 
     fn updatable_copy(&self) -> Result<Option<Function>> {
+        if self.spare.is_some() {
+            return changing_quadratic(self.p.to_matrix()?.private_copy()?, &self.q).map(Some);
+        }
         let fit = self.fit.as_ref().map(Fit::copy).transpose()?;
         let (p, q, factor) = (self.p.clone(), memory::copy(&self.q)?, self.factor.clone());
-        Function::new(Self { p, q, factor, definite: self.definite, fit }).map(Some)
+        Function::new(Self { p, q, factor, fit, spare: None, ..*self }).map(Some)
     }
 
     fn update(&mut self, update: Update) -> Result<()> {
+        if let Update::Hessian(entries, triangle) = update
+            && self.replace_hessian(entries, triangle)?
+        {
+            return Ok(());
+        }
         match (update, &mut self.fit) {
             (Update::Linear(q), None) => update::assign("q", q, &mut self.q),
             (Update::RightHandSide(d), Some(fit)) => {
@@ -248,7 +323,7 @@ impl Derivatives for Quadratic {
         mut product: JacobianProduct,
         work: &mut Workspace,
     ) -> Result<()> {
-        let Scratch { product: whole, solve, shifted, step } = work.get();
+        let Scratch { product: whole, solve, shifted, step, .. } = work.get();
         product.tangent.scatter(&mut whole[..self.q.len()]);
         shifted.solve(&mut whole[..self.q.len()], solve);
         product.gather(whole);

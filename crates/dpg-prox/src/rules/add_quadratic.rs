@@ -82,6 +82,7 @@ impl Convex for AddQuadratic {
             piecewise: Some(self),
             conic: Some(self),
             least_squares: self.inner.facets().least_squares.and(Some(self)),
+            plant: None,
             derivatives: Some(self),
             domain: Some(self),
         }

@@ -95,6 +95,7 @@ impl Convex for Diagonal {
             piecewise: Some(self),
             conic: Some(self),
             least_squares: None,
+            plant: None,
             derivatives: Some(self),
             domain: Some(self),
         }

@@ -112,6 +112,7 @@ impl Convex for Orthogonal {
             piecewise: None,
             conic: None,
             least_squares: None,
+            plant: None,
             derivatives: Some(self),
             domain: Some(self),
         }

@@ -49,6 +49,7 @@ impl Convex for Smooth {
             piecewise: None,
             conic: None,
             least_squares: None,
+            plant: None,
             derivatives: None,
             domain: None,
         }

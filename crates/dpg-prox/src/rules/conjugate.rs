@@ -95,6 +95,7 @@ impl Convex for Conjugate {
             piecewise: self.pieces.as_ref().map(|pieces| pieces as _),
             conic: None,
             least_squares: None,
+            plant: None,
             derivatives: Some(self),
             domain: None,
         }

@@ -65,6 +65,7 @@ impl Convex for Distance {
             piecewise: None,
             conic: None,
             least_squares: None,
+            plant: None,
             derivatives: Some(self),
             domain: Some(self),
         }

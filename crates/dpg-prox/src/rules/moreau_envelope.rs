@@ -71,6 +71,7 @@ impl Convex for Envelope {
             piecewise: self.pieces.as_ref().map(|pieces| pieces as _),
             conic: None,
             least_squares: None,
+            plant: None,
             derivatives: Some(self),
             domain: Some(self),
         }

@@ -21,6 +21,15 @@ pub fn rows() -> Vec<Row> {
             let (lo, hi) = d.intervals(d.n);
             bounded_quadratic(&d.nonnegatives(d.n), &d.linear(d.n), &lo, &hi)
         }),
+        row("weighted_distance", |d| weighted_distance(&d.center(d.n), &d.positives(d.n), None)),
+        row("weighted_distance, bounded", |d| {
+            let (lo, hi) = d.bounds(d.n);
+            weighted_distance(&d.center(d.n), &d.nonnegatives(d.n), Some([&lo, &hi]))
+        }),
+        row("soft_bounds", |d| {
+            let (lo, hi) = d.bounds(d.n);
+            soft_bounds(&lo, &hi, &d.weights(2 * d.n))
+        }),
         row("quadratic", |d| quadratic(Symmetric::gram(&d.matrix(d.n + 3, d.n)?)?, &d.linear(d.n))),
         row("quadratic, singular", |d| {
             quadratic(Symmetric::gram(&d.matrix(d.n / 2, d.n)?)?, &d.linear(d.n))

@@ -9,9 +9,9 @@ mod whitening;
 mod working_set;
 
 use super::{Counts, Goal, Iteration, Step};
-use crate::Method;
 use crate::point::{Point, Start};
 use crate::terms::Terms;
+use crate::{Method, Term};
 use dpg_linalg::simd::vectorized;
 use dpg_linalg::{Result, memory, vector};
 use primal::Primal;
@@ -329,6 +329,11 @@ impl Iteration for ActiveSet {
             (point.y[member.row], point.z[member.row]) = (member.bound, 0.0);
         }
         Ok(())
+    }
+
+    fn reload(&mut self, terms: &Terms, changed: Term) -> Result<bool> {
+        self.set.clear();
+        self.primal.reload(terms, changed)
     }
 
     fn recognizes_solution(&self) -> bool {

@@ -5,6 +5,7 @@
 //! at the end.
 
 use super::whitening::Whitening;
+use crate::Term;
 use crate::terms::Terms;
 use dpg_linalg::memory::{self, Deferred};
 use dpg_linalg::row_kernels::WIDEST;
@@ -56,6 +57,15 @@ impl Primal {
             owed: memory::zeros(n)?,
             state: State::Moved,
         })
+    }
+
+    pub fn reload(&mut self, terms: &Terms, changed: Term) -> Result<bool> {
+        self.whitened.iter_mut().for_each(Deferred::forget);
+        match terms.a.operator().as_matrix() {
+            _ if changed == Term::F => self.whitening.reload(terms),
+            Some(a) => a.write_dense(&mut self.a).map(|()| true),
+            None => Ok(false),
+        }
     }
 
     /// x = argmin f(x) + z'Ax.

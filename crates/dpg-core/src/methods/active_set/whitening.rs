@@ -34,6 +34,17 @@ impl Whitening {
         Ok(Self::Own(cholesky))
     }
 
+    /// Takes a new P of the same pattern. Returns false if it cannot be factored.
+    pub fn reload(&mut self, terms: &Terms) -> Result<bool> {
+        let Self::Own(cholesky) = self else {
+            *self = Self::new(terms)?;
+            return Ok(true);
+        };
+        let p = terms.f.function().hessian()?;
+        cholesky.fill(terms.n(), |i, row| p.write_lower_row(i, row));
+        Ok(cholesky.factor())
+    }
+
     fn factor(&self) -> std::result::Result<&Cholesky, &[f64]> {
         match self {
             Self::Diagonal(inverse) => Err(inverse),

@@ -45,7 +45,13 @@ fn select(condition: bool, then: f64, otherwise: f64) -> f64 {
 
 #[inline]
 fn single(a: &Sparse, i: usize) -> Option<(usize, f64)> {
-    if let (&[j], &[value]) = a.row(i) { Some((j as usize, value)) } else { None }
+    if let (&[j], &[value]) = a.row(i)
+        && value != 0.0
+    {
+        Some((j as usize, value))
+    } else {
+        None
+    }
 }
 
 /// Calls `visit` with each row's index and bounds.

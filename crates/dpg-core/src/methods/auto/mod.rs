@@ -227,6 +227,17 @@ impl Iteration for Auto {
         Ok(false)
     }
 
+    /// A later stage that cannot is set up again when it is next needed.
+    fn reload(&mut self, terms: &Terms, changed: Term) -> Result<bool> {
+        for slot in &mut self.built {
+            if !slot.as_mut().map_or(Ok(true), |iteration| iteration.reload(terms, changed))? {
+                *slot = None;
+            }
+        }
+        self.current = if self.built[self.current].is_some() { self.current } else { 0 };
+        Ok(self.built[0].is_some())
+    }
+
     fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {
         self.built
             .iter_mut()

@@ -194,6 +194,15 @@ pub(crate) fn plan(terms: &Terms) -> Result<Plan> {
         add(Method::AcceleratedAlternatingMinimization, Form::Given, usize::MAX);
     }
     let opening = opening(terms).inspect(|stage| add(stage.method, stage.form, stage.patience));
+    if terms.f.function().facets().plant.is_some() {
+        add(Method::Newton, Form::Given, LONG);
+    } else if terms.matrices_change() && is_piecewise(terms) {
+        // These take new values with no set-up.
+        if is_dense(terms) {
+            add(Method::ActiveSet, Form::Given, usize::MAX);
+        }
+        add(Method::InteriorPoint, Form::Given, usize::MAX);
+    }
     let opening = opening.filter(|stage| stage.form != Form::OneProx);
     if opening.is_none() && fit_as_loss::applies(terms) {
         add(Method::Auto, Form::FitAsLoss, usize::MAX);

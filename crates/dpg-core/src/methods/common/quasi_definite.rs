@@ -26,6 +26,14 @@ impl Saddle {
         Ok(Self { ldl: SparseLdl::new(pattern)?, p, n })
     }
 
+    /// Takes a P of the same pattern. Returns false for a dense one, whose zeros may have moved.
+    pub fn reload(&mut self, p: &Symmetric) -> bool {
+        if let Symmetric::Sparse(p) = p {
+            self.p = Some(p.clone());
+        }
+        !matches!(p, Symmetric::Dense(_))
+    }
+
     /// Factors the matrix with this `diagonal`, and with entry (i, j) beside it multiplied by
     /// `scale(i)`·`scale(j)`. The bounds are those of [`Pivots`]. Returns false on breakdown.
     pub fn factor<'a>(

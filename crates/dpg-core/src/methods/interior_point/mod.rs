@@ -10,9 +10,9 @@ mod tiles;
 pub(super) use piecewise::narrow_width;
 
 use super::{Counts, Goal, Iteration, Step};
-use crate::Method;
 use crate::point::{Point, Start};
 use crate::terms::Terms;
+use crate::{Method, Term};
 use conic::Conic;
 use dpg_linalg::{Error, Result};
 use dpg_prox::Abilities;
@@ -69,6 +69,11 @@ impl Iteration for WithFallback {
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
         self.active().candidate(terms, point)
+    }
+
+    fn reload(&mut self, terms: &Terms, changed: Term) -> Result<bool> {
+        (self.conic, self.has_fallen_back) = (None, false);
+        self.piecewise.reload(terms, changed)
     }
 
     fn counts(&self) -> Counts {

@@ -19,10 +19,11 @@ mod dual_hessian;
 mod line_search;
 mod overshoot;
 mod primal_form;
+mod stagewise;
 mod subproblem;
 mod system;
 
-pub(super) use curvature::is_costly;
+pub(super) use {curvature::is_costly, stagewise::Stagewise};
 
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};

@@ -59,6 +59,11 @@ impl Deferred {
         Ok(Self { lead: lead(values.as_ptr()), values, count })
     }
 
+    /// Makes the next call write the numbers again.
+    pub fn forget(&mut self) {
+        self.values.clear();
+    }
+
     /// The numbers. The first call hands them to `write`, as zeros.
     #[inline]
     pub fn get_or_write(&mut self, write: impl FnOnce(&mut [f64])) -> &[f64] {

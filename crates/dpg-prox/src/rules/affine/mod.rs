@@ -150,6 +150,7 @@ impl Convex for Affine {
             piecewise: Some(self),
             conic: Some(self),
             least_squares: is_fit.then_some(self),
+            plant: None,
             derivatives: Some(self),
             domain: Some(self),
         }

@@ -132,6 +132,7 @@ impl Convex for SeparableSum {
             piecewise: Some(self),
             conic: Some(self),
             least_squares: self.only_part().and_then(|part| part.facets().least_squares),
+            plant: None,
             derivatives: Some(self),
             domain: Some(self),
         }

@@ -15,6 +15,7 @@ use super::equilibrate::equilibrate;
 use super::pair::Pair;
 use super::penalties::Penalties;
 use super::rows::{Rows, Run, Source};
+use crate::Term;
 use crate::methods::interior_point::tiles::{TILE, tiles};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
@@ -59,8 +60,13 @@ impl Canonical {
             .chain(curved.map(|i| (Source::CurvatureOfG, i)))
             .chain(penalties(Source::PenaltyOfF, terms.f_has(Abilities::QUADRATIC), n));
         let mut rows = Rows::new(a, sources)?;
-        let weights = crate::scaling::balance::far_apart_columns(terms)?;
-        let column_scales = equilibrate(&hessian, &mut rows, weights)?;
+        let mut column_scales = match crate::scaling::balance::far_apart_columns(terms)? {
+            Some(weights) => memory::collect(weights.iter().map(|weight| weight.recip()))?,
+            None => memory::filled(n, 1.0)?,
+        };
+        let ([mut first, mut second], mut third) =
+            (memory::vectors(n)?, memory::zeros(rows.general)?);
+        equilibrate(&hessian, &mut rows, &mut column_scales, [&mut first, &mut second, &mut third]);
         let (q, penalties) = (memory::zeros(n)?, Penalties::new(rows.count())?);
         Ok(Self {
             hessian,
@@ -75,6 +81,27 @@ impl Canonical {
             penalties,
             column_scales,
         })
+    }
+
+    /// Takes new values of P or A, and equilibrates from the scales so far. Returns false if the
+    /// rows have to be laid out again.
+    pub fn reload(&mut self, terms: &Terms, changed: Term, spare: &mut [f64]) -> Result<bool> {
+        if self.is_tempered {
+            self.temper(None, spare);
+        }
+        if changed == Term::F {
+            self.hessian = terms.f.function().hessian()?;
+        } else if !self.rows.reload(Entries::new(terms.a.operator(), &self.hessian)?) {
+            return Ok(false);
+        }
+        let [columns, rows] = &mut self.equilibrated;
+        equilibrate(
+            &self.hessian,
+            &mut self.rows,
+            &mut self.column_scales,
+            [&mut self.q, columns, rows],
+        );
+        Ok(true)
     }
 
     pub fn spare_length(&self) -> usize {

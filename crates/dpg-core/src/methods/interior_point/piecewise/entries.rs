@@ -18,6 +18,9 @@ pub(super) enum Entries {
 
 impl Entries {
     pub fn new(a: &Operator, hessian: &Symmetric) -> Result<Self> {
+        if let Some(Matrix::Dense(dense)) = a.as_matrix().filter(|_| a.is_changing()) {
+            return Ok(Self::Dense(dense.clone()));
+        }
         if let Some(stencil) = a.stencil().and_then(Stencil::new) {
             return Ok(Self::Filter { stencil, columns: memory::collect(0..a.cols() as u32)? });
         }

@@ -1,43 +1,40 @@
 //! Ruiz's equilibration of the matrix [P B'; B 0], in the largest entry of each row.
 
 use super::rows::Rows;
-use dpg_linalg::{Result, Symmetric, memory, vector};
+use dpg_linalg::{Symmetric, vector};
 
 const MOST_ROUNDS: usize = 12;
 
-/// Sets the scales of the rows, and returns those of the columns. The rows of B, and P as a whole,
-/// are normalized first, so the result does not depend on the units of the rows or of the cost. The
-/// scales of the columns start as the inverse of `weights`.
+/// Sets the scales of the rows, and improves those of the `columns`. The rows of B, and P as a
+/// whole, are normalized first, so the result does not depend on the units of the rows or of the
+/// cost. The spare vectors are as long as x, x, and the general rows.
 pub(super) fn equilibrate(
     p: &Symmetric,
     b: &mut Rows,
-    weights: Option<Vec<f64>>,
-) -> Result<Vec<f64>> {
-    let (m, n) = (b.general, p.order());
-    let (mut columns, mut scales) = (memory::filled(n, 1.0)?, std::mem::take(&mut b.scales));
-    let rows = &mut scales[..m];
-    if let Some(weights) = weights {
-        vector::map(&mut columns, [&weights], |_, [w]| w.recip());
-    }
-    let ([mut column_sizes, mut root_diagonal], mut row_sizes) =
-        (memory::vectors(n)?, memory::zeros::<f64>(m)?);
+    columns: &mut [f64],
+    [column_sizes, root_diagonal, row_sizes]: [&mut [f64]; 3],
+) {
+    let mut scales = std::mem::take(&mut b.scales);
+    let rows = &mut scales[..b.general];
+    row_sizes.fill(0.0);
+
     // In a semidefinite P no entry exceeds the largest on the diagonal, so that stands for its row.
-    p.write_diagonal(&mut root_diagonal);
+    p.write_diagonal(root_diagonal);
     let curved = root_diagonal.iter().filter(|&&entry| entry > 0.0).count().max(1);
     let mean =
-        vector::sum([&root_diagonal, &columns], |[entry, scale]| entry.max(0.0) * scale * scale)
+        vector::sum([root_diagonal, columns], |[entry, scale]| entry.max(0.0) * scale * scale)
             / curved as f64;
     vector::map(
-        &mut root_diagonal,
+        root_diagonal,
         [],
         |entry, []| if entry > 0.0 { (entry / mean).sqrt() } else { 0.0 },
     );
 
     b.each_entry(|i, j, entry| row_sizes[i] = row_sizes[i].max(entry.abs() * columns[j]));
-    vector::map(rows, [&row_sizes], |_, [size]| if size > 0.0 { size.recip() } else { 1.0 });
+    vector::map(rows, [row_sizes], |_, [size]| if size > 0.0 { size.recip() } else { 1.0 });
     for _ in 0..MOST_ROUNDS {
         row_sizes.fill(0.0);
-        vector::map(&mut column_sizes, [&root_diagonal, &columns], |_, [root, scale]| {
+        vector::map(column_sizes, [root_diagonal, columns], |_, [root, scale]| {
             (root * scale).powi(2)
         });
         b.each_entry(|i, j, entry| {
@@ -47,15 +44,14 @@ pub(super) fn equilibrate(
         });
         let balanced =
             |sizes: &[f64]| sizes.iter().all(|&size| size == 0.0 || (0.5..2.0).contains(&size));
-        if balanced(&row_sizes) && balanced(&column_sizes) {
+        if balanced(row_sizes) && balanced(column_sizes) {
             break;
         }
         let adjust =
             |scale: f64, [size]: [f64; 1]| if size > 0.0 { scale / size.sqrt() } else { scale };
-        vector::map(rows, [&row_sizes], adjust);
-        vector::map(&mut columns, [&column_sizes], adjust);
+        vector::map(rows, [row_sizes], adjust);
+        vector::map(columns, [column_sizes], adjust);
     }
     b.scales = scales;
-    b.scale_singles(&columns);
-    Ok(columns)
+    b.scale_singles(columns);
 }

@@ -121,6 +121,16 @@ impl Factor {
         }
     }
 
+    /// Lets go of all that came from earlier values of P and A. Returns false if it cannot.
+    pub fn reload(&mut self, problem: &Canonical) -> bool {
+        match self {
+            Self::Banded { inverse, .. } => inverse.fill(0.0),
+            Self::Normal { .. } => {}
+            Self::Sparse(saddle) => return saddle.reload(&problem.hessian),
+        }
+        true
+    }
+
     /// Whether solves are backward stable with no regularization and no refinement.
     pub fn is_stable(&self) -> bool {
         matches!(self, Self::Banded { .. })

@@ -57,6 +57,11 @@ impl Kkt {
         })
     }
 
+    /// See [`Factor::reload`].
+    pub fn reload(&mut self, problem: &Canonical) -> bool {
+        self.factor.reload(problem)
+    }
+
     /// Whether the factorization needs no regularization, as that of a banded dual.
     pub fn is_stable(&self) -> bool {
         self.refinement.is_none()

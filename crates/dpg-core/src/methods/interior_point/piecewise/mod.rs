@@ -20,10 +20,10 @@ mod stencil;
 
 pub(crate) use factor::narrow_width;
 
-use crate::Method;
 use crate::methods::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
+use crate::{Method, Term};
 use canonical::Canonical;
 use dpg_linalg::Result;
 use newton::Newton;
@@ -247,6 +247,11 @@ impl Iteration for Piecewise {
         point.defect = path.pair_up(problem, residuals).defect;
         let pair = |i, penalty| path.pair(residuals, i, penalty);
         problem.unscale(terms, (&path.barrier.at.x, pair), point, spare)
+    }
+
+    fn reload(&mut self, terms: &Terms, changed: Term) -> Result<bool> {
+        Ok(self.problem.reload(terms, changed, &mut self.newton.kkt.spare)?
+            && self.newton.kkt.reload(&self.problem))
     }
 
     fn counts(&self) -> Counts {

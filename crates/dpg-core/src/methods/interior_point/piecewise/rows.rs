@@ -56,7 +56,7 @@ fn only_entry(a: &Entries, (source, i): (Source, usize)) -> Option<(usize, f64)>
         return Some((i, 1.0));
     }
     let (&[j], &[value]) = a.sparse_row(i) else { return None };
-    Some((j as usize, value))
+    (value != 0.0).then_some((j as usize, value))
 }
 
 /// Visits the runs of these sources, whose first row is `row`. Returns the row after the last.
@@ -107,6 +107,13 @@ impl Rows {
             rows.stencil = rows.sparse().and_then(Stencil::of);
         }
         Ok(rows)
+    }
+
+    /// Takes an A of the same pattern. Returns false if the entry of a single has become 0.
+    pub fn reload(&mut self, a: Entries) -> bool {
+        (self.a, self.stencil) = (a, None);
+        let mut singles = self.runs.iter().filter(|run| run.rows().start >= self.general);
+        singles.all(|run| run.entries().all(|i| only_entry(&self.a, (run.source, i)).is_some()))
     }
 
     pub fn count(&self) -> usize {

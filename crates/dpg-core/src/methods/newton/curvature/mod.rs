@@ -11,3 +11,7 @@ pub(super) use map::Kind;
 pub(crate) use response::is_costly;
 pub(super) use response::{Derivative, Response};
 pub(super) use root::Root;
+pub(super) use {
+    groups::{Groups, indices},
+    jacobian::Jacobian,
+};

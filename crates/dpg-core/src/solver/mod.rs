@@ -1,5 +1,7 @@
 //! The solver: set up once, then update, warm start and solve as often as needed.
 
+mod updates;
+
 use crate::certificate::Certificate;
 use crate::driver::{Driver, Job};
 use crate::methods::{self, Iteration};
@@ -7,10 +9,9 @@ use crate::point::{Point, Start};
 use crate::ranks::{Call, Ranks};
 use crate::terms::Terms;
 use crate::{
-    Communicator, Distribution, Monitor, Problem, Report, Settings, Solution, Status, Term,
+    Communicator, Distribution, Model, Monitor, Problem, Report, Settings, Solution, Status,
 };
 use dpg_linalg::{Error, Result, Threads, check, fail, memory};
-use dpg_prox::Update;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -33,7 +34,16 @@ pub struct Solver {
     outcome: Option<(Status, Report)>,
     /// Whether `point` passed the certificate on the data and settings as they are now.
     certified: bool,
+    /// Whether the certificate has yet to read an update.
+    is_stale: bool,
     setup_time: f64,
+    /// With the x that its user sees.
+    model: Option<(Box<dyn Model>, Vec<f64>)>,
+}
+
+fn own_model(problem: &Problem) -> Result<Option<(Box<dyn Model>, Vec<f64>)>> {
+    let copy = |model: &Arc<dyn Model>| Ok((model.copy()?, memory::zeros(problem.primal_size())?));
+    problem.model.as_ref().map(copy).transpose()
 }
 
 /// Where the next solve starts.
@@ -108,6 +118,8 @@ impl Solver {
             ray: memory::zeros(n.max(m))?,
             outcome: None,
             certified: false,
+            is_stale: false,
+            model: own_model(problem)?,
             setup_time: clock.elapsed().as_secs_f64(),
         })
     }
@@ -176,7 +188,10 @@ impl Solver {
             z.map_or(Ok(()), |z| check::finite_of_length("z", z, m))?;
             ranks.compare_starts(Start { x, z }, [n, m])
         })?;
-        x.inspect(|x| self.given_x.copy_from_slice(x));
+        if let Some(x) = x {
+            self.given_x.copy_from_slice(x);
+            self.model.iter().for_each(|(model, _)| model.import(&mut self.given_x));
+        }
         z.inspect(|z| self.given_z.copy_from_slice(z));
         let kept = match self.origin {
             Origin::Given { x, z } if given.contains(&true) => [x, z],
@@ -191,66 +206,10 @@ impl Solver {
         self.origin = COLD;
     }
 
-    /// Changes data of f or g, or of one `block` of it, with no new set-up and no allocation. A
-    /// function that is no separable sum is its own block 0. A distributed solver first tries the
-    /// change on a copy, which does allocate.
-    pub fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {
-        self.change(Some((term, block, update)))
-    }
-
-    /// Takes the place of [`Solver::update`] on a rank whose own data stay while others' change.
-    pub fn skip_update(&mut self) -> Result<()> {
-        self.change(None)
-    }
-
-    fn change(&mut self, change: Option<(Term, usize, Update)>) -> Result<()> {
-        let (clock, ranks) = (Instant::now(), self.terms.ranks.clone());
-        ranks.together(Call::Update, || {
-            if let Some((term, block, update)) = ranks.rehearse(&self.terms, change)? {
-                let half = self.terms.halves.as_ref().and_then(|halves| halves.get(block));
-                if term == Term::F && half.is_some_and(|half| half.step.is_some()) {
-                    fail!(Unsupported, "block {block} of f cannot be updated: its step holds it");
-                }
-                self.iteration.update(term, block, update)?;
-                match term {
-                    Term::F => self.terms.f.update_block(block, update)?,
-                    Term::G => self.terms.g.update_block(block, update)?,
-                }
-            }
-            self.driver.certificate.refresh(&mut self.terms)
-        })?;
-        self.certified = false;
-        self.setup_time += clock.elapsed().as_secs_f64();
-        Ok(())
-    }
-
     /// Takes the place of any call that this rank cannot make, and fails it on all ranks. Returns
     /// the error that they share.
     pub fn withdraw(&mut self, error: Error) -> Error {
         self.terms.ranks.withdraw(error)
-    }
-
-    /// Sets up another problem of the same sizes, such as one with new matrix values, and keeps
-    /// the warm start.
-    pub fn replace_problem(&mut self, problem: &Problem) -> Result<()> {
-        let (clock, ranks) = (Instant::now(), &self.terms.ranks);
-        (self.iteration, self.driver.certificate, self.terms) =
-            ranks.together(Call::SetUp, || self.set_up_again(problem))?;
-        self.certified = false;
-        self.setup_time += clock.elapsed().as_secs_f64();
-        Ok(())
-    }
-
-    fn set_up_again(&self, problem: &Problem) -> Result<(Box<dyn Iteration>, Certificate, Terms)> {
-        let (new, old) =
-            ((problem.primal_size(), problem.dual_size()), (self.terms.n(), self.terms.m()));
-        if new != old {
-            fail!(
-                SizeMismatch,
-                "the new problem has (variables, rows) = {new:?}; expected {old:?}"
-            );
-        }
-        set_up(problem, &self.settings, &self.terms.threads, &self.terms.ranks)
     }
 
     /// Solves. An error is a failed call, such as a callback's; how the solve went is the status.
@@ -260,6 +219,10 @@ impl Solver {
 
     /// Solves under the eye of a monitor.
     pub fn solve_with(&mut self, monitor: &mut dyn Monitor) -> Result<Status> {
+        if self.is_stale {
+            self.driver.certificate.refresh(&mut self.terms)?;
+            self.is_stale = false;
+        }
         let start = match self.origin {
             Origin::Given { x, z } => {
                 Start { x: x.then_some(&self.given_x), z: z.then_some(&self.given_z) }
@@ -286,6 +249,10 @@ impl Solver {
             })?;
 
         std::mem::swap(&mut self.point, &mut self.driver.best);
+        if let Some((model, x)) = &mut self.model {
+            x.copy_from_slice(&self.point.x);
+            model.export(x);
+        }
         let proof: &[f64] = match status {
             Status::Infeasible => &self.driver.rays.dual,
             Status::Unbounded => &self.driver.rays.primal,
@@ -306,6 +273,7 @@ impl Solver {
         let Some((status, report)) = &self.outcome else {
             fail!(InvalidState, "there is no result yet: no solve has finished");
         };
-        Ok(Solution { status: *status, report, point: &self.point, ray: &self.ray })
+        let x = self.model.as_ref().map_or(&self.point.x, |(_, x)| x);
+        Ok(Solution { x, status: *status, report, point: &self.point, ray: &self.ray })
     }
 }

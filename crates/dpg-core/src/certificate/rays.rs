@@ -96,6 +96,8 @@ impl Rays {
         certificate: &mut Certificate,
     ) -> Result<bool> {
         let (unit, units) = (certificate.scales(terms, &point.x)?.forced, &certificate.units);
+        // Domains that touch at 0 miss each other by the rounding of their data, which is then all the size they have.
+        let unit = unit.max(16.0 * ROUNDING / tol).min(unit.max(1.0));
         let mut evidence = self.separation(terms, point, units)?;
         if (evidence.reach > self.bars[0] || evidence.is_proof()) && !terms.is_distributed() {
             self.bars[0] = 2.0 * evidence.reach;

@@ -54,13 +54,19 @@ class SparseQp:
         weights = np.tile([0.1] * INPUTS + [1] * STATES, horizon)
         self.P = sparse.diags(np.r_[weights, np.full(slacks, 100.0)], format="csc")
         self.q = np.r_[np.zeros(self.n), np.full(slacks, 10.0)]
-        self.most = np.r_[np.tile([1] * INPUTS + [np.inf] * STATES, horizon), np.full(slacks, np.inf)]
+        self.most = np.r_[
+            np.tile([1] * INPUTS + [np.inf] * STATES, horizon), np.full(slacks, np.inf)
+        ]
         self.least = np.r_[-self.most[: self.n], np.zeros(slacks)]
 
     def data(self, step: Step) -> tuple[Any, Array, Array, Array]:
         slacks, rates = self.x.shape[0], np.zeros(self.u.shape[0])
         earlier = sparse.eye(slacks, k=-STATES) @ self.x
-        E = sparse.block_diag(list(step.A)) @ earlier + sparse.block_diag(list(step.B)) @ self.u - self.x
+        E = (
+            sparse.block_diag(list(step.A)) @ earlier
+            + sparse.block_diag(list(step.B)) @ self.u
+            - self.x
+        )
         e = np.r_[-step.A[0] @ step.state, np.zeros(slacks - STATES)]
         rates[:INPUTS], limit, free = step.previous, np.full(slacks, 1.5), np.full(slacks, np.inf)
         E = sparse.hstack([E, sparse.csr_matrix((slacks, slacks))], "csc")
@@ -98,7 +104,9 @@ def _osqp(qp: SparseQp, steps: list[Step], tol: float) -> Iterator[tuple[float, 
         A.sort_indices()
         lo, hi = np.r_[e, lo, qp.least[kept]], np.r_[e, hi, qp.most[kept]]
         if k == 0:
-            solver.setup(qp.P, qp.q, A, lo, hi, eps_abs=tol, eps_rel=tol, max_iter=10**5, verbose=False)
+            solver.setup(
+                qp.P, qp.q, A, lo, hi, eps_abs=tol, eps_rel=tol, max_iter=10**5, verbose=False
+            )
         else:
             solver.update(Ax=A.data, l=lo, u=hi)
         found = solver.solve(raise_error=False)
@@ -125,7 +133,9 @@ def _row(horizon: int, count: int, rounds: int) -> list[object]:
     def is_accurate(trajectories: list[Array]) -> bool:
         verdicts = map(qp.judge, steps[1:], trajectories)
         pairs = zip(verdicts, optima[1:], strict=True)
-        return all(max(abs(value - best) / (1 + best), miss) <= ACCURACY for (value, miss), best in pairs)
+        return all(
+            max(abs(value - best) / (1 + best), miss) <= ACCURACY for (value, miss), best in pairs
+        )
 
     file = OUTPUT / "sequence.bin"
     np.concatenate([array.ravel() for step in steps for array in vars(step).values()]).tofile(file)
@@ -134,8 +144,14 @@ def _row(horizon: int, count: int, rounds: int) -> list[object]:
         raise RuntimeError(f"a step of the controller with {horizon} stages is not accurate")
     times = [lines[:, :rounds].min(axis=1)]
     for peer in _osqp, _piqp:
-        tol = next(tol for tol in 10.0 ** -np.arange(4, 10) if is_accurate([w for _, w in peer(qp, steps, tol)][1:]))
-        times.append(np.min([[seconds for seconds, _ in peer(qp, steps, tol)][1:] for _ in range(2)], 0))
+        tol = next(
+            tol
+            for tol in 10.0 ** -np.arange(4, 10)
+            if is_accurate([w for _, w in peer(qp, steps, tol)][1:])
+        )
+        times.append(
+            np.min([[seconds for seconds, _ in peer(qp, steps, tol)][1:] for _ in range(2)], 0)
+        )
     cells = [f"{duration(each.mean())}, {duration(each.max())}" for each in times]
     ratio = min(times[1].mean(), times[2].mean()) / times[0].mean()
     return [horizon, rounded(lines[:, rounds].mean(), 2), *cells, f"**{rounded(ratio, 2)}**"]

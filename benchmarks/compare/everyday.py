@@ -133,7 +133,9 @@ def graphical_lasso(order: int) -> Workload:
         fit = dpg.add_linear(dpg.NegativeLogDet(order), S.ravel())
         return dpg.Problem(fit, dpg.L1Norm(weights))
 
-    return _workload(("Graphical lasso", f"order {order}"), state, cost, {"scikit-learn": specialist})
+    return _workload(
+        ("Graphical lasso", f"order {order}"), state, cost, {"scikit-learn": specialist}
+    )
 
 
 def isotonic(n: int) -> Workload:

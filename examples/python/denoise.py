@@ -6,7 +6,7 @@ from pictures import compare, shapes
 import dpg
 
 grey = shapes(200)
-clean = np.dstack([grey, grey.T, 1 - grey])
+clean = np.dstack([grey, 0.1 + 0.8 * grey**2, 0.6 - 0.5 * grey])
 noisy = clean + 0.15 * np.random.default_rng(0).normal(size=clean.shape)
 
 result = dpg.tv_denoise(noisy, 0.3, channel_axis=-1, tol=1e-4)

@@ -23,7 +23,7 @@ def save(figure: Figure, name: str) -> None:
     """Writes a small PNG file into the folder on the command line, or the current one."""
     folder = Path(sys.argv[1] if sys.argv[1:] else ".")
     figure.savefig(full := BytesIO(), dpi=100)
-    picture = Image.open(full).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+    picture = Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, 20)
     picture.save(folder / name, optimize=True)
 
 
@@ -40,7 +40,9 @@ def shapes(size: int) -> np.ndarray:
 def compare(original: np.ndarray, others: dict[str, np.ndarray], name: str) -> None:
     """Saves pictures side by side, each with its distance from the original."""
     figure, panels = plt.subplots(1, 1 + len(others), figsize=(6.6, 2.5))
-    for axes, (title, picture) in zip(panels, ({"original": original} | others).items(), strict=True):
+    for axes, (title, picture) in zip(
+        panels, ({"original": original} | others).items(), strict=True
+    ):
         error = np.sqrt(np.mean((picture - original) ** 2))
         axes.imshow(picture.clip(0, 1), cmap="gray", vmin=0, vmax=1, interpolation="nearest")
         axes.set_title(f"{title}, RMS error {error:.3f}" if error else title, fontsize=10)

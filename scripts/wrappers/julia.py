@@ -9,7 +9,9 @@ from .header import NOTICE, Call, Header, Variable, camel_case, listing, wrap
 SOURCES = ["bindings/julia/src/*.jl"]
 DECLARATIONS = ["bindings/julia/src/generated/raw.jl"]
 # Julia code runs only on Julia's own threads, and a model with options covers its plain form.
-PLAIN_MODELS = {f"dpg_model_{name}" for name in ("nearest_correlation", "trend_filter", "tv_denoise")}
+PLAIN_MODELS = {
+    f"dpg_model_{name}" for name in ("nearest_correlation", "trend_filter", "tv_denoise")
+}
 LEFT_OUT = {"DPG_FLAG_THREAD_SAFE", *PLAIN_MODELS}
 COMMENT = r'"""[\s\S]*?"""|#.*'
 

@@ -99,7 +99,59 @@ static void in_one_dimension(void) {
     dpg_operator_free(one), dpg_operator_free(two), dpg_operator_free(three);
 }
 
+static dpg_options *options;
+
+static void forget_options(void) {
+    dpg_options_free(options);
+    OK(dpg_options_new(&options));
+}
+
+static void with_options(void) {
+    forget_options();
+    OK(dpg_options_set(options, "times", VECTOR(0, 1, 3)));
+    OK(dpg_options_set(options, "nan_is_missing", VECTOR(1)));
+    MODEL(dpg_model_trend_filter_with(VECTOR(0, NAN, 3), 1, 2, options, &problem), VECTOR(0, 1, 3));
+    // Two pixels of two channels each move by the weight along their difference (3, 4).
+    forget_options();
+    OK(dpg_options_set(options, "channel_axis", VECTOR(1)));
+    MODEL(dpg_model_tv_denoise_with(ITEMS(size_t, 2, 2), VECTOR(0, 0, 3, 4), 1, 1, -INFINITY,
+                                    INFINITY, options, &problem),
+          VECTOR(0.6, 0.8, 2.4, 3.2));
+    forget_options();
+    OK(dpg_options_set(options, "covariance", VECTOR(1)));
+    MODEL(dpg_model_nearest_correlation_with(2, VECTOR(4, 9, 9, 9), NULL, 0, NULL, 0, NULL, 0, 0,
+                                             options, &problem),
+          VECTOR(4, 6, 6, 9));
+    // u^2 / 2 + 3 (a + u)^2 / 2 is least at u = -0.75 a, unless the rate limit u >= -1 binds.
+    forget_options();
+    const char *names[] = {"A", "B", "Q", "R", "initial_state", "previous_input", "rate_lo"};
+    const double values[] = {2, 1, 3, 1, 1, 0, -1};
+    for (int k = 0; k < 7; k++) OK(dpg_options_set(options, names[k], values + k, 1));
+    MODEL(dpg_model_controller(1, 1, 1, options, &problem), VECTOR(-1, 1));
+    OK(dpg_solver_update_option(solver, "A", VECTOR(1)));
+    SOLVES_TO(solver, VECTOR(-0.75, 0.25));
+    dpg_options_free(options);
+
+    size_t edges[6], count;
+    double weights[3];
+    OK(dpg_neighbor_graph(1, VECTOR(0, 1, 4), 1, 1, edges, 6, weights, 3, &count));
+    CHECK(count == 2 && edges[0] == 0 && edges[1] == 1 && edges[2] == 1 && edges[3] == 2);
+    CLOSE(weights[1], exp(-9.0 / 5), 1e-12);
+}
+
+static void new_matrices(void) {
+    dpg_operator *sum = dense(1, 2, VECTOR(1, 1)), *P = dense(2, 2, VECTOR(1, 0, 0, 3));
+    MODEL(dpg_model_qp(P, FULL, VECTOR(0, -4), sum, VECTOR(4), VECTOR(9), &problem), VECTOR(2, 2));
+    OK(dpg_solver_update_operator(solver, NULL, 0, NULL, 0, VECTOR(2, 2)));
+    SOLVES_TO(solver, VECTOR(0.5, 1.5));
+    OK(dpg_solver_update_hessian(solver, ITEMS(size_t, 0, 1), ITEMS(size_t, 0, 1), VECTOR(1, 1), FULL));
+    SOLVES_TO(solver, VECTOR(0, 4));
+    dpg_operator_free(sum), dpg_operator_free(P);
+}
+
 int main(void) {
+    with_options();
+    new_matrices();
     fitting();
     correlation();
     clustering();

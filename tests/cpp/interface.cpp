@@ -266,7 +266,27 @@ static void allocates_nothing_in_a_loop() {
     CHECK(allocations == 0 && near(x, {3, 3, 3, 3, 3}));
 }
 
+static void takes_options_and_new_matrices() {
+    double x[2];
+    Options plant;
+    plant.set("A", {2}).set("B", {1}).set("Q", {3}).set("R", {1}).set("initial_state", {1});
+    Solver control(models::controller(1, 1, 1, plant));
+    control.update_option("A", {1});
+    control.solve();
+    control.primal(x);
+    CHECK(near(x, {-0.75, 0.25}));
+
+    Solver nearest(Problem(functions::squared_distance({0, 0}), sets::point({5}),
+                           operators::selection(2, {0})));
+    nearest.update_operator({1, 2});
+    nearest.solve();
+    nearest.primal(x);
+    CHECK(near(x, {1, 2}));
+    CHECK(neighbor_graph(1, {0, 1, 4}, 1).edges == std::vector<std::size_t>({0, 1, 1, 2}));
+}
+
 int main() {
+    takes_options_and_new_matrices();
     takes_any_range();
     reaches_the_catalogue();
     solves_again();

@@ -5,7 +5,16 @@ from pathlib import Path
 
 from wrappers.header import Header, Variable, parse
 
-HANDLES = ("function", "operator", "problem", "solver", "settings", "blocks", "communicator", "options")
+HANDLES = (
+    "function",
+    "operator",
+    "problem",
+    "solver",
+    "settings",
+    "blocks",
+    "communicator",
+    "options",
+)
 INPUTS = {"double": "REALS", "size_t": "SIZES", "int32_t": "I32S", "int64_t": "I64S"}
 SCALARS = {"double": "REAL", "size_t": "SIZE", "uint64_t": "SEED", "int": "SWITCH"}
 

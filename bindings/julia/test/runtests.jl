@@ -27,7 +27,7 @@ function fails(body, code, text)
 end
 
 @testset "DPG" begin
-    @testset "$name" for name in split("matrices catalogue solver callbacks memory library")
+    @testset "$name" for name in split("matrices catalogue models solver callbacks memory library")
         include("$name.jl")
     end
 end

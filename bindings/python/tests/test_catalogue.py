@@ -90,7 +90,10 @@ BOUNDARIES = {
     "ExponentialCone": (lambda F: F(), lambda p: p[1] * np.exp(p[0] / p[1]) - p[2]),
     "DualExponentialCone": (lambda F: F(), lambda p: p[0] * np.exp(p[1] / p[0] - 1) + p[2]),
     "PowerCone": (lambda F: F(0.3), lambda p: p[0] ** 0.3 * p[1] ** 0.7 / abs(p[2]) - 1),
-    "PSDTriangleCone": (lambda F: F(2), lambda p: eigvalsh([p[:2] / [1, 2**0.5], p[1:] / [2**0.5, 1]])[0]),
+    "PSDTriangleCone": (
+        lambda F: F(2),
+        lambda p: eigvalsh([p[:2] / [1, 2**0.5], p[1:] / [2**0.5, 1]])[0],
+    ),
     "PSDCone": (lambda F: F(2, floor=1), lambda p: eigvalsh(p.reshape(2, 2))[0] - 1),
     "Spectraplex": (
         lambda F: F(2, floor=1, trace=3),

@@ -22,7 +22,9 @@ def test_a_correlation_matrix_is_one_exactly(n, floor):
     assert result.objective == pytest.approx(((X - G - G.T) ** 2).sum() / 2, rel=1e-12)
 
 
-@pytest.mark.parametrize(("n", "order", "weight"), [(1200, 4, 1e8), (600, 5, 1e12), (5000, 3, 1e11)])
+@pytest.mark.parametrize(
+    ("n", "order", "weight"), [(1200, 4, 1e8), (600, 5, 1e12), (5000, 3, 1e11)]
+)
 def test_a_large_weight_leaves_the_least_squares_polynomial(n, order, weight):
     t = np.linspace(-1, 1, n)
     y = np.sin(4 * t) + 0.1 * np.random.default_rng(0).normal(size=n)

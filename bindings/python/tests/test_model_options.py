@@ -29,8 +29,12 @@ def test_correlations(kinds, floor):
     mask = symmetric(1 * (rng.random((n, n)) < 0.2 * ("m" in kinds)) * (1 - np.eye(n))) > 0
     given, most = G * np.outer(s, s), 0.3 if "b" in kinds else None
     result = dpg.nearest_correlation(
-        np.ma.array(given, mask=mask), most, eigenvalue_floor=floor, variable_weights=w,
-        entry_weights=H, covariance="c" in kinds,
+        np.ma.array(given, mask=mask),
+        most,
+        eigenvalue_floor=floor,
+        variable_weights=w,
+        entry_weights=H,
+        covariance="c" in kinds,
     )
     C, X = result.x / np.outer(s, s), cp.Variable((n, n), symmetric=True)
     weights = ~mask * (1 if H is None else H) * (1 if w is None else np.outer(w, w))
@@ -56,7 +60,9 @@ def test_a_weighted_matrix_takes_a_new_center_and_a_warm_start():
 def test_one_triangle_is_a_whole_matrix():
     G = np.array([[1, 0.9, 0.9], [0.9, 1, -0.9], [0.9, -0.9, 1]])
     half = np.where(np.tri(3), G, np.nan)
-    assert_allclose(dpg.nearest_correlation(half, nan_is_missing=True).x, dpg.nearest_correlation(G).x)
+    assert_allclose(
+        dpg.nearest_correlation(half, nan_is_missing=True).x, dpg.nearest_correlation(G).x
+    )
 
 
 def differences(shape, axis):
@@ -68,8 +74,16 @@ def differences(shape, axis):
 @pytest.mark.parametrize("fit", ["plain", "weights", "mask", "bounds"])
 @pytest.mark.parametrize(
     ("shape", "channel_axis"),
-    [((7, 19, 3), -1), ((3, 7, 19), 0), ((7, 2, 9), 1), ((37, 2), 1), ((9, 18), None),
-     ((3, 4, 9), None), ((3, 2, 3, 4), None), ((3, 4, 3, 2), 3)],
+    [
+        ((7, 19, 3), -1),
+        ((3, 7, 19), 0),
+        ((7, 2, 9), 1),
+        ((37, 2), 1),
+        ((9, 18), None),
+        ((3, 4, 9), None),
+        ((3, 2, 3, 4), None),
+        ((3, 4, 3, 2), 3),
+    ],
 )
 def test_total_variation(shape, channel_axis, fit, isotropic):
     rng = np.random.default_rng(0)
@@ -77,21 +91,39 @@ def test_total_variation(shape, channel_axis, fit, isotropic):
     axes = [axis for axis in range(len(shape)) if axis != channel]
     spacing = rng.uniform(0.5, 2, len(axes)) if fit != "plain" or channel is None else None
     points = tuple(shape[axis] for axis in axes)
-    weights = {"weights": rng.uniform(0.1, 5, points), "bounds": rng.uniform(0.1, 5, shape)}.get(fit)
+    weights = {"weights": rng.uniform(0.1, 5, points), "bounds": rng.uniform(0.1, 5, shape)}.get(
+        fit
+    )
     mask, hi = rng.random(shape) < 0.2 * (fit == "mask"), 0.2 if fit == "bounds" else np.inf
     result = dpg.tv_denoise(
-        np.ma.array(Y, mask=mask), 0.4, isotropic, hi=hi, channel_axis=channel_axis, spacing=spacing,
+        np.ma.array(Y, mask=mask),
+        0.4,
+        isotropic,
+        hi=hi,
+        channel_axis=channel_axis,
+        spacing=spacing,
         sample_weights=weights,
     )
     x, order = cp.Variable(Y.size), np.arange(Y.size).reshape(shape)
-    lines = order.reshape(1, -1) if channel is None else np.moveaxis(order, channel, 0).reshape(shape[channel], -1)
+    lines = (
+        order.reshape(1, -1)
+        if channel is None
+        else np.moveaxis(order, channel, 0).reshape(shape[channel], -1)
+    )
     steps = np.ones(len(axes)) if spacing is None else spacing
-    parts = [[differences(shape, axis)[line] @ x / h for line in lines] for axis, h in zip(axes, steps, strict=True)]
+    parts = [
+        [differences(shape, axis)[line] @ x / h for line in lines]
+        for axis, h in zip(axes, steps, strict=True)
+    ]
     groups = [[line for part in parts for line in part]] if isotropic else parts
     if fit == "weights" and channel is not None:
         weights = np.expand_dims(weights, channel)
-    squares = cp.multiply((~mask * (1 if weights is None else weights)).ravel(), cp.square(x - Y.ravel()))
-    cost = cp.sum(squares) / 2 + 0.4 * sum(cp.sum(cp.norm(cp.vstack(group), axis=0)) for group in groups)
+    squares = cp.multiply(
+        (~mask * (1 if weights is None else weights)).ravel(), cp.square(x - Y.ravel())
+    )
+    cost = cp.sum(squares) / 2 + 0.4 * sum(
+        cp.sum(cp.norm(cp.vstack(group), axis=0)) for group in groups
+    )
     best = optimum(cost, [x <= min(hi, 99)])
     x.value = result.x.ravel()
     assert result.status == "solved" and result.x.max() <= hi
@@ -113,9 +145,18 @@ def test_a_trend_at_uneven_times(order, share):
     rng = np.random.default_rng(order)
     times, weights = 1e3 + np.cumsum(rng.uniform(0.1, 3, 80)), rng.uniform(0.1, 3, 80)
     y, known = np.sin(times / 9) + 0.2 * rng.normal(size=80), rng.random(80) >= share
-    result = dpg.trend_filter(np.where(known, y, np.nan), 2, order, times=times, sample_weights=weights, nan_is_missing=True)
+    result = dpg.trend_filter(
+        np.where(known, y, np.nan),
+        2,
+        order,
+        times=times,
+        sample_weights=weights,
+        nan_is_missing=True,
+    )
     x = cp.Variable(80)
-    best = optimum((known * weights) @ cp.square(x - y) / 2 + 2 * cp.norm1(divided(times, order) @ x))
+    best = optimum(
+        (known * weights) @ cp.square(x - y) / 2 + 2 * cp.norm1(divided(times, order) @ x)
+    )
     assert result.status == "solved" and result.objective == pytest.approx(best, 1e-5)
 
 
@@ -132,11 +173,15 @@ def test_times_that_nearly_coincide(gap, order):
     assert_allclose(result.x, merged.x[owner], atol=1e-3 if order == 2 else 3e-2)
 
 
-@pytest.mark.parametrize(("n", "dimension", "k"), [(300, 2, 5), (100, 20, 10), (4, 1, 9), (1, 3, 1)])
+@pytest.mark.parametrize(
+    ("n", "dimension", "k"), [(300, 2, 5), (100, 20, 10), (4, 1, 9), (1, 3, 1)]
+)
 def test_the_graph_of_nearest_neighbors(n, dimension, k):
     X = np.random.default_rng(0).normal(size=(n, dimension))
     squares = cdist(X, X, "sqeuclidean")
-    expected = sorted({(min(i, j), max(i, j)) for i in range(n) for j in squares[i].argsort()[1 : k + 1]})
+    expected = sorted(
+        {(min(i, j), max(i, j)) for i in range(n) for j in squares[i].argsort()[1 : k + 1]}
+    )
     edges, weights = dpg.models.neighbor_graph(X, k, 2)
     assert list(map(tuple, edges)) == expected
     lengths = squares[tuple(edges.T)]

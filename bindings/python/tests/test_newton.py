@@ -27,7 +27,10 @@ def unscaled_features(rng):
 
 
 def unlike_rows_and_curvatures(rng):
-    p, A = 10 ** rng.uniform(-4, 4, 80), rng.normal(size=(50, 80)) * 10 ** rng.uniform(-4, 4, (50, 1))
+    p, A = (
+        10 ** rng.uniform(-4, 4, 80),
+        rng.normal(size=(50, 80)) * 10 ** rng.uniform(-4, 4, (50, 1)),
+    )
     q, b = rng.normal(size=80) * np.sqrt(p), A @ rng.normal(size=80)
     own = lambda c: -(q + c) / p, lambda v, t: np.minimum(v, b)
     return own, (dpg.DiagonalQuadratic(p, q), dpg.AtMost(b)), A

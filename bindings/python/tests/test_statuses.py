@@ -28,7 +28,9 @@ def test_a_huge_cost_on_an_entry_that_is_zero(huge, method):
         cost[(rng.uniform(size=(8, 8)) < share) & ~np.eye(8, dtype=bool)] = huge
         result = standard_lp(cost.ravel(), marginals(8), np.ones(16), method=method)
         assert result.status == "solved"
-        assert_allclose(result.x.reshape(8, 8), np.eye(8)[linear_sum_assignment(cost)[1]], atol=1e-4)
+        assert_allclose(
+            result.x.reshape(8, 8), np.eye(8)[linear_sum_assignment(cost)[1]], atol=1e-4
+        )
 
 
 def test_a_huge_cost_that_must_be_paid():
@@ -42,7 +44,9 @@ def test_shifting_x(offset):
     y, w = np.sin(np.arange(30) / 3), np.r_[np.ones(14), 0, np.ones(15)]
 
     def trend(data):
-        result = dpg.solve(dpg.DiagonalQuadratic(w, -w * data), dpg.L1Norm(1), dpg.Differences(30, 2))
+        result = dpg.solve(
+            dpg.DiagonalQuadratic(w, -w * data), dpg.L1Norm(1), dpg.Differences(30, 2)
+        )
         assert result.status == "solved"
         return result.x
 
@@ -112,7 +116,9 @@ def test_rounded_input_is_ordinary_and_real_faults_are_named():
     v, rows = np.array([0.1, 0.3, 0.7], np.float32), np.vstack([np.ones(3), np.eye(3)])
     P = np.outer(v, v).astype(float)
     for rounded in P, P + np.triu(np.full((3, 3), 1e-8)):
-        assert dpg.solve_qp(rounded, 0, rows, [1, 0, 0, 0], 1).objective == pytest.approx(5e-3, 1e-4)
+        assert dpg.solve_qp(rounded, 0, rows, [1, 0, 0, 0], 1).objective == pytest.approx(
+            5e-3, 1e-4
+        )
     with pytest.raises(ValueError, match=r"not convex.*\d"):
         dpg.solve_qp(P - 0.005 * np.eye(3), 0, rows)
     with pytest.raises(ValueError, match=r"symmetric.*\d"):
@@ -133,4 +139,9 @@ def test_a_solve_that_falls_short_says_what_to_try():
     result = dpg.solve(problem, max_iterations=1)
     assert "max_iterations" in result.advice and result.advice in repr(result)
     assert "time_limit" in dpg.solve(problem, time_limit=0).advice
-    assert "step" in dpg.solve(lambda c: 1 - c, dpg.Point([0]), [[1]], step=1e3, method="dual_proximal_gradient").advice
+    assert (
+        "step"
+        in dpg.solve(
+            lambda c: 1 - c, dpg.Point([0]), [[1]], step=1e3, method="dual_proximal_gradient"
+        ).advice
+    )

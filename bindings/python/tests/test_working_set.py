@@ -43,7 +43,10 @@ def test_other_losses(loss, shape):
     labels = np.where(d > 0, 1.0, -1.0)
     g, slope = {
         "logistic": (dpg.LogisticLoss(labels), lambda y: -labels / (1 + np.exp(labels * y))),
-        "huber": (dpg.translate(dpg.HuberLoss(np.ones(len(d)), 0.1), d), lambda y: np.clip(y - d, -0.1, 0.1)),
+        "huber": (
+            dpg.translate(dpg.HuberLoss(np.ones(len(d)), 0.1), d),
+            lambda y: np.clip(y - d, -0.1, 0.1),
+        ),
     }[loss]
     weight = 0.01 * abs(C.T @ slope(0 * d)).max()
     result = dpg.solve(dpg.L1Norm(weight), g, C, tol=1e-9)
@@ -82,7 +85,9 @@ def test_a_distance_in_either_term_takes_one_prox_while_its_weights_are_equal(or
 
 def test_a_wide_fit_with_groups_through_updates_of_both_terms():
     C, d = design(60, 400)
-    solver = dpg.Solver(dpg.Problem(2 * dpg.LeastSquares(C, d), dpg.GroupL2Norm(1, group_size=4)), tol=1e-9)
+    solver = dpg.Solver(
+        dpg.Problem(2 * dpg.LeastSquares(C, d), dpg.GroupL2Norm(1, group_size=4)), tol=1e-9
+    )
     for weight, targets in (30, d), (3, d), (3, d[::-1]):
         solver.update_weights("g", np.full(100, weight))
         solver.update_right_hand_side("f", targets)

@@ -132,6 +132,7 @@ impl Run<'_> {
             return Ok(Status::Solved);
         }
         self.job.iteration.start(self.job.terms, self.job.start)?;
+        self.explain();
         // If the rows hold, only the completion's guess of a step may have spoilt the start.
         let holds = self.latest.is_some_and(|latest| latest.verdict.primal_residual <= tol);
         if look && (!completed || holds) && self.check(false)? == Some(Status::Solved) {
@@ -158,6 +159,7 @@ impl Run<'_> {
                 let exhausted = step.exhausted || error.is_nan();
                 if iteration.move_on(terms, self.job.start, best, error / tol, exhausted)? {
                     (self.calibration, self.has_previous) = (1.0, false);
+                    self.explain();
                 } else if exhausted {
                     return Ok(Status::Stalled);
                 }
@@ -345,6 +347,14 @@ impl Run<'_> {
         self.log(format_args!(
             "{iteration:9} {objective:17.9e} {primal:9.2e} {dual:9.2e} {gap:9.2e}  {method}"
         ));
+    }
+
+    fn explain(&mut self) {
+        let Job { iteration, monitor, .. } = &mut self.job;
+        if monitor.wants_log() {
+            iteration
+                .explain(&mut |line| self.stop_requested |= log(*monitor, line) == Control::Stop);
+        }
     }
 
     fn log(&mut self, text: std::fmt::Arguments) {

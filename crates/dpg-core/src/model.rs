@@ -25,6 +25,16 @@ pub trait Model: Send + Sync + 'static {
         apply: &mut dyn FnMut(Change) -> Result<()>,
     ) -> Result<()>;
 
+    /// Writes a better start than the previous result (x, z) and returns true, if it has one.
+    fn predict(&mut self, _previous: [&[f64]; 2], _start: [&mut [f64]; 2]) -> bool {
+        false
+    }
+
+    /// What the user's objective has beyond the problem's.
+    fn constant(&self) -> f64 {
+        0.0
+    }
+
     /// Turns the problem's x into the user's.
     fn export(&self, _x: &mut [f64]) {}
 

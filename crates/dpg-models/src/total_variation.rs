@@ -89,13 +89,8 @@ pub fn tv_denoise_with(
         }
         _ => None,
     };
-    let f = samples::fit(
-        "data",
-        data,
-        shared.as_deref().or(options.get("sample_weights")),
-        [lo, hi],
-        options,
-    )?;
+    let weights = shared.as_deref().or(options.get("sample_weights"));
+    let f = samples::Fit::new("data", data, weights, options)?.within([lo, hi])?;
     let g = match channels * if isotropic { axes } else { 1 } {
         1 => functions::l1_norm(&memory::filled(m, weight)?)?,
         size => functions::group_l2_norm_of_checked(

@@ -40,6 +40,9 @@ bitflags::bitflags! {
         /// Holds no callback: its data change only by an update, and its groups are as it states.
         #[doc(hidden)]
         const BUILT_IN = 1 << 14;
+        /// Its `prox_each` takes any steps, also for entries that it couples.
+        #[doc(hidden)]
+        const WEIGHTED_PROX = 1 << 15;
         /// Offers `prox_derivative`.
         #[doc(hidden)]
         const PROX_DERIVATIVE = 1 << 16;

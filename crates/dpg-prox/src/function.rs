@@ -28,7 +28,7 @@ fn backed_abilities(convex: &impl Convex) -> Abilities {
     let unbacked = A::ENTRYWISE.when(facets.separable.is_none())
         | (A::PIECEWISE | A::QUADRATIC).when(facets.piecewise.is_none())
         | A::CONIC.when(facets.conic.is_none())
-        | (A::PROX_DERIVATIVE | A::ARGMIN_DERIVATIVE | A::BUILT_IN)
+        | (A::PROX_DERIVATIVE | A::ARGMIN_DERIVATIVE | A::BUILT_IN | A::WEIGHTED_PROX)
             .when(facets.derivatives.is_none());
     let backed = claimed - unbacked;
     backed | A::CONIC.when(backed.contains(A::PIECEWISE))

@@ -24,6 +24,29 @@ impl Isotonic {
         self.fit(values, -1.0);
     }
 
+    /// [`Self::increasing`] where each square is divided by its step.
+    pub fn increasing_by_steps(&mut self, values: &mut [f64], steps: &[f64]) {
+        // A pool has its weighted sum and its weight. Its last entry of `values` holds its start.
+        self.pools.clear();
+        for (i, step) in steps.iter().enumerate() {
+            let (mut sum, mut weight, mut first) = (values[i] / step, step.recip(), i);
+            while let Some(&(before, mass)) = self.pools.last()
+                && before / mass > sum / weight
+            {
+                (sum, weight, first) = (sum + before, weight + mass, values[first - 1] as usize);
+                self.pools.pop();
+            }
+            self.pools.push((sum, weight));
+            values[i] = first as f64;
+        }
+        let mut end = values.len();
+        for &(sum, weight) in self.pools.iter().rev() {
+            let start = values[end - 1] as usize;
+            values[start..end].fill(sum / weight);
+            end = start;
+        }
+    }
+
     fn fit(&mut self, values: &mut [f64], sign: f64) {
         self.pools.clear();
         let mut rest = values.iter().map(|value| sign * value).peekable();

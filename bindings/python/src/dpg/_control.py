@@ -60,9 +60,15 @@ def read(horizon: int, options: dict[str, ArrayLike | None]) -> tuple[Stages, Ha
 
     rows, normed = height("C", "D", "E"), height("norm_C", "norm_D", "norm_E")
     sizes = given.pop("norm_sizes", np.full(int(normed > 0), normed)).ravel()
-    stages = Stages(count("horizon", horizon), B.shape[-2], B.shape[-1], rows, tuple(map(int, sizes)))
-    checked: dict[str, ArrayLike | None] = {name: stages.values(name, value) for name, value in given.items()}
-    return stages, options_handle(checked | {"rows": rows or None, "norm_sizes": sizes if sizes.size else None})
+    stages = Stages(
+        count("horizon", horizon), B.shape[-2], B.shape[-1], rows, tuple(map(int, sizes))
+    )
+    checked: dict[str, ArrayLike | None] = {
+        name: stages.values(name, value) for name, value in given.items()
+    }
+    return stages, options_handle(
+        checked | {"rows": rows or None, "norm_sizes": sizes if sizes.size else None}
+    )
 
 
 class TrajectoryCost(Function):
@@ -73,7 +79,17 @@ class TrajectoryCost(Function):
     reference, and linear.
     """
 
-    def __init__(self, horizon: int, A: ArrayLike, B: ArrayLike, Q: ArrayLike, R: ArrayLike, *, initial_state: ArrayLike, **options: ArrayLike | None) -> None:
+    def __init__(
+        self,
+        horizon: int,
+        A: ArrayLike,
+        B: ArrayLike,
+        Q: ArrayLike,
+        R: ArrayLike,
+        *,
+        initial_state: ArrayLike,
+        **options: ArrayLike | None,
+    ) -> None:
         given = {"A": A, "B": B, "Q": Q, "R": R, "initial_state": initial_state}
         self._stages, handle = read(horizon, {**given, **options})
         sizes = horizon, self._stages.states, self._stages.inputs

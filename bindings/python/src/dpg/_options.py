@@ -23,9 +23,13 @@ def options_handle(options: Mapping[str, ArrayLike | None]) -> Handle | None:
     return handle
 
 
-def with_gaps(name: str, data: ArrayLike, nan_is_missing: bool) -> tuple[Array, dict[str, ArrayLike]]:
+def with_gaps(
+    name: str, data: ArrayLike, nan_is_missing: bool
+) -> tuple[Array, dict[str, ArrayLike]]:
     """The numbers of `data`, and the options that say which of them are missing."""
-    options: dict[str, ArrayLike] = {"nan_is_missing": 1} if flag("nan_is_missing", nan_is_missing) else {}
+    options: dict[str, ArrayLike] = (
+        {"nan_is_missing": 1} if flag("nan_is_missing", nan_is_missing) else {}
+    )
     if hasattr(data, "mask") and np.ma.is_masked(data):
         options["missing"] = np.ma.getmaskarray(np.asanyarray(data))
         data = np.ma.filled(data, 0)
@@ -37,5 +41,7 @@ def of_shape(name: str, value: ArrayLike | None, *shapes: tuple[int, ...]) -> Ar
     if value is None:
         return None
     if (array := numbers(name, value)).shape not in shapes:
-        raise ValueError(f"{name} has shape {array.shape}; expected {' or '.join(map(str, shapes))}")
+        raise ValueError(
+            f"{name} has shape {array.shape}; expected {' or '.join(map(str, shapes))}"
+        )
     return array

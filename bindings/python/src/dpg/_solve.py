@@ -78,7 +78,11 @@ def nearest_correlation(
         off_diagonal_max,
         off_diagonal_min=off_diagonal_min,
         fixed=fixed,
-        eigenvalue_floor=eigenvalue_floor, variable_weights=variable_weights, entry_weights=entry_weights, covariance=covariance, nan_is_missing=nan_is_missing,
+        eigenvalue_floor=eigenvalue_floor,
+        variable_weights=variable_weights,
+        entry_weights=entry_weights,
+        covariance=covariance,
+        nan_is_missing=nan_is_missing,
     )
     return solve(problem, **settings)
 
@@ -97,18 +101,34 @@ def tv_denoise(
     **settings: Unpack[Settings],
 ) -> Result:
     """Minimizes |X - Y|^2 / 2 + weight TV(X) subject to lo <= X <= hi, for Y of any axes."""
-    problem = models.tv_denoise(Y, weight, isotropic, lo=lo, hi=hi, channel_axis=channel_axis, spacing=spacing, sample_weights=sample_weights, nan_is_missing=nan_is_missing)
+    problem = models.tv_denoise(
+        Y,
+        weight,
+        isotropic,
+        lo=lo,
+        hi=hi,
+        channel_axis=channel_axis,
+        spacing=spacing,
+        sample_weights=sample_weights,
+        nan_is_missing=nan_is_missing,
+    )
     return solve(problem, **settings)
 
 
 def trend_filter(
-    y: ArrayLike, weight: float, order: int = 2, *, times: ArrayLike | None = None,
+    y: ArrayLike,
+    weight: float,
+    order: int = 2,
+    *,
+    times: ArrayLike | None = None,
     sample_weights: ArrayLike | None = None,
     nan_is_missing: bool = False,
-    **settings: Unpack[Settings]
+    **settings: Unpack[Settings],
 ) -> Result:
     """Minimizes |x - y|^2 / 2 + weight |Dx|_1, where D takes differences of this order."""
-    problem = models.trend_filter(y, weight, order, times=times, sample_weights=sample_weights, nan_is_missing=nan_is_missing)
+    problem = models.trend_filter(
+        y, weight, order, times=times, sample_weights=sample_weights, nan_is_missing=nan_is_missing
+    )
     return solve(problem, **settings)
 
 

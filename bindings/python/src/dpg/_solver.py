@@ -173,7 +173,9 @@ class Solver:
             listed = matrix.tocoo() if hasattr(matrix, "tocoo") else None
             given = numbers(name, matrix) if listed is None else listed
             if given.shape != (rows, self.primal_size):
-                raise ValueError(f"{name} has shape {given.shape}; expected {rows, self.primal_size}")
+                raise ValueError(
+                    f"{name} has shape {given.shape}; expected {rows, self.primal_size}"
+                )
         return ((), (), given) if listed is None else (listed.row, listed.col, listed.data)
 
     def update_operator(self, A: ArrayLike) -> None:

@@ -305,7 +305,10 @@ def tv_denoise(
     data, options = with_gaps("Y", Y, nan_is_missing)
     shapes = [data.shape]
     if channel_axis is not None:
-        if not isinstance(channel_axis, int | np.integer) or not -data.ndim <= channel_axis < data.ndim:
+        if (
+            not isinstance(channel_axis, int | np.integer)
+            or not -data.ndim <= channel_axis < data.ndim
+        ):
             raise invalid("channel_axis", channel_axis, f"one of {data.ndim} axes")
         options["channel_axis"] = axis = channel_axis % data.ndim
         shapes.append(data.shape[:axis] + data.shape[axis + 1 :])
@@ -316,7 +319,9 @@ def tv_denoise(
     return stated("dpg_model_tv_denoise_with", *arguments, shape=data.shape)
 
 
-def neighbor_graph(X: ArrayLike, neighbors: int = 10, decay: float = 0.5) -> tuple[NDArray[np.intp], Array]:
+def neighbor_graph(
+    X: ArrayLike, neighbors: int = 10, decay: float = 0.5
+) -> tuple[NDArray[np.intp], Array]:
     """The edges from each row of X to its nearest others, each once, and their weights.
 
     An edge of length d weighs exp(-decay d^2 / the mean of d^2).

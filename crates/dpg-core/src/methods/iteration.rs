@@ -111,6 +111,9 @@ pub(crate) trait Iteration: Send {
         Ok(false)
     }
 
+    /// Says, line by line, what it has chosen and why.
+    fn explain(&self, say: &mut dyn FnMut(std::fmt::Arguments)) {}
+
     /// Told after the P of f or the A of g has new values in the same pattern. Lets go of the old
     /// ones and returns true, or returns false if that takes a new set-up.
     fn reload(&mut self, terms: &Terms, changed: Term) -> Result<bool> {

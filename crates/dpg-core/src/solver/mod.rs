@@ -37,11 +37,13 @@ pub struct Solver {
     /// Whether the certificate has yet to read an update.
     is_stale: bool,
     setup_time: f64,
-    /// With the x that its user sees.
-    model: Option<(Box<dyn Model>, Vec<f64>)>,
+    model: Option<OwnModel>,
 }
 
-fn own_model(problem: &Problem) -> Result<Option<(Box<dyn Model>, Vec<f64>)>> {
+/// A solver's copy of a model, with the x that its user sees.
+type OwnModel = (Box<dyn Model>, Vec<f64>);
+
+fn own_model(problem: &Problem) -> Result<Option<OwnModel>> {
     let copy = |model: &Arc<dyn Model>| Ok((model.copy()?, memory::zeros(problem.primal_size())?));
     problem.model.as_ref().map(copy).transpose()
 }
@@ -223,12 +225,18 @@ impl Solver {
             self.driver.certificate.refresh(&mut self.terms)?;
             self.is_stale = false;
         }
-        let start = match self.origin {
-            Origin::Given { x, z } => {
-                Start { x: x.then_some(&self.given_x), z: z.then_some(&self.given_z) }
-            }
-            Origin::PreviousResult => Start { x: Some(&self.point.x), z: Some(&self.point.z) },
-        };
+        let (previous, given) =
+            ([&self.point.x[..], &self.point.z], [&mut self.given_x[..], &mut self.given_z]);
+        let is_predicted = self.origin == Origin::PreviousResult
+            && !self.certified
+            && self.model.as_mut().is_some_and(|(model, _)| model.predict(previous, given));
+        let start =
+            match if is_predicted { Origin::Given { x: true, z: true } } else { self.origin } {
+                Origin::Given { x, z } => {
+                    Start { x: x.then_some(&self.given_x), z: z.then_some(&self.given_z) }
+                }
+                Origin::PreviousResult => Start { x: Some(&self.point.x), z: Some(&self.point.z) },
+            };
         let certified =
             (self.certified && self.origin == Origin::PreviousResult).then_some(&self.point);
         let (ranks, warm) = (self.terms.ranks.clone(), start.is_warm());
@@ -243,7 +251,7 @@ impl Solver {
             certified,
             setup_time: self.setup_time,
         };
-        let (status, report) = ranks
+        let (status, mut report) = ranks
             .together(if warm { Call::Resume } else { Call::Solve }, || {
                 threads.install(|| self.driver.solve(job))
             })?;
@@ -252,6 +260,8 @@ impl Solver {
         if let Some((model, x)) = &mut self.model {
             x.copy_from_slice(&self.point.x);
             model.export(x);
+            report.objective += model.constant();
+            report.dual_objective += model.constant();
         }
         let proof: &[f64] = match status {
             Status::Infeasible => &self.driver.rays.dual,

@@ -14,6 +14,9 @@ use std::borrow::Cow;
 use unit_diagonal::ExactDiagonal;
 use units::Units;
 
+/// A matrix, and the weights of its entries.
+type Weighted<'a> = (Cow<'a, [f64]>, Option<Vec<f64>>);
+
 /// What the nearest correlation matrix must satisfy besides. The default is nothing.
 ///
 /// Arrays of n² values go row after row. Their diagonal is not used, and what they say of entry
@@ -107,7 +110,7 @@ fn known_entries<'a>(
     matrix: &'a [f64],
     constraints: &CorrelationConstraints,
     options: &Options,
-) -> Result<(Cow<'a, [f64]>, Option<Vec<f64>>)> {
+) -> Result<Weighted<'a>> {
     let mut weights = options.get("entry_weights").map(memory::copy).transpose()?;
     if let Some(weights) = &weights {
         check::length("entry_weights", weights.len(), n * n)?;

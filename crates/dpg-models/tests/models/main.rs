@@ -5,6 +5,7 @@ mod conic;
 mod control;
 mod correlation;
 mod denoising;
+mod new_values;
 mod norms;
 mod oracle;
 mod prices;

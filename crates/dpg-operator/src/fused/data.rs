@@ -76,6 +76,11 @@ impl<'a> Denoising<'a> {
         Self { negligible, ..*self }
     }
 
+    /// The data in the units of an earlier load.
+    pub(super) fn in_units(&self, units: SweepUnits) -> Self {
+        Self { units, ..*self }
+    }
+
     #[inline(always)]
     fn flushed(&self, value: f64) -> f64 {
         if value.abs() < self.negligible { 0.0 } else { value }

@@ -258,6 +258,13 @@ impl<L: Lanes> FusedSweep for GraphSweep<L> {
         outcome
     }
 
+    fn move_center(&mut self, data: &Denoising) -> Result<()> {
+        let data = &data.down_to(L::NEGLIGIBLE).in_units(self.units);
+        self.each_share(|share, layout| {
+            layout.fill_nodes::<L>(share.piece, share.center, 0.0, |i| data.center(i));
+        })
+    }
+
     fn set(&mut self, iterate: Slot, z: Option<&[f64]>) -> Result<()> {
         let (s, factor) = (self.lanes, self.units.force.recip());
         self.each_share(|mut share, layout| {

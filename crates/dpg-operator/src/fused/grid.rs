@@ -263,6 +263,15 @@ impl<L: Lanes> FusedSweep for GridSweep<L> {
         })
     }
 
+    fn move_center(&mut self, data: &Denoising) -> Result<()> {
+        let data = &data.down_to(L::NEGLIGIBLE).in_units(self.units);
+        self.each_band(|Band { stored, coefficients, .. }, layout| {
+            coefficients.center.fill((layout, stored.start), false, 0.0, |line| {
+                strided(layout.x_of(line), |i| data.center(i))
+            });
+        })
+    }
+
     fn set(&mut self, iterate: Slot, z: Option<&[f64]>) -> Result<()> {
         let (s, factor) = (self.lanes, self.units.force.recip());
         self.each_band(|band, layout| {

@@ -95,6 +95,9 @@ pub trait FusedSweep: Send {
     /// set afterwards.
     fn load(&mut self, data: &Denoising, stretch: f64) -> Result<()>;
 
+    /// Reads the center again, and keeps the iterates.
+    fn move_center(&mut self, data: &Denoising) -> Result<()>;
+
     /// Sets an iterate to `z`, or to 0.
     fn set(&mut self, iterate: Slot, z: Option<&[f64]>) -> Result<()>;
 
@@ -116,6 +119,11 @@ pub struct SweepPlan<'a> {
     pub instruction_sets: &'a [Arch],
     /// The threads to spread over, if the problem is large enough.
     pub threads: &'a Threads,
+}
+
+/// Whether there are sweeps on a grid for this operator, with norms of so many rows.
+pub fn suits(operator: &Operator, group_size: usize) -> bool {
+    GridLayout::of(operator, group_size).is_some()
 }
 
 /// The sweeps for a plan, in single and in double precision. There are none unless A is a gradient

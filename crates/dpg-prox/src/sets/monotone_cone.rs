@@ -45,6 +45,12 @@ impl Shape for Monotone {
         Ok(())
     }
 
+    const TAKES_ANY_STEPS: bool = true;
+
+    fn project_by_steps(&self, y: &mut [f64], steps: &[f64], work: &mut Workspace) {
+        work.get::<Isotonic>().increasing_by_steps(y, steps);
+    }
+
     fn jacobian(
         &self,
         _: &[f64],

@@ -25,6 +25,11 @@ pub enum Extent {
 #[allow(unused_variables)]
 pub trait Shape: Sized + Send + Sync + 'static {
     const EXTENT: Extent;
+    /// Whether it has [`Shape::project_by_steps`].
+    const TAKES_ANY_STEPS: bool = false;
+
+    /// Projects y in the norm Σ yᵢ²/stepsᵢ.
+    fn project_by_steps(&self, _y: &mut [f64], _steps: &[f64], _: &mut Workspace) {}
 
     fn name(&self) -> &'static str;
 
@@ -117,6 +122,7 @@ impl<S: Shape> Convex for Indicator<S> {
     fn abilities(&self) -> Abilities {
         Abilities::STANDARD
             | Abilities::SET
+            | Abilities::WEIGHTED_PROX.when(S::TAKES_ANY_STEPS)
             | Abilities::CONIC.when(self.0.as_cone().is_some())
             | Abilities::CONE.when(S::EXTENT == Extent::Cone)
             | Abilities::ARGMIN.when(S::EXTENT == Extent::Bounded)
@@ -150,6 +156,21 @@ impl<S: Shape> Convex for Indicator<S> {
     fn prox(&self, v: &[f64], _: f64, y: &mut [f64], work: &mut Workspace) -> Result<()> {
         let Scratch { normal, shape, .. } = work.get();
         self.0.split(v, (y, normal), shape)
+    }
+
+    fn prox_each(
+        &self,
+        v: &[f64],
+        steps: &[f64],
+        y: &mut [f64],
+        work: &mut Workspace,
+    ) -> Result<()> {
+        if !S::TAKES_ANY_STEPS {
+            return missing(self.name(), "prox with a step for each entry");
+        }
+        y.copy_from_slice(v);
+        self.0.project_by_steps(y, steps, &mut work.get::<Scratch>().shape);
+        Ok(())
     }
 
     fn decompose(

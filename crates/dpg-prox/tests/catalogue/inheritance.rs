@@ -45,7 +45,8 @@ fn no_rule_drops_an_ability() -> Result<()> {
         let f = (row.build)(&mut draw)?;
         for (name, rule, lost) in RULES {
             let ruled = rule(f.clone(), &draw.normals(f.dimension()))?;
-            let missing = f.abilities() - lost - ruled.abilities();
+            // One step for each entry serves only the closed form of a plain function.
+            let missing = f.abilities() - lost - ruled.abilities() - Abilities::WEIGHTED_PROX;
             if !missing.is_empty() {
                 drops.push(format!("{name} of {}: {missing:?}", row.name));
             }
@@ -83,7 +84,7 @@ fn rules_that_change_the_kind_of_function_keep_what_their_formula_allows() -> Re
         dpg_operator::diagonal(&vec![-2.0; f.dimension()])
     }
     let proximal = A::PROX | A::PROX_DERIVATIVE | A::THREAD_SAFE | A::BUILT_IN;
-    let by_entries = A::ENTRYWISE | A::PIECEWISE | A::CONIC;
+    let by_entries = A::ENTRYWISE | A::PIECEWISE | A::CONIC | A::WEIGHTED_PROX;
     let transforms: [Transform; 6] = [
         ("conjugate", rules::conjugate, A::PROX, proximal | A::ENTRYWISE | A::CONE),
         (
@@ -114,7 +115,7 @@ fn rules_that_change_the_kind_of_function_keep_what_their_formula_allows() -> Re
             "compose_smooth",
             |f| rules::compose_smooth(f.clone(), turn(&f)?),
             A::GRADIENT,
-            A::VALUE | A::GRADIENT | A::FINITE | A::THREAD_SAFE | A::BUILT_IN,
+            A::VALUE | A::GRADIENT | A::FINITE | A::THREAD_SAFE,
         ),
     ];
     let mut drops = Vec::new();

@@ -114,6 +114,10 @@ impl Iteration for FitAsLoss {
             )?)
     }
 
+    fn explain(&self, say: &mut dyn FnMut(std::fmt::Arguments)) {
+        self.auto.explain(say);
+    }
+
     fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {
         if term == Term::G {
             self.auto.update(Term::F, block, update)?;

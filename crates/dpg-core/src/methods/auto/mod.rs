@@ -2,13 +2,17 @@
 //! Progress is counted in iterations, never in seconds. A later stage is set up when it is first
 //! needed, which is the one time that a solve allocates.
 
+mod candidates;
 mod conic_cost;
+mod costs;
 mod fit_as_loss;
 mod kept_bounds;
+mod loss_as_fit;
 mod merely_convex;
 mod one_prox;
 mod plan;
 
+use super::dual::fused::Fused;
 use super::interior_point::banded_dual::BandedDual;
 use super::{Counts, Goal, Iteration, Step, boxed, build_unchecked};
 use crate::point::{Point, Start};
@@ -38,10 +42,15 @@ fn build(stage: Stage, terms: &mut Terms, settings: &Settings) -> Result<Box<dyn
     match stage.form {
         Form::Given => build_unchecked(stage.method, terms, settings),
         Form::KeptBounds => {
-            boxed(|| KeptBounds::new(terms, settings, |inner| plan::dual_methods(inner)[0]))
+            boxed(|| KeptBounds::new(terms, settings, |inner| candidates::dual_methods(inner)[0]))
         }
-        Form::OneProx => Ok(Box::new(one_prox::OneProx(stage.method))),
+        Form::OneProx => boxed(|| one_prox::OneProx::new(stage.method, terms)),
         Form::FitAsLoss => boxed(|| fit_as_loss::FitAsLoss::new(terms, settings)),
+        Form::LossAsFit => boxed(|| loss_as_fit::LossAsFit::new(terms, settings)),
+        Form::Fused => match Fused::new(terms, settings)? {
+            Some(fused) => Ok(Box::new(fused)),
+            None => build_unchecked(stage.method, terms, settings),
+        },
         Form::BandedDual => boxed(|| BandedDual::new(terms)),
     }
 }
@@ -236,6 +245,13 @@ impl Iteration for Auto {
         }
         self.current = if self.built[self.current].is_some() { self.current } else { 0 };
         Ok(self.built[0].is_some())
+    }
+
+    fn explain(&self, say: &mut dyn FnMut(std::fmt::Arguments)) {
+        let mut stages = self.plan[self.current..].iter().flatten();
+        stages.next().inspect(|stage| say(format_args!("auto chose {stage}")));
+        stages.next().inspect(|stage| say(format_args!("  next would be {stage}")));
+        self.active().explain(say);
     }
 
     fn update(&mut self, term: Term, block: usize, update: Update) -> Result<()> {

@@ -3,6 +3,9 @@
 //!
 //! A solve begins in single precision and moves to double before rounding would show. The sweeps
 //! only supply z: a candidate is one more iteration in double precision, by f, g and A themselves.
+//!
+//! Entries with no curvature, such as missing pixels, get a proximal term, whose center moves to x
+//! now and then.
 
 mod data;
 mod momentum;
@@ -14,6 +17,7 @@ use crate::{Method, Settings, StepRule};
 use data::DataTerm;
 use dpg_linalg::{Result, memory, simd, vector};
 use dpg_operator::fused::{self, FusedSweep, MAX_DEPTH, ResidualScale, Slot, SweepPlan, SweepSums};
+use dpg_prox::Abilities;
 use momentum::Pace;
 
 /// On a quadratic, full momentum is stable below 4/3 of the safe step. Should these steps stop
@@ -28,6 +32,23 @@ enum Precision {
     Single,
     Double,
     SafeSteps,
+}
+
+/// The iterations between two moves of the proximal term.
+const RECENTER_EVERY: usize = 72;
+
+/// Whether the problem is one for the sweeps but for entries of x that have no curvature.
+pub(crate) fn applies_with_gaps(terms: &Terms) -> bool {
+    terms.f_has(Abilities::ENTRYWISE | Abilities::PIECEWISE)
+        && !terms.f_has(Abilities::STRONGLY_CONVEX)
+        && terms.f.function().smoothness() > 0.0
+        && terms
+            .g
+            .function()
+            .as_sum_of_norms()
+            .is_some_and(|norms| fused::suits(terms.a.operator(), norms.group_size))
+        && terms.m() > terms.n()
+        && !terms.is_distributed()
 }
 
 pub(crate) struct Fused {
@@ -49,6 +70,11 @@ pub(crate) struct Fused {
     residual_noise: f64,
     /// As long as x and as z.
     spare: Vec<f64>,
+    /// With a proximal term: room for x and A'z, the iterations since it moved, and its slope then.
+    outer: [Vec<f64>; 2],
+    since_recentered: usize,
+    drift: f64,
+    is_unfit: bool,
 }
 
 impl Fused {
@@ -69,6 +95,10 @@ impl Fused {
         let Some(fit) = DataTerm::new(terms.f.function())? else { return Ok(None) };
         let step = fit.least_curvature() / operator.norm_bound().unwrap_or(1.0).max(1.0).powi(2);
         Ok(Some(Self {
+            outer: memory::vectors(if fit.gaps.is_empty() { 0 } else { terms.n() })?,
+            since_recentered: 0,
+            drift: 0.0,
+            is_unfit: false,
             fit,
             sweeps,
             stage: Precision::Single,
@@ -108,6 +138,37 @@ impl Fused {
         Ok(())
     }
 
+    /// x for the multipliers z, and u ∈ ∂f(x).
+    fn write_primal(
+        fit: &DataTerm,
+        terms: &mut Terms,
+        z: &[f64],
+        [x, u]: [&mut [f64]; 2],
+    ) -> Result<()> {
+        terms.a.apply_adjoint(z, u)?;
+        if fit.gaps.is_empty() {
+            terms.f.argmin(u, x)?;
+            vector::scale(-1.0, u);
+        } else {
+            fit.minimize(u, x);
+        }
+        Ok(())
+    }
+
+    fn recenter(&mut self, terms: &mut Terms) -> Result<()> {
+        let (sweep, z) = (
+            &mut self.sweeps[usize::from(self.stage != Precision::Single)],
+            &mut self.spare[..terms.m()],
+        );
+        sweep.get(Slot::Current, z)?;
+        let [x, u] = &mut self.outer;
+        Self::write_primal(&self.fit, terms, z, [x, u])?;
+        self.drift = self.fit.recenter(x) / self.fit.slope.max(f64::MIN_POSITIVE);
+        sweep.move_center(&self.fit.with_penalty(terms.g.function()))?;
+        self.since_recentered = 0;
+        Ok(())
+    }
+
     /// The certificate's error, and the part of it that may be rounding in single precision.
     fn errors(&self, progress: &SweepSums, rows: usize) -> (f64, f64) {
         let scale = self.gap_unit + (progress.fit + self.fit.constant).abs().max(progress.penalty);
@@ -118,12 +179,17 @@ impl Fused {
 
 impl Iteration for Fused {
     fn method(&self) -> Method {
-        Method::AcceleratedDualProximalGradient
+        if self.fit.gaps.is_empty() {
+            Method::AcceleratedDualProximalGradient
+        } else {
+            Method::ProximalOuterLoop
+        }
     }
 
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
         let n = terms.n();
-        self.fit.refresh(terms, &mut self.spare[..n])?;
+        self.is_unfit = !self.fit.refresh(terms, start.x, &mut self.spare[..n])?;
+        (self.since_recentered, self.drift) = (0, if self.fit.gaps.is_empty() { 0.0 } else { 1.0 });
         let x_unit = if self.fit.size > 0.0 { self.fit.size.min(1.0) } else { 1.0 };
         self.probe.unit = (std::f64::consts::SQRT_2 * x_unit).min(1.0);
         self.gap_unit = (self.fit.slope * x_unit).clamp(f64::MIN_POSITIVE, 1.0);
@@ -145,14 +211,24 @@ impl Iteration for Fused {
     }
 
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
-        if self.stage != self.next_stage {
+        if self.is_unfit {
+            return Ok(Step { iterations: 0, ..Step::LAST });
+        } else if self.stage != self.next_stage {
             self.hand_over(terms)?;
+        }
+        if !self.fit.gaps.is_empty()
+            && self.since_recentered >= RECENTER_EVERY
+            && self.drift > 0.1 * goal.tol
+        {
+            self.recenter(terms)?;
         }
         let (mut momenta, probe) = ([0.0; MAX_DEPTH], self.probe);
         let most = self.sweep().depth().min(goal.budget);
         let iterations = self.pace.plan(goal.tol, &mut momenta[..most]);
         let progress = self.sweep().advance(&momenta[..iterations], probe)?;
         let (estimate, noise) = self.errors(&progress, terms.m());
+        let estimate = vector::worst(estimate, self.drift);
+        self.since_recentered += iterations;
         self.pace.observe(iterations, estimate);
         if self.restart && progress.opposition > 0.0 {
             self.pace.restart();
@@ -169,16 +245,13 @@ impl Iteration for Fused {
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
         let Point { x, u, y, z, .. } = point;
         self.sweep().get(Slot::Current, z)?;
-        terms.a.apply_adjoint(z, u)?;
-        terms.f.argmin(u, x)?;
+        Self::write_primal(&self.fit, terms, z, [x, u])?;
         let (v, step) = (&mut self.spare[..z.len()], self.probe.step.recip());
         terms.a.apply(x, v)?;
         vector::axpy(step, z, v);
         terms.g.decompose(v, step, y, z)?;
-        terms.a.apply_adjoint(z, u)?;
-        terms.f.argmin(u, x)?;
-        vector::scale(-1.0, u);
-        Ok(())
+        point.defect = if self.is_unfit { f64::INFINITY } else { 0.0 };
+        Self::write_primal(&self.fit, terms, z, [x, u])
     }
 
     fn counts(&self) -> Counts {

@@ -27,7 +27,9 @@ use windows::Windows;
 const FIRST_STEPS: [f64; 2] = [1e-1, 1e-2];
 const LEAST_STEP: f64 = 1e-22;
 /// The most by which one outer step shortens a t.
-const SHORTENING: f64 = 100.0;
+const SHORTENING: f64 = 30.0;
+/// The rows are slow if an outer step leaves more than this share of their residual.
+const SLOW: f64 = 0.05;
 /// The inner problem counts as solved at this share of the distance from the center.
 const ACCURACY: f64 = 0.3;
 /// So many steps that do not halve the error end the solve.
@@ -63,6 +65,8 @@ pub(crate) struct Stagewise {
     /// The error that was last halved, and the steps since then.
     record: (f64, usize),
     is_broken: bool,
+    /// Whether the point is still that of the start.
+    is_unjudged: bool,
     counts: Counts,
 }
 
@@ -107,6 +111,7 @@ impl Stagewise {
             outer_residual: 0.0,
             record: (0.0, 0),
             is_broken: false,
+            is_unjudged: false,
             counts: Counts::default(),
         }))
     }
@@ -209,14 +214,14 @@ impl Stagewise {
 
     /// z̄ ← z. If the rows are slow to settle, the t of each shrinks with its share of their residual.
     fn recenter(&mut self, terms: &mut Terms, rows: f64, tol: f64) -> Result<()> {
-        let is_slow = rows > tol && rows > 0.01 * self.outer_residual;
+        let is_slow = rows > tol && rows > SLOW * self.outer_residual;
         self.outer_residual = rows;
         if is_slow {
             let entries = [&self.ax[..], &self.y, &terms.row_norms];
             vector::map(&mut self.spare_m, entries, |_, [ax, y, norm]| {
                 (ax - y).abs() / (norm + y.abs())
             });
-            let rate = 10.0 * SHORTENING / vector::max_abs(&self.spare_m);
+            let rate = 100.0 * SHORTENING / vector::max_abs(&self.spare_m);
             vector::map(&mut self.steps, [&self.spare_m, &self.row_units], |step, [miss, unit]| {
                 (step / vector::clamp(rate * miss, 1.0, SHORTENING)).max(LEAST_STEP * unit)
             });
@@ -248,6 +253,7 @@ impl Iteration for Stagewise {
         self.g.set_weights(&self.steps);
         (self.outer_residual, self.record, self.counts) =
             (0.0, (f64::INFINITY, 0), Counts::default());
+        self.is_unjudged = true;
         self.costates.fill(0.0);
         self.write_subgradient(terms);
         terms.a.apply(&self.x, &mut self.ax)?;
@@ -259,6 +265,9 @@ impl Iteration for Stagewise {
 
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
         let [rows, columns] = self.residuals(terms);
+        if std::mem::take(&mut self.is_unjudged) && rows.max(columns) <= goal.tol {
+            return Ok(Step { iterations: 0, estimate: rows.max(columns), exhausted: false });
+        }
         let decrement = vector::sum([&self.residual, &self.compliances], |[r, h]| r * r * h);
         let distance = squared_distance(&self.z, &self.center, &self.g.map.weights);
         if decrement <= ACCURACY * ACCURACY * distance || columns <= 0.1 * goal.tol {

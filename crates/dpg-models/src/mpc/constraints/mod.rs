@@ -1,15 +1,13 @@
-//! The g and the A of a controller, from its options.
-//!
-//! The rows of A are the whole trajectory, then the rates, the general rows and the norms, each for
-//! one stage after another. A norm is a second-order cone whose first row is 0, moved by the radius.
+//! The constraints of a controller as its options give them, and their updates.
+
+mod assembly;
 
 use super::{check_stages, trajectory_cost};
 use crate::Options;
 use crate::options::require_known;
 use dpg_core::{Change, Model, Term};
-use dpg_linalg::{Entries, Matrix, Result, Sparse, check, fail, memory, vector};
-use dpg_operator::Operator;
-use dpg_prox::{Function, Update, functions, rules, sets};
+use dpg_linalg::{Result, check, fail, memory, vector};
+use dpg_prox::Update;
 
 /// The first sixteen are four options each of four kinds of bounds.
 pub const NAMES: &[&str] = &[
@@ -62,6 +60,8 @@ pub struct Constraints {
     /// By [`NAMES`]. One that is not given is empty, and each has room for all stages.
     values: Vec<Vec<f64>>,
     initial: Vec<f64>,
+    /// That of the latest solve, or NaN.
+    solved_from: Vec<f64>,
     /// What g and A are made of.
     bounds: [Vec<f64>; 2],
     prices: Vec<f64>,
@@ -122,6 +122,7 @@ impl Constraints {
             is_soft,
             values: memory::reserved(NAMES.len())?,
             initial: memory::zeros(states)?,
+            solved_from: memory::filled(states, f64::NAN)?,
             bounds: memory::vectors(bounded)?,
             prices: memory::zeros(if is_soft { 2 * bounded } else { 0 })?,
             apex: memory::zeros(normed)?,
@@ -212,170 +213,6 @@ impl Constraints {
         Ok(())
     }
 
-    /// Writes the options at this `offset` within their kind, for all bounded rows.
-    fn spread(&self, offset: usize, default: f64, mut out: &mut [f64]) {
-        for kinds in [0..2, 2..3, 3..4] {
-            for (stage, kind) in
-                (0..self.horizon).flat_map(|stage| kinds.clone().map(move |kind| (stage, kind)))
-            {
-                let out =
-                    out.split_off_mut(..self.size(4 * kind)).expect("there is room for all rows");
-                match self.at(4 * kind + offset, stage) {
-                    [] => out.fill(default),
-                    values => out.copy_from_slice(values),
-                }
-            }
-        }
-    }
-
-    /// Entry i of the product of x₀ with the matrix that is option k.
-    fn first_product(&self, k: usize, i: usize) -> f64 {
-        self.at(k, 0).chunks(self.states).nth(i).map_or(0.0, |row| vector::dot(row, &self.initial))
-    }
-
-    /// What is known of the first stage, u₋₁ and x₀, moves from the rows into the bounds.
-    fn write_bounds(&mut self) {
-        let mut bounds = std::mem::take(&mut self.bounds);
-        let rates = self.horizon * (self.states + self.inputs);
-        let rows = rates + self.horizon * self.rates;
-        for ((offset, free), out) in
-            [f64::NEG_INFINITY, f64::INFINITY].into_iter().enumerate().zip(&mut bounds)
-        {
-            self.spread(offset, free, out);
-            for (i, bound) in out[rates..][..self.rates].iter_mut().enumerate() {
-                *bound = self.values[PREVIOUS].get(i).map_or(free, |previous| *bound + previous);
-            }
-            (0..self.rows).for_each(|i| out[rows + i] -= self.first_product(MATRICES, i));
-        }
-        self.bounds = bounds;
-    }
-
-    fn write_prices(&mut self) {
-        let mut prices = std::mem::take(&mut self.prices);
-        if self.is_soft {
-            let (linear, quadratic) = prices.split_at_mut(self.bounds[0].len());
-            self.spread(2, f64::NAN, linear);
-            self.spread(3, 0.0, quadratic);
-            let default = |quadratic: f64| if quadratic > 0.0 { 0.0 } else { f64::INFINITY };
-            vector::map(
-                linear,
-                [quadratic],
-                |own, [quadratic]| if own.is_nan() { default(quadratic) } else { own },
-            );
-        }
-        self.prices = prices;
-    }
-
-    fn write_apex(&mut self) {
-        let mut apex = std::mem::take(&mut self.apex);
-        apex.clear();
-        for stage in 0..self.horizon {
-            let mut rows = 0..;
-            for (&size, radius) in self.norm_sizes.iter().zip(self.at(RADIUS, stage)) {
-                apex.push(-radius);
-                apex.extend(rows.by_ref().take(size).map(|i| {
-                    let known = if stage == 0 { self.first_product(NORM_MATRICES, i) } else { 0.0 };
-                    self.at(CENTER, stage).get(i).unwrap_or(&0.0) - known
-                }));
-            }
-        }
-        self.apex = apex;
-    }
-
-    fn write_entries(&mut self) {
-        let ([mut rows, mut cols], mut entries) =
-            (std::mem::take(&mut self.places), std::mem::take(&mut self.entries));
-        rows.clear();
-        cols.clear();
-        entries.clear();
-        let mut push = |i: usize, j: usize, entry: f64| {
-            rows.push(i);
-            cols.push(j);
-            entries.push(entry);
-        };
-        let (nx, nu, width) = (self.states, self.inputs, self.states + self.inputs);
-        let mut row = self.horizon * width;
-        (0..row).for_each(|i| push(i, i, 1.0));
-        for j in (0..self.horizon).flat_map(|stage| (0..self.rates).map(move |i| stage * width + i))
-        {
-            j.checked_sub(width).inspect(|&before| push(row, before, -1.0));
-            push(row, j, 1.0);
-            row += 1;
-        }
-        for (first, sizes, lead) in
-            [(MATRICES, &[self.rows][..], 0), (NORM_MATRICES, &self.norm_sizes, 1)]
-        {
-            for (stage, start) in (0..self.horizon).map(|stage| (stage, stage * width)) {
-                let mut own = 0..;
-                for &size in sizes {
-                    row += lead;
-                    for i in own.by_ref().take(size) {
-                        let parts = [
-                            (start.checked_sub(nx), nx),
-                            (Some(start), nu),
-                            (Some(start + nu), nx),
-                        ];
-                        for (k, (start, length)) in (first..).zip(parts) {
-                            let Some((start, line)) =
-                                start.zip(self.at(k, stage).chunks(length).nth(i))
-                            else {
-                                continue;
-                            };
-                            (start..).zip(line).for_each(|(j, &entry)| push(row, j, entry));
-                        }
-                        row += 1;
-                    }
-                }
-            }
-        }
-        (self.places, self.entries) = ([rows, cols], entries);
-    }
-
-    fn write_all(&mut self) {
-        self.write_bounds();
-        self.write_prices();
-        self.write_apex();
-        self.write_entries();
-    }
-
-    fn listed(&self) -> Entries<'_> {
-        Entries { rows: &self.places[0], cols: &self.places[1], values: &self.entries }
-    }
-
-    pub fn function(&self) -> Result<Function> {
-        let [lo, hi] = &self.bounds;
-        let bounds = if self.is_soft {
-            functions::soft_bounds(lo, hi, &self.prices)?
-        } else {
-            sets::box_set(lo, hi)?
-        };
-        if self.apex.is_empty() {
-            return Ok(bounds);
-        }
-        let sizes = memory::collect(
-            self.norm_sizes.iter().cycle().take(self.horizon * self.norm_sizes.len()),
-        )?;
-        let cones = memory::map_parts(sizes.into_iter(), |size| sets::second_order_cone(size + 1))?;
-        rules::separable_sum(&[
-            bounds,
-            rules::translate(rules::separable_sum(&cones)?, &self.apex)?,
-        ])
-    }
-
-    pub fn operator(&self) -> Result<Operator> {
-        let (m, n) =
-            (self.bounds[0].len() + self.apex.len(), self.horizon * (self.states + self.inputs));
-        if m == n {
-            return dpg_operator::identity(n);
-        }
-        let a = Matrix::from(Sparse::zeros(m, n)?).with_entries(&self.listed(), false)?;
-        if m == n + self.horizon * self.rates {
-            dpg_operator::matrix(a)
-        } else {
-            dpg_operator::changing_matrix(a)
-        }
-    }
-
     fn pass_offsets(&mut self, apply: &mut dyn FnMut(Change) -> Result<()>) -> Result<()> {
         self.write_bounds();
         apply(Change::Function(Term::G, 0, Update::Bounds(&self.bounds[0], &self.bounds[1])))?;
@@ -399,6 +236,24 @@ impl Model for Constraints {
             .for_each(|(copy, values)| copy.extend_from_slice(values));
         copy.initial.copy_from_slice(&self.initial);
         Ok(Box::new(copy))
+    }
+
+    /// Once the plant has moved on to about x₁, each stage starts from the one after it.
+    fn predict(&mut self, [x, z]: [&[f64]; 2], [start_x, start_z]: [&mut [f64]; 2]) -> bool {
+        let distance =
+            |state: &[f64]| vector::sum([state, &self.initial], |[a, b]| (a - b).powi(2));
+        let has_moved = distance(&x[self.inputs..][..self.states]) < distance(&self.solved_from);
+        self.solved_from.copy_from_slice(&self.initial);
+        let width = self.states + self.inputs;
+        start_x.copy_from_slice(x);
+        start_x.copy_within(width.., 0);
+        start_z.copy_from_slice(z);
+        let mut first = 0;
+        for size in [width, self.rates, self.rows, self.apex.len() / self.horizon] {
+            start_z[first..][..size * self.horizon].copy_within(size.., 0);
+            first += size * self.horizon;
+        }
+        has_moved
     }
 
     fn translate(

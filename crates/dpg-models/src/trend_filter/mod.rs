@@ -1,10 +1,13 @@
 //! l1 trend filtering.
 
+mod ties;
+
 use crate::options::MISSING;
 use crate::{Options, samples};
 use dpg_core::Problem;
 use dpg_linalg::{Result, Sparse, SparseBuilder, check, fail, memory};
-use dpg_prox::{functions, rules, sets};
+use dpg_prox::functions;
+use ties::Ties;
 
 /// Times closer than this share of the mean gap count as one, at order 2 and above it. A divided difference across them
 /// would have no digits left, and x moves by about this share of a step from one sample to the next.
@@ -23,8 +26,7 @@ pub fn trend_filter(y: &[f64], weight: f64, order: usize) -> Result<Problem> {
 /// [`trend_filter`] with these options:
 ///
 /// - `times`, which do not decrease. D then takes divided differences, and is the plain one at the
-///   times 0, 1, 2, …. Samples whose times all but coincide get the same x, by rows of A after those
-///   of D, which are block 1 of g.
+///   times 0, 1, 2, …. Samples whose times all but coincide get the same x, and D has only the first of them.
 /// - `sample_weights`: the weight of each square.
 /// - `missing`: 1 for each sample that is unknown. With `nan_is_missing`, NaN says so too.
 pub fn trend_filter_with(
@@ -34,20 +36,18 @@ pub fn trend_filter_with(
     options: &Options,
 ) -> Result<Problem> {
     options.allow(&[&["times", "sample_weights"], MISSING])?;
-    let free = [f64::NEG_INFINITY, f64::INFINITY];
-    let f = samples::fit("y", y, options.get("sample_weights"), free, options)?;
+    let mut fit = samples::Fit::new("y", y, options.get("sample_weights"), options)?;
     check::nonnegative_scalar("weight", weight)?;
-    let (mut a, mut ties) = (dpg_operator::differences(y.len(), order)?, 0);
+    let (mut d, mut ties) = (dpg_operator::differences(y.len(), order)?, None);
     if let Some(times) = options.get("times") {
         check::finite_of_length("times", times, y.len())?;
         let distinct = distinct_times(times, order)?;
-        ties = y.len() - distinct.len();
-        a = dpg_operator::sparse(divided_differences(times, &distinct, order)?)?;
+        d = dpg_operator::sparse(divided_differences(times, &distinct, order)?)?;
+        ties = (distinct.len() < y.len()).then(|| Ties::merge(distinct, &mut fit)).transpose()?;
     }
-    let penalty = functions::l1_norm(&memory::filled(a.rows() - ties, weight)?)?;
-    let g =
-        if ties == 0 { penalty } else { rules::separable_sum(&[penalty, sets::zero_cone(ties)?])? };
-    Problem::new(f, g, a)
+    let penalty = functions::l1_norm(&memory::filled(d.rows(), weight)?)?;
+    let problem = Problem::new(fit.within([f64::NEG_INFINITY, f64::INFINITY])?, penalty, d)?;
+    Ok(ties.into_iter().fold(problem, Problem::with_model))
 }
 
 /// The first sample of each run of times that count as one.
@@ -81,10 +81,10 @@ fn distinct_times(times: &[f64], order: usize) -> Result<Vec<usize>> {
 }
 
 /// Row i is (k − 1)!·(tᵢ₊ₖ − tᵢ) times the divided difference of order k at tᵢ … tᵢ₊ₖ, as in Wang,
-/// Smola and Tibshirani (2014). The ties follow.
+/// Smola and Tibshirani (2014).
 fn divided_differences(times: &[f64], distinct: &[usize], order: usize) -> Result<Sparse> {
     let (n, count) = (times.len(), distinct.len().saturating_sub(order));
-    let mut rows = SparseBuilder::new(count + n - distinct.len(), n, count * (order + 1) + 2 * n)?;
+    let mut rows = SparseBuilder::new(count, n, count * (order + 1))?;
     for samples in distinct.windows(order + 1) {
         let span = if order == 0 { 1.0 } else { times[samples[order]] - times[samples[0]] };
         for &j in samples {
@@ -100,11 +100,6 @@ fn divided_differences(times: &[f64], distinct: &[usize], order: usize) -> Resul
             }
             rows.push(j, entry);
         }
-        rows.end_row();
-    }
-    for i in (0..n).filter(|i| distinct.binary_search(i).is_err()) {
-        rows.push(i - 1, -1.0);
-        rows.push(i, 1.0);
         rows.end_row();
     }
     Ok(rows.finish())

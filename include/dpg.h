@@ -610,6 +610,12 @@ const char *dpg_report_advice(const dpg_report *report);
 dpg_error dpg_solver_set_monitor(dpg_solver *solver,
                                  const dpg_monitor_callbacks *callbacks);
 
+// Sets the one monitor of this process for long factorizations and products of matrices, which may
+// be part of a constructor, a set-up or a solve; callbacks may be NULL for none. Between pieces of
+// such work its progress runs on the calling thread, with a report of zeros. Any value but 0 fails
+// that call with DPG_ERROR_CALLBACK, and leaves all objects usable. log is not used.
+dpg_error dpg_watch_long_work(const dpg_monitor_callbacks *callbacks);
+
 // Replaces the q of a linear term q'x in f or g, with no new set-up and no allocation. block
 // counts the parts of a separable sum or a block problem; any other function is its own block 0.
 // Only this solver changes. Each constructor says which updates its function accepts.

@@ -23,7 +23,10 @@ def save(figure: Figure, name: str) -> None:
     """Writes a small PNG file into the folder on the command line, or the current one."""
     folder = Path(sys.argv[1] if sys.argv[1:] else ".")
     figure.savefig(full := BytesIO(), dpi=100)
-    picture = Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, 20)
+    picture = Image.open(full).convert("RGB")
+    # A palette would put bands into the smooth colours of a photograph.
+    if picture.getcolors(5000):
+        picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, 20)
     picture.save(folder / name, optimize=True)
 
 

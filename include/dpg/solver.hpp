@@ -11,6 +11,18 @@ namespace dpg {
 // The version of the library that is loaded, as "MAJOR.MINOR.PATCH".
 inline const char *version() noexcept { return dpg_version(); }
 
+// Has long factorizations in this process ask stop now and then; nullptr for none. If it returns
+// true, the constructor, set-up or solve throws, and all objects stay usable.
+inline void watch_long_work(bool (*stop)() noexcept) {
+    dpg_monitor_callbacks callbacks{};
+    callbacks.struct_size = sizeof callbacks;
+    callbacks.data = reinterpret_cast<void *>(stop);
+    callbacks.progress = [](void *data, const dpg_report *) {
+        return int(reinterpret_cast<bool (*)()>(data)());
+    };
+    detail::check(dpg_watch_long_work(stop ? &callbacks : nullptr));
+}
+
 // Names in lower case, such as "iteration_limit".
 inline const char *name(Status status) noexcept { return dpg_status_name(dpg_status(status)); }
 inline const char *name(Method method) noexcept { return dpg_method_name(dpg_method(method)); }

@@ -44,7 +44,8 @@ def main() -> None:
     thunks, rows = [], []
     for call in header.calls:
         declaration = text.split(f"{call.name}(")[-1].split(")")[0]
-        if not call.parameters:
+        # A monitor of the whole process would outlive the program that set it.
+        if not call.parameters or call.name == "dpg_watch_long_work":
             continue
         arguments, entries = [], []
         for k, p in enumerate(call.parameters):

@@ -278,7 +278,7 @@ static size_t choose_size(void) {
 void run_program(const uint8_t *bytes, size_t length) {
     static const char *const frees[] = {
         "dpg_function_free", "dpg_operator_free", "dpg_problem_free", "dpg_solver_free",
-        "dpg_settings_free", "dpg_blocks_free", "dpg_communicator_free"};
+        "dpg_settings_free", "dpg_blocks_free", "dpg_options_free", "dpg_communicator_free"};
     require(call_count <= MOST_CALLS, "the test has room for every call");
     start_choices(bytes, length);
     for (size_t step = 0; step < MOST_STEPS && choices_remain(); step++) {

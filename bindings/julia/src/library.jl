@@ -1,6 +1,7 @@
 # Finds libdpg, at the first call into it, so that packages precompile without it.
 
 const LIBRARY = Ref(C_NULL)
+const WATCHER = Ref{Any}()
 const SONAME = Sys.isapple() ? "libdpg.1.dylib" : "libdpg.so.1"
 const HOW_TO_BUILD = """
     Build and install libdpg from its source folder:
@@ -21,7 +22,12 @@ function open_library()
 end
 
 @noinline function resolve(name::Symbol)
-    LIBRARY[] == C_NULL && (LIBRARY[] = open_library())
+    if LIBRARY[] == C_NULL
+        LIBRARY[] = open_library()
+        # This lets Ctrl-C in between the pieces of a long factorization.
+        WATCHER[] = closures(progress=true => _ -> nothing)
+        dpg_watch_long_work(dpg_monitor_callbacks(WATCHER[]))
+    end
     address = Libdl.dlsym(LIBRARY[], name; throw_error=false)
     address === nothing && error("$(Libdl.dlpath(LIBRARY[])) has no $name.\n$HOW_TO_BUILD")
     address

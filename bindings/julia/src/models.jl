@@ -143,7 +143,7 @@ first_stage(value) = value
 
 function control(::Type{T}, call, horizon, given) where {T}
     given = filter(option -> option.second !== nothing, Dict{Symbol,Any}(pairs(given)))
-    height(names) = maximum((size(first_stage(given[k]), 1) for k in names if haskey(given, k)); init=0)
+    height(names) = maximum(k -> haskey(given, k) ? size(first_stage(given[k]), 1) : 0, names)
     states, inputs = size(first_stage(given[:B]), 1), size(first_stage(given[:B]), 2)
     rows, normed = height((:C, :D, :E)), height((:norm_C, :norm_D, :norm_E))
     normed > 0 && get!(given, :norm_sizes, [normed])

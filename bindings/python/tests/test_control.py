@@ -79,7 +79,7 @@ def clarabel(options, extra=lambda w: 0):
     w, rules = cp.Variable((N, NU + NX)), []
     cost, x, before = extra(w), options["initial_state"], options.get("previous_input")
     for k in range(N):
-        u, after, error = w[k, :NU], w[k, NU:], w[k] - at("reference", k, 1)
+        u, after = w[k, :NU], w[k, NU:]
         rules.append(after == at("A", k, 2) @ x + at("B", k, 2) @ u + at("offset", k, 1))
         cost += cp.sum(cp.multiply(at("linear", k, 1), w[k]))
 

@@ -52,7 +52,7 @@ def test_total_variation_on_four_axes_or_under_a_mask(shape, missing, hi, isotro
 def test_a_trend_runs_straight_through_missing_samples():
     line = np.ma.masked_array(np.arange(9.0), [1, 0, 0, 1, 1, 0, 0, 0, 1])
     assert_allclose(dpg.trend_filter(line, 1).x, np.arange(9), atol=1e-4)
-    with pytest.raises(ValueError, match="only masked entries"):
+    with pytest.raises(ValueError, match="every entry of y is missing"):
         dpg.trend_filter(np.ma.masked_all(5), 1)
 
 

@@ -7,7 +7,7 @@ use crate::point::{Point, Start};
 use crate::ranks::{Axis, Limits};
 use crate::terms::Terms;
 use crate::{Control, Method, Monitor, Report, Settings, Status};
-use dpg_linalg::{Deadline, Error, Result, memory, vector};
+use dpg_linalg::{Deadline, Error, Result, cancel, memory, vector};
 use dpg_prox::Abilities;
 use std::time::{Duration, Instant};
 
@@ -23,6 +23,9 @@ pub(crate) struct Driver {
     previous_z: Vec<f64>,
     /// A direction of unboundedness that awaits a feasible point.
     kept_ray: Vec<f64>,
+    /// Whether the latest solve gave up within a factorization, which leaves its method and its
+    /// workspaces unfinished.
+    pub was_cancelled: bool,
 }
 
 /// What one solve works with.
@@ -35,6 +38,9 @@ pub(crate) struct Job<'a> {
     /// The start with its subgradients, if it passed the certificate and no update has come since.
     pub certified: Option<&'a Point>,
     pub setup_time: f64,
+    /// When the solve began, and when its long work is given up.
+    pub clock: Instant,
+    pub cancels_at: Option<Instant>,
 }
 
 /// A judged point's figures and origin.
@@ -48,7 +54,6 @@ struct Checked {
 struct Run<'a> {
     driver: &'a mut Driver,
     job: Job<'a>,
-    clock: Instant,
     iterations: usize,
     latest: Option<Checked>,
     best: Option<Checked>,
@@ -70,6 +75,7 @@ impl Driver {
             previous_z: memory::zeros(m)?,
             kept_ray: memory::zeros(n)?,
             rays: Rays::new(n, m)?,
+            was_cancelled: false,
         })
     }
 
@@ -78,11 +84,30 @@ impl Driver {
         // each touch two points and not three.
         std::mem::swap(&mut self.best, &mut self.trial);
         // Rebuilding the job shortens the lifetimes of its trait objects to that of `self`.
-        let Job { terms, iteration, settings, monitor, start, certified, setup_time } = job;
+        let Job {
+            terms,
+            iteration,
+            settings,
+            monitor,
+            start,
+            certified,
+            setup_time,
+            clock,
+            cancels_at,
+        } = job;
         let mut run = Run {
             driver: self,
-            job: Job { terms, iteration, settings, monitor, start, certified, setup_time },
-            clock: Instant::now(),
+            job: Job {
+                terms,
+                iteration,
+                settings,
+                monitor,
+                start,
+                certified,
+                setup_time,
+                clock,
+                cancels_at,
+            },
             iterations: 0,
             latest: None,
             best: None,
@@ -105,8 +130,18 @@ impl Run<'_> {
     fn iterate_by_deadline(&mut self) -> Result<Status> {
         let limit = Duration::try_from_secs_f64(self.job.settings.time_limit).ok();
         let limit = limit.filter(|_| !self.job.terms.is_distributed());
-        let deadline = Deadline::new(limit.and_then(|limit| self.clock.checked_add(limit)));
-        let status = deadline.hold(|| self.iterate());
+        let deadline = Deadline::new(limit.and_then(|limit| self.job.clock.checked_add(limit)));
+        let status = deadline.hold(|| match self.job.terms.is_distributed() {
+            true => Ok(self.iterate()),
+            false => cancel::allow(self.job.cancels_at, || self.iterate()),
+        });
+        let status = match status {
+            Ok(status) => status,
+            Err(cause) => {
+                self.driver.was_cancelled = true;
+                return cause.unless_interrupted().map(|()| Status::TimeLimit);
+            }
+        };
         if !deadline.was_missed() {
             return status;
         }
@@ -198,7 +233,7 @@ impl Run<'_> {
 
     fn limit_reached(&mut self) -> Option<Status> {
         let Settings { time_limit, progress_period, max_iterations, .. } = *self.job.settings;
-        let now = self.clock.elapsed().as_secs_f64();
+        let now = self.job.clock.elapsed().as_secs_f64();
         if now - self.last_progress >= progress_period {
             self.last_progress = now;
             let report = self.report_at(self.latest, now);
@@ -312,7 +347,7 @@ impl Run<'_> {
     }
 
     fn report(&self, checked: Option<Checked>) -> Report {
-        self.report_at(checked, self.clock.elapsed().as_secs_f64())
+        self.report_at(checked, self.job.clock.elapsed().as_secs_f64())
     }
 
     fn report_at(&self, checked: Option<Checked>, solve_time: f64) -> Report {
@@ -322,8 +357,11 @@ impl Run<'_> {
             method: self.job.iteration.method(),
         };
         let Checked { verdict, iteration, method } = checked.unwrap_or_else(unchecked);
-        let counts =
-            if self.iterations == 0 { Default::default() } else { self.job.iteration.counts() };
+        let counts = if self.iterations == 0 || self.driver.was_cancelled {
+            Default::default()
+        } else {
+            self.job.iteration.counts()
+        };
         Report {
             method,
             iterations: self.iterations,

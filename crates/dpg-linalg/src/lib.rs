@@ -35,6 +35,7 @@ pub use {
     matrix::sparse::SparseBuilder,
     matrix::strips::{SeparableArgmin, StripProducts, Strips},
     matrix::tangent::Tangent,
+    runtime::cancel,
     runtime::deadline::Deadline,
     runtime::error::message,
     runtime::nesting::Nesting,

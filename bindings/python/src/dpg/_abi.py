@@ -173,6 +173,7 @@ FUNCTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "dpg_status_name": ("const char*", {"status": "dpg_status"}),
     "dpg_report_advice": ("const char*", {"report": "const dpg_report*"}),
     "dpg_solver_set_monitor": ("dpg_error", {"solver": "dpg_solver*", "callbacks": "const dpg_monitor_callbacks*"}),
+    "dpg_watch_long_work": ("dpg_error", {"callbacks": "const dpg_monitor_callbacks*"}),
     "dpg_solver_update_linear": ("dpg_error", {"solver": "dpg_solver*", "term": "dpg_term", "block": "size_t", "q": "const double[]"}),
     "dpg_solver_update_center": ("dpg_error", {"solver": "dpg_solver*", "term": "dpg_term", "block": "size_t", "center": "const double[]"}),
     "dpg_solver_update_bounds": ("dpg_error", {"solver": "dpg_solver*", "term": "dpg_term", "block": "size_t", "lo": "const double[]", "hi": "const double[]"}),

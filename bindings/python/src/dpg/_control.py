@@ -26,10 +26,22 @@ class Stages:
         x, u, p, q = self.states, self.inputs, self.rows, sum(self.norm_sizes)
         shapes = {
             **dict.fromkeys(("A", "Q", "terminal"), (x, x)),
-            **{"B": (x, u), "R": (u, u), "S": (u, x), "C": (p, x), "D": (p, u), "E": (p, x)},
-            **{"norm_C": (q, x), "norm_D": (q, u), "norm_E": (q, x), "norm_center": (q,)},
-            **{"norm_radius": (len(self.norm_sizes),), "previous_input": (u,)},
-            **{"initial_state": (x,), "offset": (x,), "reference": (u + x,), "linear": (u + x,)},
+            "B": (x, u),
+            "R": (u, u),
+            "S": (u, x),
+            "C": (p, x),
+            "D": (p, u),
+            "E": (p, x),
+            "norm_C": (q, x),
+            "norm_D": (q, u),
+            "norm_E": (q, x),
+            "norm_center": (q,),
+            "norm_radius": (len(self.norm_sizes),),
+            "previous_input": (u,),
+            "initial_state": (x,),
+            "offset": (x,),
+            "reference": (u + x,),
+            "linear": (u + x,),
         }
         kinds = {"input": (u,), "state": (x,), "rate": (u,), "row": (p,)}
         return shapes.get(name, kinds.get(name.split("_")[0]))

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ._abi import ENUMS, FUNCTIONS
+from ._abi import ENUMS, FUNCTIONS, MonitorCallbacks
 from ._arguments import contiguous, count, flag, integers, invalid, number
-from ._callbacks import run_with_callbacks
+from ._callbacks import callbacks, run_with_callbacks
 from ._library import Handle, failure, library
 
 
@@ -41,6 +41,7 @@ _ARRAYS: dict[str, Converter] = {
 }
 # Any other call may enter Python if its arguments hold callbacks.
 _CALLS_BACK = {"dpg_solver_solve": "True", "dpg_solver_set_monitor": "False"}
+_LONG_TO_BUILD = {"dpg_function**", "dpg_problem**", "dpg_solver**"}
 _addressof, _from_buffer = ctypes.addressof, ctypes.c_char.from_buffer
 
 
@@ -136,7 +137,8 @@ def _wrapper(name: str) -> Callable[..., Any]:
     inputs = {f"v{k}": item for k, item in enumerate(parameters[:-1] if output else parameters)}
     steps = [_input(v, *item) for v, item in inputs.items()]
     steps += [(output[0], "ctypes.byref(out)")] if output else []
-    calls_back = _CALLS_BACK.get(name, "borrowed and _has_callbacks(borrowed)")
+    may_be_long = parameters[-1][1] in _LONG_TO_BUILD
+    calls_back = _CALLS_BACK.get(name, may_be_long or "borrowed and _has_callbacks(borrowed)")
     lines = [
         f"def {name}({', '.join(inputs)}):",
         "borrowed = {}",
@@ -159,3 +161,8 @@ def call(name: str, *values: Any) -> Any:
     callbacks among the arguments borrow.
     """
     return _wrapper(name)(*values)
+
+
+# Entering Python between the pieces of a long factorization is enough for Ctrl-C to be seen.
+_WATCHER = callbacks(MonitorCallbacks, {"progress": lambda _report: False})
+call("dpg_watch_long_work", _WATCHER)

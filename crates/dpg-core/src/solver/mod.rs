@@ -1,10 +1,12 @@
 //! The solver: set up once, then update, warm start and solve as often as needed.
 
+mod set_up;
 mod updates;
 
-use crate::certificate::Certificate;
+use set_up::{Unfinished, end_of, set_up, set_up_by};
+
 use crate::driver::{Driver, Job};
-use crate::methods::{self, Iteration};
+use crate::methods::Iteration;
 use crate::point::{Point, Start};
 use crate::ranks::{Call, Ranks};
 use crate::terms::Terms;
@@ -57,18 +59,6 @@ enum Origin {
 
 const COLD: Origin = Origin::Given { x: false, z: false };
 
-fn set_up(
-    problem: &Problem,
-    settings: &Settings,
-    threads: &Threads,
-    ranks: &Ranks,
-) -> Result<(Box<dyn Iteration>, Certificate, Terms)> {
-    threads.install(|| {
-        let mut terms = Terms::of_rank(problem, threads, ranks)?;
-        Ok((methods::build(&mut terms, settings)?, Certificate::new(&mut terms)?, terms))
-    })
-}
-
 impl std::fmt::Debug for Solver {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         out.debug_struct("Solver")
@@ -106,8 +96,11 @@ impl Solver {
         settings.validate()?;
         ranks.compare_settings(settings)?;
         let (n, m) = (problem.primal_size(), problem.dual_size());
-        let (iteration, certificate, terms) =
-            set_up(problem, settings, &settings.new_threads(), ranks)?;
+        let threads = &settings.new_threads();
+        let (iteration, certificate, terms) = match ranks.is_distributed() {
+            true => set_up(problem, settings, threads, ranks)?,
+            false => set_up_by(end_of(clock, settings), problem, settings, threads)?,
+        };
         Ok(Self {
             iteration,
             driver: Driver::new(n, m, certificate)?,
@@ -221,6 +214,15 @@ impl Solver {
 
     /// Solves under the eye of a monitor.
     pub fn solve_with(&mut self, monitor: &mut dyn Monitor) -> Result<Status> {
+        let mut clock = Instant::now();
+        // Long work is not given up twice in a row, so that repeated solves get somewhere.
+        let cancels_at = end_of(clock, &self.settings).filter(|_| !self.driver.was_cancelled);
+        if self.driver.was_cancelled {
+            (self.iteration, self.driver.certificate, self.terms) =
+                set_up_by(None, &self.terms.problem(), &self.settings, &self.terms.threads)?;
+            self.setup_time += clock.elapsed().as_secs_f64();
+            (self.driver.was_cancelled, clock) = (false, Instant::now());
+        }
         if self.is_stale {
             self.driver.certificate.refresh(&mut self.terms)?;
             self.is_stale = false;
@@ -250,11 +252,16 @@ impl Solver {
             start,
             certified,
             setup_time: self.setup_time,
+            clock,
+            cancels_at,
         };
-        let (status, mut report) = ranks
-            .together(if warm { Call::Resume } else { Call::Solve }, || {
-                threads.install(|| self.driver.solve(job))
-            })?;
+        let outcome = ranks.together(if warm { Call::Resume } else { Call::Solve }, || {
+            threads.install(|| self.driver.solve(job))
+        });
+        if self.driver.was_cancelled {
+            self.iteration = Box::new(Unfinished(self.settings.method));
+        }
+        let (status, mut report) = outcome?;
 
         std::mem::swap(&mut self.point, &mut self.driver.best);
         if let Some((model, x)) = &mut self.model {

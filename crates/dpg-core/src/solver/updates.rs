@@ -153,6 +153,7 @@ impl Solver {
             [&mut self.point.x, &mut self.given_x].into_iter().for_each(|x| model.import(x));
         }
         (self.model, self.certified, self.is_stale) = (model, false, false);
+        self.driver.was_cancelled = false;
         self.setup_time += clock.elapsed().as_secs_f64();
         Ok(())
     }

@@ -113,7 +113,7 @@ pub unsafe fn build<H: Handle>(
 ) -> dpg_error {
     answer("out", out, || {
         let mut parts = Parts::start();
-        let value = construct(&mut parts)?;
+        let value = dpg_linalg::cancel::interruptible(|| construct(&mut parts))?;
         Ok(Box::into_raw(Box::new(H::new(value, parts.cost()))))
     })
 }

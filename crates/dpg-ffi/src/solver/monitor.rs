@@ -2,13 +2,15 @@
 
 use super::access::{dpg_solver, with_session};
 use super::report::{dpg_report, dpg_status};
-use crate::base::dpg_error;
 use crate::base::errors::write_c_string;
 use crate::base::structs::{self, Growing};
+use crate::base::{attempt, dpg_error};
 use crate::custom::UserData;
 use dpg_core::{Control, Monitor, Report};
+use dpg_linalg::cancel;
 use dpg_linalg::context::call_out;
 use std::ffi::{c_char, c_int, c_void};
+use std::sync::Arc;
 
 /// Watches a solve, on the calling thread, and changes no bit of its result. Each callback may be
 /// NULL. It returns 0 to go on, and anything else to end the solve with DPG_STATUS_STOPPED.
@@ -43,6 +45,29 @@ pub unsafe extern "C" fn dpg_solver_set_monitor(
             data: UserData { pointer: callbacks.data, destroy: callbacks.destroy },
             callbacks,
         });
+        Ok(())
+    })
+}
+
+/// Sets the one monitor of this process for long factorizations and products of matrices, which may
+/// be part of a constructor, a set-up or a solve; callbacks may be NULL for none. Between pieces of
+/// such work its progress runs on the calling thread, with a report of zeros. Any value but 0 fails
+/// that call with DPG_ERROR_CALLBACK, and leaves all objects usable. log is not used.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpg_watch_long_work(callbacks: *const dpg_monitor_callbacks) -> dpg_error {
+    attempt(|| {
+        let watcher = structs::optional("callbacks", callbacks)?.map(|callbacks| {
+            let data = UserData { pointer: callbacks.data, destroy: callbacks.destroy };
+            let progress = callbacks.progress;
+            Arc::new(move || {
+                // Every field is a number, or an enum that has a 0.
+                let report =
+                    dpg_report { struct_size: size_of::<dpg_report>(), ..std::mem::zeroed() };
+                let data = &data;
+                progress.map_or(0, |progress| call_out(|| progress(data.pointer, &report)))
+            }) as cancel::Watcher
+        });
+        cancel::watch(watcher);
         Ok(())
     })
 }

@@ -3,7 +3,8 @@
 use crate::kernels::lapack::option;
 use crate::kernels::simd::{Arch, vectorized};
 use crate::kernels::small_triangle::{self, LARGEST, SolveTransposed};
-use crate::{Dense, Result, blas, memory, openblas, row_kernels};
+use crate::{Dense, Result, blas, cancel, memory, openblas, row_kernels};
+use ndarray::s;
 
 /// Up to this order a triangular solve is quickest with no vector instructions.
 const TINY: usize = 16;
@@ -96,14 +97,37 @@ impl Cholesky {
         factored
     }
 
-    fn factor_lapack(&mut self) -> bool {
-        let (n, stride, mut info) = (blas::int(self.order), blas::int(self.stride), 0);
+    /// Factors the diagonal block on these rows.
+    fn factor_block(&mut self, rows: std::ops::Range<usize>) -> bool {
+        let (n, stride, mut info) = (blas::int(rows.len()), blas::int(self.stride), 0);
+        let block = self.values[rows.start * (self.stride + 1)..].as_mut_ptr();
         // SAFETY: the values hold `order` rows of `stride` entries. To LAPACK, which is
         // column-major, the lower triangle is the upper one.
         openblas::call(|| unsafe {
-            lapack_sys::dpotrf_(&option(b'U'), &n, self.values.as_mut_ptr(), &stride, &mut info)
+            lapack_sys::dpotrf_(&option(b'U'), &n, block, &stride, &mut info)
         });
-        let mut factored = info == 0;
+        info == 0
+    }
+
+    fn factor_lapack(&mut self) -> bool {
+        /// The columns that a long factorization takes at a time, until the rest is short.
+        const PANEL: usize = 384;
+        let (n, mut first, mut factored) = (self.order, 0, true);
+        while factored && ((n - first) as f64).powi(3) > 6.0 * cancel::PIECE {
+            cancel::point();
+            let end = first + PANEL;
+            factored = self.factor_block(first..end);
+            let mut all = blas::view_mut(&mut self.values, n, n, self.stride);
+            let (corner, mut below, rest) = all.multi_slice_mut((
+                s![first..end, first..end],
+                s![end.., first..end],
+                s![end.., end..],
+            ));
+            blas::solve_lower_on_rows(corner.view(), below.view_mut());
+            blas::syrk(-1.0, below.view(), 1.0, rest);
+            first = end;
+        }
+        factored = factored && self.factor_block(first..n);
         for (i, row) in self.values.chunks_exact_mut(self.stride).take(self.order).enumerate() {
             row[i + 1] = row[i].recip();
             // OpenBLAS does not report a NaN pivot.

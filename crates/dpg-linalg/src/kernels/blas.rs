@@ -2,6 +2,7 @@
 //!
 //! Every function panics if the shapes disagree or a view has no axis of stride 1.
 
+use crate::cancel;
 use crate::openblas;
 use cblas_sys::{CBLAS_DIAG, CBLAS_LAYOUT, CBLAS_SIDE, CBLAS_TRANSPOSE, CBLAS_UPLO};
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -106,6 +107,15 @@ pub fn syrk(alpha: f64, a: ArrayView2<f64>, beta: f64, mut c: ArrayViewMut2<f64>
     if a.is_empty() {
         let lower = c.indexed_iter_mut().filter(|((i, j), _)| j <= i);
         return lower.for_each(|(_, c)| *c = if beta == 0.0 { 0.0 } else { beta * *c });
+    }
+    // A long product goes in pieces, each deep enough to run at full speed.
+    let depth = ((cancel::PIECE / c.len() as f64) as usize).max(512);
+    if a.ncols() > depth {
+        for (k, part) in a.axis_chunks_iter(ndarray::Axis(1), depth).enumerate() {
+            cancel::point();
+            syrk(alpha, part, if k == 0 { beta } else { 1.0 }, c.view_mut());
+        }
+        return;
     }
     let ((transpose, lda), ldc) = (layout(&a), output_stride(&c));
     let (n, k, a, c) = (int(a.nrows()), int(a.ncols()), a.as_ptr(), c.as_mut_ptr());

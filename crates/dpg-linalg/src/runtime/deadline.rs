@@ -10,7 +10,7 @@ struct Hold<'a>(&'a Deadline, TimeLimit);
 impl<'a> Hold<'a> {
     fn begin(deadline: &'a Deadline) -> Self {
         let owner = std::ptr::from_ref(deadline).addr();
-        let limit = TimeLimit { owner, end: deadline.end, missed: false };
+        let limit = TimeLimit { owner, end: deadline.end, ..TimeLimit::NONE };
         Self(deadline, context::with(|context| std::mem::replace(&mut context.limit, limit)))
     }
 }

@@ -1,5 +1,6 @@
 //! What every computation stands on: errors, memory, threads and time limits.
 
+pub mod cancel;
 pub mod check;
 pub mod deadline;
 pub mod error;

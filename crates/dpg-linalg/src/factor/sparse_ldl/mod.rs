@@ -120,6 +120,7 @@ struct Elimination<'a> {
     places: &'a mut [u32],
     rows: &'a mut [u32],
     work: &'a mut [f64],
+    odometer: crate::cancel::Odometer,
 }
 
 impl<'a> Elimination<'a> {
@@ -135,7 +136,17 @@ impl<'a> Elimination<'a> {
         let (places, lists) = lists.split_at_mut(pattern.order());
         let (passed, rows) = lists.split_at_mut(pattern.panel_count());
         links.fill(NONE);
-        Self { pattern, values, pivots, links, passed, places, rows, work }
+        Self {
+            pattern,
+            values,
+            pivots,
+            links,
+            passed,
+            places,
+            rows,
+            work,
+            odometer: Default::default(),
+        }
     }
 
     fn run(mut self) -> bool {
@@ -203,6 +214,8 @@ impl<'a> Elimination<'a> {
                 rows: &self.rows[..rows.len()],
                 columns,
             };
+            self.odometer
+                .add(2.0 * (update.depth * update.columns) as f64 * update.rows.len() as f64);
             update.subtract(self.values, self.work);
         }
         passed + columns
@@ -262,6 +275,7 @@ impl<'a> Elimination<'a> {
             rows,
             columns: end - middle,
         };
+        self.odometer.add(2.0 * (update.depth * update.columns) as f64 * update.rows.len() as f64);
         update.subtract(self.values, self.work);
         self.eliminate(panel, middle..end)
     }

@@ -24,10 +24,12 @@ pub(crate) struct TimeLimit {
     pub owner: usize,
     pub end: Option<Instant>,
     pub missed: bool,
+    /// Whether long work may be cancelled, and from when on by the clock.
+    pub cancels: Option<Option<Instant>>,
 }
 
 impl TimeLimit {
-    pub const NONE: Self = Self { owner: 0, end: None, missed: false };
+    pub const NONE: Self = Self { owner: 0, end: None, missed: false, cancels: None };
 }
 
 const fn empty(inside: bool) -> Context {

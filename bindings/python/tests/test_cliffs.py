@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import dpg
 
@@ -69,3 +70,29 @@ def test_weighted_isotonic_regression_is_one_step():
     multipliers, rises = np.cumsum(weights * (y - result.x)), np.diff(result.x)
     assert multipliers.min() > -1e-9 and rises.min() >= 0
     assert abs(multipliers[np.append(rises > 0, True)]).max() < 1e-9
+
+
+@pytest.mark.parametrize("copies", [0, 1])
+def test_sparse_least_squares_knows_its_rank_without_a_factor(copies):
+    rng = np.random.default_rng(0)
+    C = sparse.random(6000, 2500, 8 / 2500, "csc", rng=rng, data_rvs=rng.standard_normal)
+    C = sparse.hstack([C] + [C[:, [0]] + C[:, [1]]] * copies).tocsr()
+    x = rng.normal(size=C.shape[1])
+    f = dpg.LeastSquares(C, C @ x)
+    if copies:
+        with pytest.raises(ValueError, match="argmin"):
+            f.argmin(0 * x)
+    else:
+        assert np.allclose(f.argmin(0 * x), x)
+
+
+def test_wide_group_lasso_is_the_same_in_both_statements():
+    rng = np.random.default_rng(0)
+    C, d, weights = rng.normal(size=(70, 400)), rng.normal(size=70), rng.uniform(0.5, 2, 70)
+    groups, roots = dpg.GroupL2Norm(8.0, group_size=5), np.sqrt(weights)
+    for problem in (
+        dpg.Problem(groups, dpg.DiagonalQuadratic(weights, -weights * d), C),
+        dpg.Problem(dpg.LeastSquares(roots[:, None] * C, roots * d), groups),
+    ):
+        x = dpg.solve(problem, tol=1e-9).x
+        assert np.allclose(groups.prox(x - C.T @ (weights * (C @ x - d)), 1.0), x, atol=1e-6)

@@ -23,6 +23,7 @@ mod power_sum;
 mod quadratic;
 mod quantile_loss;
 mod radial;
+mod rank_probe;
 mod roots;
 mod simplex_entropy;
 mod soft_bounds;

@@ -2,6 +2,7 @@
 
 use super::diagonal_quadratic;
 use super::least_squares::Fit;
+use super::rank_probe::has_full_rank;
 use crate::convex::missing;
 use crate::facets::{Derivatives, Facets, JacobianProduct, Piecewise};
 use crate::{Abilities, Convex, Function, Penalty, Steps, Update, hessian, update};
@@ -9,7 +10,7 @@ use dpg_linalg::{
     Entries, Matrix, Result, Symmetric, SymmetricFactor, Threads, Triangle, Workspace, check, fail,
     memory, vector,
 };
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A pivot below this share of its diagonal entry may be rounding: P then counts as singular.
 const LEAST_PIVOT: f64 = 1e-11;
@@ -77,6 +78,8 @@ struct Quadratic {
     /// The factor of P if it is `definite`, and otherwise only the analysis of its pattern.
     factor: Arc<SymmetricFactor>,
     definite: bool,
+    /// A dear factor that is made only when it is first needed. `factor` is then only the analysis.
+    deferred: Option<Arc<OnceLock<Arc<SymmetricFactor>>>>,
     fit: Option<Fit>,
     /// Where the next P is written and factored, and how many there have been.
     spare: Option<(Matrix, Arc<SymmetricFactor>)>,
@@ -95,7 +98,15 @@ struct Scratch {
 impl Quadratic {
     fn new(p: Symmetric, q: Vec<f64>, fit: Option<Fit>) -> Result<Self> {
         let mut factor = SymmetricFactor::new(&p)?.detached();
-        let definite = factor_definite(&mut factor, &p);
+        // A factor of e entries takes at least e²/n operations, each some 30 times as fast as a product's.
+        let products = |fit: &Fit| {
+            (factor.solve_cost() as f64 / 2.0).powi(2)
+                / (30.0 * q.len() as f64 * fit.c.entry_count() as f64)
+        };
+        let dear = fit.as_ref().filter(|fit| products(fit) > 1000.0);
+        let known =
+            dear.map_or(Ok(None), |fit| has_full_rank(&fit.c, (products(fit) / 10.0) as usize))?;
+        let definite = known.unwrap_or_else(|| factor_definite(&mut factor, &p));
         if !definite && fit.is_none() {
             let diagonal = || (0..p.order()).map(|i| p.diagonal_entry(i));
             let floor = diagonal_floor(&p);
@@ -120,7 +131,29 @@ impl Quadratic {
                 return Self::new(hessian::map(&p, raised)?, q, None);
             }
         }
-        Ok(Self { p, q, factor: Arc::new(factor), definite, fit, spare: None, revision: 0 })
+        Ok(Self {
+            p,
+            q,
+            factor: Arc::new(factor),
+            definite,
+            deferred: known.map(|_| Arc::default()),
+            fit,
+            spare: None,
+            revision: 0,
+        })
+    }
+
+    /// The factor of a definite P.
+    fn factored(&self) -> Result<&Arc<SymmetricFactor>> {
+        let Some(slot) = &self.deferred else { return Ok(&self.factor) };
+        if let Some(factor) = slot.get() {
+            return Ok(factor);
+        }
+        let mut factor = self.factor.sibling()?;
+        if !factor.factor_other(&self.p, |p| p, f64::EPSILON) {
+            fail!(Numerical, "C'C cannot be factored");
+        }
+        Ok(slot.get_or_init(|| Arc::new(factor)))
     }
 
     /// Returns false, and changes nothing, if that takes a new set-up.
@@ -204,7 +237,7 @@ impl Convex for Quadratic {
         let Scratch { product, solve, .. } = work.get();
         let x = &mut product[..z.len()];
         vector::map(x, [z, &self.q], |_, [z, q]| z - q);
-        self.factor.solve(x, solve);
+        self.factored()?.solve(x, solve);
         let constant = self.fit.as_ref().map_or(0.0, |fit| vector::dot(&fit.d, &fit.d));
         Ok(0.5 * (vector::sum([x, z, &self.q], |[x, z, q]| x * (z - q)) - constant))
     }
@@ -256,7 +289,7 @@ impl Convex for Quadratic {
             return missing(self.name(), "argmin, since it is singular");
         }
         vector::map(x, [c, &self.q], |_, [c, q]| -(c + q));
-        self.factor.solve(x, &mut work.get::<Scratch>().solve);
+        self.factored()?.solve(x, &mut work.get::<Scratch>().solve);
         Ok(())
     }
 
@@ -276,7 +309,16 @@ impl Convex for Quadratic {
         }
         let fit = self.fit.as_ref().map(Fit::copy).transpose()?;
         let (p, q, factor) = (self.p.clone(), memory::copy(&self.q)?, self.factor.clone());
-        Function::new(Self { p, q, factor, fit, spare: None, ..*self }).map(Some)
+        Function::new(Self {
+            p,
+            q,
+            factor,
+            deferred: self.deferred.clone(),
+            fit,
+            spare: None,
+            ..*self
+        })
+        .map(Some)
     }
 
     fn update(&mut self, update: Update) -> Result<()> {
@@ -303,7 +345,7 @@ impl Piecewise for Quadratic {
     }
 
     fn hessian_factor(&self) -> Option<Arc<SymmetricFactor>> {
-        self.definite.then(|| self.factor.clone())
+        self.definite.then(|| self.factored().ok().cloned())?
     }
 
     fn write_linear(&self, q: &mut [f64]) {
@@ -339,7 +381,7 @@ impl Derivatives for Quadratic {
     ) -> Result<()> {
         let Scratch { product: whole, solve, .. } = work.get();
         product.tangent.scatter(&mut whole[..self.q.len()]);
-        self.factor.solve(&mut whole[..self.q.len()], solve);
+        self.factored()?.solve(&mut whole[..self.q.len()], solve);
         product.gather(whole);
         vector::scale(-1.0, product.out);
         Ok(())

@@ -100,6 +100,18 @@ pub(super) fn visit(terms: &Terms, visit: &mut dyn FnMut(Candidate)) -> Result<(
 
 type Offer<'a> = dyn FnMut(Method, Form, f64, Pace, &'static str) + 'a;
 
+/// Whether f is a quadratic with a small factor, beside a prox of x that no working set can take.
+fn has_cheap_fit(terms: &Terms) -> bool {
+    let fit = terms.f.function().facets().least_squares;
+    let short = fit.map_or(terms.n(), |fit| fit.design().0.rows().min(terms.n()));
+    terms.f_has(Abilities::QUADRATIC)
+        && !terms.f_has(Abilities::ENTRYWISE)
+        && terms.a.operator().is_identity()
+        && loss_as_fit::suits_splitting(terms.g.function(), short)
+        && terms.smooth.is_none()
+        && !(terms.has_steps_of_its_own() || terms.is_distributed())
+}
+
 /// The methods that see more in the problem than f, g and A.
 fn other_statements(terms: &Terms, costs: &Costs, offer: &mut Offer) -> Result<()> {
     let (n, m) = (terms.n(), terms.m());
@@ -112,7 +124,11 @@ fn other_statements(terms: &Terms, costs: &Costs, offer: &mut Offer) -> Result<(
             "a step is one Riccati recursion",
         );
     }
-    if fit_as_loss::applies(terms) {
+    if has_cheap_fit(terms) {
+        let reason = "the prox of the squares is one small factor";
+        offer(Method::Admm, Form::Given, 0.0, Pace::Few(1000), reason);
+    }
+    if fit_as_loss::applies(terms) && !has_cheap_fit(terms) {
         let reason = "least squares as a loss of Cx needs no C'C";
         offer(Method::Auto, Form::FitAsLoss, 0.0, Pace::Exact, reason);
         return Ok(());
@@ -130,7 +146,13 @@ fn other_statements(terms: &Terms, costs: &Costs, offer: &mut Offer) -> Result<(
         );
         offer(Method::WorkingSet, Form::Given, 10.0 * costs.product, pace, reason);
     } else if let Some(cost) = loss_as_fit::cost(terms) {
-        offer(Method::Auto, Form::LossAsFit, cost, Pace::Exact, "after A'A no step reads a tall A");
+        offer(
+            Method::Auto,
+            Form::LossAsFit,
+            cost,
+            Pace::Exact,
+            "the squares have a small Gram matrix",
+        );
     }
     if costs.is_banded
         && is_piecewise(terms)
@@ -197,9 +219,10 @@ fn first_order(
         // Splitting seldom ends a cone program in fewer steps than this.
         let is_cone_program = has_path && conic.has_constraints && method != dual;
         let cost = if is_cone_program { 500.0 * costs.step } else { easy };
-        // L-BFGS gains speed as it goes, and a step on x saves the prox of a smooth loss.
+        // L-BFGS gains speed as it goes, sweeps are fused, and a step on x saves the prox of a smooth loss.
         let worth = match method {
             Method::QuasiNewton => 4.0,
+            _ if fused::is_grid_denoising(terms) => 10.0,
             Method::AcceleratedProximalGradient if !is_cone_program => 10.0,
             _ => 1.0,
         };

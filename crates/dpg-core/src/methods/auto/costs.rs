@@ -76,8 +76,16 @@ impl Costs {
             _ if is_dense => short,
             _ if is_banded => 20.0,
             _ if is_slim && short <= 16384.0 => short / 100.0,
-            // Fill-in grows faster than the data, unless there are few rows to couple.
-            _ => (product / 100.0).min(short.powi(3) / product),
+            // Fill-in grows faster than the data, unless there are few rows to couple. The groups of
+            // a fit join their columns.
+            _ => {
+                (product / 100.0).min(short.powi(3) / product)
+                    * if terms.f_has(Abilities::ENTRYWISE) || !terms.g_has(Abilities::FINITE) {
+                        1.0
+                    } else {
+                        4.0
+                    }
+            }
         };
         Ok(Self { product, step, factor: step * in_steps / BLAS_SPEED, is_dense, is_banded })
     }

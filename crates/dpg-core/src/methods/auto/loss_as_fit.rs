@@ -1,12 +1,12 @@
-//! A better statement of f(x) + (a weighted squared distance of Ax) for a tall, dense A: the second
-//! term is a quadratic in x, whose matrix is far smaller than A.
+//! A better statement of f(x) + (a weighted squared distance of Ax): the second term is least squares
+//! in x, whose Gram matrix is far smaller than a tall or a wide A.
 
 use super::{Auto, Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
 use crate::terms::Terms;
 use crate::{Method, Problem, Settings, Term};
 use dpg_linalg::{Dense, Matrix, Result, Symmetric, memory, vector};
-use dpg_prox::{Abilities, Update, functions};
+use dpg_prox::{Abilities, Function, Update, functions, rules};
 
 pub(super) struct LossAsFit {
     /// The other statement, with a plan of its own, and its latest candidate.
@@ -16,16 +16,26 @@ pub(super) struct LossAsFit {
     of_rows: Vec<f64>,
 }
 
-/// That of A'A, if this statement applies.
+/// Whether ADMM between this term and least squares with so short a side is the cheapest way. Its
+/// factor then costs less than a hundred steps.
+pub(super) fn suits_splitting(term: &Function, short: usize) -> bool {
+    term.has(Abilities::PROX | Abilities::BUILT_IN | Abilities::FINITE)
+        && !term.has(Abilities::ENTRYWISE)
+        && short <= 1500
+}
+
+/// That of the Gram matrix, if this statement applies.
 pub(super) fn cost(terms: &Terms) -> Option<f64> {
-    let (n, m) = (terms.n() as f64, terms.m() as f64);
-    let applies = super::costs::is_dense(terms)
-        && m >= 2.0 * n
+    let (n, m, is_dense) = (terms.n() as f64, terms.m() as f64, super::costs::is_dense(terms));
+    let is_wide = n >= 2.0 * m
+        && suits_splitting(terms.f.function(), terms.m())
+        && terms.a.operator().as_matrix().is_some();
+    let applies = (is_wide || (is_dense && m >= 2.0 * n))
         && terms.g_has(Abilities::ENTRYWISE | Abilities::QUADRATIC)
         && terms.f_has(Abilities::PROX | Abilities::BUILT_IN)
         && terms.smooth.is_none()
         && !(terms.has_steps_of_its_own() || terms.is_distributed() || terms.matrices_change());
-    applies.then_some(m * n * (4.0 + n / 30.0))
+    applies.then(|| super::costs::product(terms) as f64 * (4.0 + n.min(m) / 30.0))
 }
 
 impl LossAsFit {
@@ -40,7 +50,13 @@ impl LossAsFit {
                 .for_each(|(row, weight)| vector::scale(weight.sqrt(), row));
             a = Matrix::Dense(Dense::from_rows(m, n, rows)?);
         }
-        let fit = functions::quadratic(Symmetric::gram(&a)?, &memory::zeros(n)?)?;
+        let fit = match n > m {
+            true => rules::add_linear(
+                functions::least_squares(a, &memory::zeros(m)?)?,
+                &memory::zeros(n)?,
+            )?,
+            false => functions::quadratic(Symmetric::gram(&a)?, &memory::zeros(n)?)?,
+        };
         let problem = Problem::new(fit, whole.f.function().clone(), dpg_operator::identity(n)?)?;
         let mut terms = Terms::new(&problem, &whole.threads)?;
         Ok(Self {

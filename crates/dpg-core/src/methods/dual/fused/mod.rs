@@ -37,11 +37,9 @@ enum Precision {
 /// The iterations between two moves of the proximal term.
 const RECENTER_EVERY: usize = 72;
 
-/// Whether the problem is one for the sweeps but for entries of x that have no curvature.
-pub(crate) fn applies_with_gaps(terms: &Terms) -> bool {
+/// Whether g and A are those of total variation on a grid, and f a quadratic by entries.
+pub(crate) fn is_grid_denoising(terms: &Terms) -> bool {
     terms.f_has(Abilities::ENTRYWISE | Abilities::PIECEWISE)
-        && !terms.f_has(Abilities::STRONGLY_CONVEX)
-        && terms.f.function().smoothness() > 0.0
         && terms
             .g
             .function()
@@ -49,6 +47,13 @@ pub(crate) fn applies_with_gaps(terms: &Terms) -> bool {
             .is_some_and(|norms| fused::suits(terms.a.operator(), norms.group_size))
         && terms.m() > terms.n()
         && !terms.is_distributed()
+}
+
+/// Whether the problem is one for the sweeps but for entries of x that have no curvature.
+pub(crate) fn applies_with_gaps(terms: &Terms) -> bool {
+    is_grid_denoising(terms)
+        && !terms.f_has(Abilities::STRONGLY_CONVEX)
+        && terms.f.function().smoothness() > 0.0
 }
 
 pub(crate) struct Fused {
@@ -197,7 +202,9 @@ impl Iteration for Fused {
         let data = self.fit.with_penalty(terms.g.function());
         let weight = data.mean_weight();
         let groups = terms.g.function().as_sum_of_norms().map_or(0, |norms| norms.weights.len());
-        self.gap_noise = NOISE * data.spread() * weight * groups as f64;
+        // x is a sum of the data and of multipliers as large as the weight.
+        let x_noise = NOISE * (data.spread() + 2.0 * weight / self.fit.least_curvature());
+        self.gap_noise = x_noise * weight * groups as f64;
         self.residual_noise = NOISE * (data.spread() + weight / self.probe.step) / self.probe.unit;
 
         (self.stage, self.next_stage) = (Precision::Single, Precision::Single);

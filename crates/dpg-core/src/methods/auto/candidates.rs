@@ -139,7 +139,10 @@ fn other_statements(terms: &Terms, costs: &Costs, offer: &mut Offer) -> Result<(
         && (m >= 2 * n || working_set::most_can_rest(terms))
     {
         // A wide fit within bounds may be exact, and then has no sparse solution to find.
-        let may_be_exact = terms.f_has(Abilities::SET) && n > m && !costs.is_dense;
+        let may_be_exact = terms.f_has(Abilities::SET)
+            && terms.g_has(Abilities::PIECEWISE)
+            && n > m
+            && !costs.is_dense;
         let (pace, reason) = (
             Pace::Few(if may_be_exact { 2 } else { 25 }),
             "only the entries of x that move are worked on",
@@ -254,16 +257,18 @@ fn second_order(terms: &Terms, costs: &Costs, conic: &ConicCost, offer: &mut Off
             && (costs.is_dense || terms.f_has(Abilities::SET))
             && !terms.matrices_change()
         {
-            // At most m entries of x move, and the others are left out.
+            // At most m entries of x move, and the others are left out. Under a ridge, so are the
+            // rows that are at no corner.
             let method = if costs.is_dense { Method::Newton } else { Method::NewtonCg };
-            let cost = 3.9 * path * (m / n);
+            let is_ridge = costs.is_dense && terms.f_has(Abilities::STRONGLY_CONVEX);
+            let cost = 3.9 * path * if is_ridge { (m / n).min(n / m) } else { m / n };
             if cost < path {
                 offer(
                     method,
                     Form::Given,
                     cost.max(EASY_STEPS * (costs.step + OVERHEAD)),
                     Pace::Few(60),
-                    "most columns are left out of a wide system",
+                    "most of the long side is left out of its systems",
                 );
             }
         }

@@ -69,23 +69,19 @@ impl Costs {
         let step = product + decompositions.map(|function| function.cost() as f64).sum::<f64>();
         let is_slim =
             terms.m() <= terms.n() && product <= ((Banded::MAX_WIDTH + 2) * terms.n()) as f64;
+        // The groups of a fit join their columns.
+        let joins_columns = terms.f_has(Abilities::BUILT_IN)
+            && !terms.f_has(Abilities::ENTRYWISE)
+            && terms.g_has(Abilities::FINITE | Abilities::ENTRYWISE);
         let in_steps = match terms.a.operator().entry_count() {
             // Conjugate gradients take its place.
             _ if step > product => 2000.0,
             None => short.min(2000.0),
             _ if is_dense => short,
             _ if is_banded => 20.0,
-            _ if is_slim && short <= 16384.0 => short / 100.0,
-            // Fill-in grows faster than the data, unless there are few rows to couple. The groups of
-            // a fit join their columns.
-            _ => {
-                (product / 100.0).min(short.powi(3) / product)
-                    * if terms.f_has(Abilities::ENTRYWISE) || !terms.g_has(Abilities::FINITE) {
-                        1.0
-                    } else {
-                        4.0
-                    }
-            }
+            _ if is_slim && !joins_columns && short <= 16384.0 => short / 100.0,
+            // Fill-in grows faster than the data, unless there are few rows to couple.
+            _ => (product / 100.0).min(short.powi(3) / product),
         };
         Ok(Self { product, step, factor: step * in_steps / BLAS_SPEED, is_dense, is_banded })
     }

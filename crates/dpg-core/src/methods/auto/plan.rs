@@ -7,7 +7,7 @@ use super::merely_convex::for_merely_convex;
 use super::one_prox;
 use crate::Method;
 use crate::terms::Terms;
-use dpg_linalg::Result;
+use dpg_linalg::{Matrix, Result};
 use dpg_prox::Abilities;
 
 /// Up to this many entries in A and P, held densely, the active-set method is quickest from cold.
@@ -84,7 +84,10 @@ pub(crate) fn opening(terms: &Terms) -> Option<Stage> {
         return Some(Stage::new(Method::ActiveSet, usize::MAX, "the QP is small"));
     }
     let stage = |method| Stage::new(method, 1, "the answer is one prox");
-    one_prox::method(terms).map(|method| Stage {
+    // The prox of a sparse fit takes a factor, which may be far larger than the fit.
+    let fit = terms.f.function().facets().least_squares.map(|fit| fit.design().0);
+    let is_dear = matches!(fit, Some(Matrix::Sparse(c)) if c.rows().min(c.cols()) > 64);
+    one_prox::method(terms).filter(|_| !is_dear).map(|method| Stage {
         form: Form::OneProx,
         cost: Some(product(terms) as f64),
         ..stage(method)

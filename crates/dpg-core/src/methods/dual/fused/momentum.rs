@@ -54,10 +54,10 @@ impl Pace {
     pub fn plan(&mut self, goal: f64, momenta: &mut [f64]) -> usize {
         let to_goal = self.distance_to(goal);
         let may_cool = self.age >= LEAST_AGE && 4 * self.total >= 5 * self.cool_until;
-        // What a cooling should gain.
-        let gain = (self.age as f64 / 45.0).clamp(1.5, 3.0);
+        // What a cooling should gain. An old momentum has mostly ripples left.
+        let gain = (self.age as f64 / 45.0).clamp(1.5, 3.0).max(self.age as f64 / 500.0);
         if may_cool && self.estimate <= gain * goal {
-            let length = (self.age / 4).max(8);
+            let length = (self.age / 4).clamp(8, 250);
             (self.cool_until, self.cool_length) = (self.total + length, length);
         }
         // A cooling that has nearly arrived goes on for up to as long again.

@@ -9,10 +9,15 @@
 #include <mpi.h>
 #include <string.h>
 
-// The callbacks' data is the communicator's integer handle, so nothing is allocated here.
-static inline MPI_Comm dpg_mpi_comm_(void *data) {
-    return MPI_Comm_f2c((MPI_Fint)(intptr_t)data);
-}
+// The callbacks' data is the communicator's integer handle, so nothing is allocated here. The
+// standard ABI of MPI 5 has conversions of its own, and none for Fortran.
+#ifdef MPI_ABI_VERSION
+static inline MPI_Comm dpg_mpi_comm_(void *data) { return MPI_Comm_fromint((int)(intptr_t)data); }
+static inline void *dpg_mpi_data_(MPI_Comm comm) { return (void *)(intptr_t)MPI_Comm_toint(comm); }
+#else
+static inline MPI_Comm dpg_mpi_comm_(void *data) { return MPI_Comm_f2c((MPI_Fint)(intptr_t)data); }
+static inline void *dpg_mpi_data_(MPI_Comm comm) { return (void *)(intptr_t)MPI_Comm_c2f(comm); }
+#endif
 
 // A solver may outlive MPI, and by then even converting a handle is undefined.
 static inline int dpg_mpi_is_running_(void) {
@@ -63,7 +68,7 @@ static inline dpg_error dpg_communicator_from_mpi(MPI_Comm comm, dpg_communicato
     MPI_Comm own;
     if (dpg_mpi_is_usable_(comm) && MPI_Comm_rank(comm, &rank) == MPI_SUCCESS &&
         MPI_Comm_size(comm, &size) == MPI_SUCCESS && MPI_Comm_dup(comm, &own) == MPI_SUCCESS) {
-        callbacks.data = (void *)(intptr_t)MPI_Comm_c2f(own);
+        callbacks.data = dpg_mpi_data_(own);
         callbacks.destroy = dpg_mpi_destroy_;
         callbacks.rank = (size_t)rank;
         callbacks.size = (size_t)size;

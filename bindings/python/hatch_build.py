@@ -10,7 +10,10 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-WORKSPACE = Path(__file__).resolve().parents[2]
+HERE = Path(__file__).resolve().parent
+# A source distribution carries the Rust sources in this folder.
+WORKSPACE = HERE / "workspace" if (HERE / "workspace").is_dir() else HERE.parents[1]
+SOURCES = ("Cargo.toml", "Cargo.lock", "LICENSE-MIT", "LICENSE-APACHE", "crates", "docs")
 
 
 def build_library() -> Path:
@@ -33,6 +36,9 @@ def build_library() -> Path:
 
 class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if self.target_name == "sdist":
+            build_data["force_include"] |= {str(WORKSPACE / n): f"workspace/{n}" for n in SOURCES}
+            return
         library = build_library()
         if version == "editable":
             shutil.copy(library, Path(self.root) / "src/dpg")

@@ -27,7 +27,7 @@ function Operator(A::AbstractMatrix{<:Real}; copy::Bool=true)
     elseif A isa LinearAlgebra.Diagonal
         Diagonal(A.diag)
     else
-        Operator(is_sparse(A) ? SparseArrays.sparse(A) : Matrix{Float64}(A))
+        Operator(is_sparse(A) ? SparseMatrixCSC{Float64,Int}(SparseArrays.sparse(A)) : Matrix{Float64}(A))
     end
 end
 

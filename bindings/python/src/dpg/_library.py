@@ -25,6 +25,8 @@ def _load() -> ctypes.CDLL:
     name = {"darwin": "libdpg.dylib", "win32": "dpg.dll"}.get(sys.platform, "libdpg.so")
     bundled = Path(__file__).with_name(name)
     chosen = os.environ.get("DPG_LIBRARY")
+    if chosen and os.path.isdir(chosen):
+        chosen = os.path.join(chosen, name)
     path = os.path.abspath(chosen) if chosen else str(bundled) if bundled.exists() else name
     try:
         return ctypes.CDLL(path)

@@ -362,7 +362,8 @@ def cluster_labels(
     """
     if isinstance(y, Result):
         edges = getattr(y, "_edges", None) if edges is None else edges
-        y, n = y.y, len(y.x) if n is None else n
+        n = len(y.x) if n is None else n
+        y = y.y
     if edges is None:
         raise ValueError("edges is None; expected them, or the result of a convex_clustering")
     labels = np.empty(count("n", n), np.intp)

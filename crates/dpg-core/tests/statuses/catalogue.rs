@@ -87,7 +87,8 @@ fn no_status_is_false_in_the_catalogue() {
     let rows: Vec<_> =
         [functions::rows(), sets::rows(), spectral::rows()].into_iter().flatten().collect();
     let (mut faults, mut solved) = (0, 0);
-    for seed in seeds() {
+    // At the last, Newton's steps grow until the prox of an affine set is all rounding.
+    for seed in seeds().chain([5018013]) {
         let fault = match solve(&rows, &mut Random::new(seed)) {
             Ok((name, status, miss)) => {
                 solved += usize::from(status == Status::Solved);

@@ -46,6 +46,11 @@ impl Hessian<'_> {
     fn follow(&mut self, xi: &[f64]) -> Result<()> {
         let [dx, adx, kadx] = &mut self.spare;
         self.root.apply(xi, dx);
+        if !vector::is_finite(dx) {
+            // A root that has overflowed must not reach a callback.
+            [adx, kadx].into_iter().for_each(|out| out.fill(f64::NAN));
+            return Ok(());
+        }
         self.terms.a.apply(dx, adx)?;
         self.g.apply(&mut self.terms.g, Tangent::dense(adx), kadx)
     }

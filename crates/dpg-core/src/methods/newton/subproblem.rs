@@ -1,6 +1,6 @@
 //! What both forms of the inner problem share: the point, the maps of f and g, and their scales.
 
-use super::curvature::{Kind, Response, Root};
+use super::curvature::{Kind, Response, Root, is_costly};
 use super::overshoot::Overshoot;
 use super::system::{self, Side, System};
 use crate::Settings;
@@ -12,6 +12,14 @@ use crate::scaling::weights::{Weights, fill_gaps, squared_distance};
 use crate::terms::Terms;
 use dpg_linalg::{Error, Result, memory, vector};
 use dpg_operator::Power;
+use dpg_prox::{Abilities, Function};
+
+/// A very long step against a tilted, flat set leaves only rounding of its prox.
+fn can_lose_its_domain(f: &Function) -> bool {
+    f.has(Abilities::BUILT_IN)
+        && !f.abilities().intersects(Abilities::ENTRYWISE | Abilities::FINITE)
+        && !is_costly(f)
+}
 
 /// x answers to c, with u ∈ ∂f(x) if it comes from a prox. z ∈ ∂g(y), and w is the multiplier that
 /// Newton's method predicts, with A'w near c.
@@ -387,6 +395,13 @@ impl Subproblem {
         }
         if f.map.kind == Kind::Argmin {
             vector::map(&mut point.u, [&here.c], |_, [c]| -c);
+        } else if can_lose_its_domain(terms.f.function()) {
+            terms.f.project_on_domain(&point.x, &mut trial.x)?;
+            let [miss, size] =
+                vector::maxima([&point.x, &trial.x], |[x, nearest]| [x - nearest, nearest]);
+            if !(miss <= self.tol * (1.0 + size)) {
+                point.defect = f64::INFINITY;
+            }
         }
         f.disturb();
         terms.a.apply(&point.x, &mut trial.ax)?;

@@ -38,6 +38,10 @@ static size_t length_of(const call *c, const argument *a, size_t k, shape s) {
         return k == 1 ? all : ONE_OF(size_t, 0, all, is_among(name, "fixed") ? 0 : 1);
     }
     if (in(c, "mpc") && is_among(name, "reference")) return choose(2) * a[0].size * (s.n + s.m);
+    if (in(c, "update_operator")) return s.m * s.n;
+    if (in(c, "update_hessian")) return s.n * s.n;
+    if (in(c, "update_option")) return ONE_OF(size_t, 1, 2, 4);
+    if (is_among(name, "powers")) return rarely(8);
     if (in(c, "_update_")) return rarely(8) ? 1 : a[1].size == DPG_TERM_F ? s.n : s.m;
     if (in(c, "warm_start") && rarely(4)) return 0;
     if (in(c, "dpg_function_") && !in(c, "least_squares")) return s.n;
@@ -111,6 +115,8 @@ static size_t size(const call *c, const argument *a, size_t k, shape s) {
     if (is_among(name, "leading_dimension")) {
         return (a[k - 1].size == DPG_ROW_MAJOR ? s.n : s.m) + choose(2);
     }
+    if (is_among(name, "nonnegatives") && a[k - 1].size <= s.m) return s.m - a[k - 1].size;
+    if (is_among(name, "exponentials")) return rarely(8);
     if (is_among(name, "base")) return 0;
     if (is_among(name, "order") && s.n > s.m && choose(2)) return s.n - s.m;
     if (is_among(name, "block i j")) return rarely(4) ? choose(3) : 0;
@@ -127,6 +133,9 @@ static argument sizes(const call *c, const char *name, shape s) {
     size_t whole = is_among(name, "row_sizes") ? s.m : s.n;
     if (is_among(name, "sizes") && choose(2)) return list_of(1, (size_t[]){1});
     if (strstr(name, "sizes")) return list_of(2, (size_t[]){whole / 2, whole - whole / 2});
+    if (is_among(name, "rows cols second_order semidefinite") && !rarely(8)) {
+        return list_of(0, (size_t[]){0});
+    }
     if (is_among(name, "places")) return list_of(4, (size_t[]){0, 0, 1, 1});
     if (is_among(name, "shape")) {
         size_t first = s.n % 2 ? 1 : 2, second = s.n / first % 3 ? 1 : 3;
@@ -176,6 +185,23 @@ static void *handle(const call *c, const parameter *p, shape s) {
     return handle_for((handle_type)p->detail, s);
 }
 
+// Gives options what a controller with x states and u inputs needs, and some of what it may have.
+static void describe_plant(dpg_options *plant, const call *c, size_t x, size_t u) {
+    const struct { const char *name; size_t length; } all[] = {
+        {"A", x * x}, {"B", x * u}, {"initial_state", x}, {"Q", x * x}, {"R", u * u},
+        {"offset", x}, {"reference", x + u}, {"previous_input", u}, {"input_lo", u},
+        {"state_hi", x}, {"rate_hi", u}, {"state_penalty", x}};
+    for (size_t k = 0; k < (in(c, "controller") ? 12u : 7u); k++) {
+        if (k > 4 && choose(2)) continue;
+        size_t length = all[k].length, order = root(length);
+        double *values = reals(c, k > 9 ? "weights" : all[k].name, length);
+        for (size_t i = 0; i < length && is_among(all[k].name, "Q R"); i++) {
+            values[i] = i % (order + 1) ? 0 : fabs(values[i]);
+        }
+        dpg_options_set(plant, all[k].name, values, length);
+    }
+}
+
 static argument handles(const call *c, const parameter *p, shape s) {
     size_t count = in(c, "operator_blocks") ? 2 : ONE_OF(size_t, 2, 1, 3);
     void **items = lasting(count, sizeof *items);
@@ -208,7 +234,12 @@ bool make_argument(const call *c, argument *a, size_t k, shape s) {
         break;
     case MATRIX: made->pointer = numbers(made->size = (s.m + 2) * (s.n + 2)); break;
     case STRUCT: *made = make_struct((struct_type)p->detail); break;
-    case HANDLE: return (made->pointer = handle(c, p, s));
+    case HANDLE:
+        made->pointer = handle(c, p, s);
+        if (made->pointer && earlier(c, a, k, "states") && !rarely(8)) {
+            describe_plant(made->pointer, c, a[1].size, a[2].size);
+        }
+        return made->pointer;
     case HANDLES: return (*made = handles(c, p, s)).pointer;
     case NEW_HANDLE:
     case OUTPUT: *made = output(1, item_size(p)); break;

@@ -17,6 +17,7 @@ static size_t past_the_limit(void) {
 
 static bool may_be_null(const call *c, const char *name) {
     if (strstr(c->name, "_free")) return true;
+    if (strstr(c->name, "_with")) return is_among(name, "options");
     if (strstr(c->name, "dpg_solver_")) return is_among(name, "settings callbacks");
     if (strstr(c->name, "alternating")) return is_among(name, "f2 g");
     return strstr(c->name, "two_block") && is_among(name, "f g callbacks");
@@ -41,7 +42,7 @@ static bool spoil_size(const char *name, size_t *size) {
     }
     *size = past_the_limit();
     // A rank that holds no part of a term accepts an empty update of any block.
-    return !is_among(name, "max_iterations check_interval order block");
+    return !is_among(name, "max_iterations check_interval order block neighbors");
 }
 
 static bool spoil_struct(const parameter *p, argument *a) {
@@ -98,6 +99,12 @@ static bool spoil_array(const parameter *p, argument *a, bool is_unlimited) {
 bool spoil(const call *c, argument *all, size_t k) {
     const parameter *p = &c->parameters[k];
     argument *a = &all[k];
+    // What an option may hold is for the model to say.
+    if (p->kind == REALS && strstr(c->name, "_option") && a->size > 0 && choose(2)) {
+        spoil_item(p, a);
+        return false;
+    }
+    if (p->kind == REALS && strstr(c->name, "_option")) return a->size = past_the_limit(), true;
     if (p->kind >= REALS) return spoil_array(p, a, strstr(c->name, "_sparse_"));
     switch (p->kind) {
     case REAL: return spoil_real(p->name, &a->real);

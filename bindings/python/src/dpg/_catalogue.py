@@ -1,5 +1,7 @@
 """The built-in functions. One number stands for an array of it, of the size that is needed."""
 
+from __future__ import annotations
+
 from numpy.typing import ArrayLike
 
 from ._abi import Triangle

@@ -1,5 +1,7 @@
 """Convex functions: your own from callbacks, and what those of the catalogue share."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from typing import Any, Self
 
@@ -185,7 +187,7 @@ class Function:
         """Tests on random inputs that the callbacks fit one convex function, or raises ValueError."""
         call("dpg_function_verify", sized_handle("the function", self), seed)
 
-    def __mul__(self, factor: float) -> "Function":
+    def __mul__(self, factor: float) -> Function:
         return derived("dpg_function_scale", self, factor)
 
     __rmul__ = __mul__

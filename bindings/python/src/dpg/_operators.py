@@ -1,5 +1,7 @@
 """Linear maps: matrices, callbacks, built-in operators and their combinations."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol, TypeAlias, overload
 
@@ -48,7 +50,7 @@ class Operator:
         apply_adjoint: Callable[[Array], ArrayLike],
         *,
         norm_bound: float = 0.0,
-    ) -> "Operator":
+    ) -> Operator:
         """The operator with `apply(x)` = Ax and `apply_adjoint(z)` = A'z.
 
         `norm_bound` is an upper bound on its largest singular value, or 0 if that is unknown.
@@ -77,12 +79,12 @@ class Operator:
         call("dpg_operator_verify", self._handle, seed)
 
     @property
-    def T(self) -> "Operator":
+    def T(self) -> Operator:
         """The transpose."""
         return _new("dpg_operator_transpose", self._handle)
 
     @overload
-    def __matmul__(self, right: "Operator") -> "Operator": ...
+    def __matmul__(self, right: Operator) -> Operator: ...
     @overload
     def __matmul__(self, right: Matrix) -> Any: ...
     def __matmul__(self, right: Any) -> Any:
@@ -93,22 +95,22 @@ class Operator:
     def __rmatmul__(self, left: Any) -> Any:
         return self.rmatvec(left) if np.ndim(left) == 1 else as_operator("left", left) @ self
 
-    def __mul__(self, factor: float) -> "Operator":
+    def __mul__(self, factor: float) -> Operator:
         return _new("dpg_operator_scaled", self._handle, factor)
 
-    def __add__(self, other: Matrix) -> "Operator":
+    def __add__(self, other: Matrix) -> Operator:
         return _new("dpg_operator_sum", handles("terms", [self, other]))
 
     __rmul__ = __mul__
     __radd__ = __add__
 
-    def __neg__(self) -> "Operator":
+    def __neg__(self) -> Operator:
         return self * -1.0
 
-    def __sub__(self, other: Matrix) -> "Operator":
+    def __sub__(self, other: Matrix) -> Operator:
         return self + -as_operator("other", other)
 
-    def __rsub__(self, other: Matrix) -> "Operator":
+    def __rsub__(self, other: Matrix) -> Operator:
         return -self + other
 
     def __repr__(self) -> str:

@@ -1,5 +1,7 @@
 """The statement of a problem: from f, g and A, from blocks, or with steps of your own."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 
 from numpy.typing import ArrayLike
@@ -55,7 +57,7 @@ class Problem:
         """The length of y and of z."""
         return int(call("dpg_problem_dual_size", self._handle))
 
-    def with_smooth(self, h: Function) -> "Problem":
+    def with_smooth(self, h: Function) -> Problem:
         """This problem plus h(x), for an h that has a gradient."""
         smooth = sized_handle("h", h, self.primal_size)
         return stated("dpg_problem_with_smooth", self._handle, smooth, shape=self._shape)

@@ -1,5 +1,7 @@
 """Rules that make a function from others."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """The built-in sets. One number stands for an array of it, of the size that is needed."""
 
+from __future__ import annotations
+
 from math import inf
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """Calls that state a problem and solve it once. They use dense matrices in place."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from math import inf
 from typing import Unpack

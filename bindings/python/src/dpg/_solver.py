@@ -1,5 +1,7 @@
 """A problem that is set up once and solved many times."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Unpack

@@ -3,6 +3,8 @@
 One number stands for a vector of it, wherever the length can be inferred.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from math import inf
 

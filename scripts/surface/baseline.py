@@ -1,12 +1,25 @@
 """The lines that earlier releases promised."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 
+def is_relaxed(promise: str, surface: set[str]) -> bool:
+    """Whether the promise names a Python parameter that is now optional, which breaks no call."""
+    if taken := re.fullmatch(r"(dpg\.\S+ takes \w+)( at \d+)", promise):
+        return any(line.startswith(taken[1] + "=") and line.endswith(taken[2]) for line in surface)
+    if required := re.fullmatch(r"(dpg\.\S+ requires) \((.*)\)", promise):
+        names = required[2].split(", ")
+        return any(f"{required[1]} ({', '.join(names[:k])})" in surface for k in range(len(names)))
+    return False
+
+
 def broken(baseline: Path, surface: Iterable[str]) -> list[str]:
     """The promises that the surface does not keep."""
-    return sorted(set(baseline.read_text(encoding="utf-8").splitlines()) - set(surface))
+    lines = set(surface)
+    missing = set(baseline.read_text(encoding="utf-8").splitlines()) - lines
+    return sorted(line for line in missing if not is_relaxed(line, lines))
 
 
 def record(baseline: Path, surface: Iterable[str]) -> int:

@@ -158,8 +158,10 @@ def test_each_option_at_set_up_and_as_an_update(kinds):
         assert result.method == "newton" and (result.iterations < 150 or kinds == "spanning")
         options = draw(rng, kinds)
         if "S" in options:
-            solver.update(S=0 * options["S"])
-        solver.update(**{name: value for name, value in options.items() if name != "norm_sizes"})
+            solver.update_options(S=0 * options["S"])
+        solver.update_options(
+            **{name: value for name, value in options.items() if name != "norm_sizes"}
+        )
 
 
 @pytest.mark.parametrize("callback", [False, True])
@@ -184,7 +186,7 @@ def test_the_cost_joins_any_g(callback):
         assert result.status == "solved" and result.iterations < 60
         assert_allclose(result.x, w.ravel(), atol=2e-3)
         options["B"] = rng.normal(size=(NX, NU))
-        solver.update(B=options["B"])
+        solver.update_options(B=options["B"])
 
 
 @pytest.mark.parametrize("horizon", [15, 25, 300])
@@ -225,7 +227,7 @@ def test_a_bad_update_is_refused_and_changes_nothing(change, message):
     solver = dpg.Solver(dpg.models.controller(N, **draw(np.random.default_rng(0), "")))
     before = solver.solve()
     with pytest.raises((ValueError, dpg.Error), match=message):
-        solver.update(**change)
+        solver.update_options(**change)
     solver.cold_start()
     assert (solver.solve().x == before.x).all()
 

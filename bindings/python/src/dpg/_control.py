@@ -87,8 +87,8 @@ class TrajectoryCost(Function):
     """The cost of `models.controller` on the trajectories that obey its dynamics.
 
     It takes the same arguments, less the constraints, and is infinite off the dynamics. As the f
-    of a problem it accepts `Solver.update`, right_hand_side for the initial state, center for the
-    reference, and linear.
+    of a problem it accepts `Solver.update_options`, right_hand_side for the initial state,
+    center for the reference, and linear.
     """
 
     def __init__(

@@ -162,7 +162,7 @@ class Solver:
         """Likewise replaces the weights of a norm or a loss."""
         self._update("dpg_solver_update_weights", term, block, weights=weights)
 
-    def update(self, **options: ArrayLike) -> None:
+    def update_options(self, **options: ArrayLike) -> None:
         """Replaces options of a `models.controller` or of a `TrajectoryCost`, one after another."""
         with self._checking():
             read = self._stages.values if self._stages else numbers

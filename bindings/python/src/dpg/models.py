@@ -397,7 +397,8 @@ def controller(
     input_penalty, input_quadratic_penalty: they make those bounds soft, and likewise for state,
         rate and row. Crossing one by d costs penalty d + quadratic_penalty d^2 / 2.
 
-    Each argument holds one stage, or has a first axis for all. `Solver.update` changes any of them.
+    Each argument holds one stage, or has a first axis for all. `Solver.update_options` changes
+    any of them.
     """
     given = {"A": A, "B": B, "Q": Q, "R": R, "initial_state": initial_state}
     stages, handle = read_stages(horizon, {**given, **options})

@@ -65,7 +65,19 @@ impl Program {
 }
 
 fn all_end(name: &str, problem: &Problem, expected: Status, optimum: Option<f64>) {
-    for (method, mut solver) in solvers(problem, |_| ()) {
+    let solvers = solvers(problem, |_| ());
+    // These need only the two proxes, so none may drop out.
+    for method in [
+        Method::Auto,
+        Method::Admm,
+        Method::ChambollePock,
+        Method::Multipliers,
+        Method::ProximalOuterLoop,
+        Method::Newton,
+    ] {
+        assert!(solvers.iter().any(|solver| solver.0 == method), "{name}: {method:?} did not run");
+    }
+    for (method, mut solver) in solvers {
         let (status, report) = (solver.solve().unwrap(), *solver.solution().unwrap().report());
         let right = optimum.is_none_or(|best| (report.objective - best).abs() <= 1e-4 * best.abs());
         // Newton's long steps can leave too few digits for a proof about a curved cone.

@@ -60,7 +60,7 @@ impl PerStage {
     }
 }
 
-/// The data of the [module](self)'s cost.
+/// The dynamics and the cost of a trajectory, stage by stage.
 #[allow(missing_docs)]
 pub struct Plant {
     pub horizon: usize,

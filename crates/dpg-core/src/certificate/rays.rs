@@ -96,8 +96,6 @@ impl Rays {
         certificate: &mut Certificate,
     ) -> Result<bool> {
         let (unit, units) = (certificate.scales(terms, &point.x)?.forced, &certificate.units);
-        // Domains that touch at 0 miss each other by the rounding of their data, which is then all the size they have.
-        let unit = unit.max(16.0 * ROUNDING / tol).min(unit.max(1.0));
         let mut evidence = self.separation(terms, point, units)?;
         if (evidence.reach > self.bars[0] || evidence.is_proof()) && !terms.is_distributed() {
             self.bars[0] = 2.0 * evidence.reach;
@@ -115,13 +113,15 @@ impl Rays {
                 }
             }
         }
-        // A point within tol of every row closes this much of the margin.
+        // A point within tol of every row closes this much of the margin. Domains that touch at 0 can
+        // also miss each other by the rounding of their data, which is then all the size they have.
         let rows = [&self.dual[..], &point.y, units.row_norms(terms)];
         let allowed = vector::sum(rows, |[d, y, norm]| {
-            d.abs() * ((norm * unit).min(1.0) + y.abs().min(1e3 * norm * unit))
+            let size = (norm * unit).min(1.0) + y.abs().min(1e3 * norm * unit);
+            d.abs() * (tol * size).max(16.0 * ROUNDING * norm.min(1.0))
         });
         Ok(evidence.is_proof()
-            && evidence.margin > tol * terms.ranks.sums(Rows, [allowed])?[0]
+            && evidence.margin > terms.ranks.sums(Rows, [allowed])?[0]
             && self.is_exact(terms, units, evidence)?
             && !self.could_be_rounding(terms, point, units, evidence.margin)?
             && !self.is_refuted(terms, point, evidence.margin)?

@@ -13,6 +13,7 @@ import dpg
 
 from . import data
 from .common import Array
+from .large import denoising
 from .race import TOLERANCES, Answer, Entrant, Workload, libdpg
 
 warnings.filterwarnings("ignore", module="sklearn|celer|ot")
@@ -158,3 +159,4 @@ def workloads(quick: bool) -> Iterator[Workload]:
     yield transport(rows)
     yield graphical_lasso(20 if quick else 200)
     yield isotonic(2000 * rows)
+    yield denoising(48 if quick else 512, False, 5.0)

@@ -172,8 +172,8 @@ def _gradient_adjoint(V: Array) -> Array:
     return X
 
 
-def denoising(side: int, isotropic: bool) -> Workload:
-    Y, weight = data.picture(side), data.TV_WEIGHT
+def denoising(side: int, isotropic: bool, weight: float = data.TV_WEIGHT) -> Workload:
+    Y = data.picture(side)
     lengths: Any = (lambda V: np.sqrt(np.einsum("kij,kij->ij", V, V))) if isotropic else np.abs
     dual = baseline.norms(Y, _gradient, _gradient_adjoint, lengths, weight, 8.0)
 
@@ -203,6 +203,7 @@ def denoising(side: int, isotropic: bool) -> Workload:
         ]
     ours = libdpg(lambda tol: dpg.tv_denoise(Y, weight, isotropic, tol=tol))
     name = "Isotropic TV" if isotropic else "Anisotropic TV"
+    name += "" if weight == data.TV_WEIGHT else f" of weight {weight:g}"
     return Workload(name, f"{side}² pixels", ours, others, error, accuracy=1e-4)
 
 

@@ -96,3 +96,13 @@ def test_wide_group_lasso_is_the_same_in_both_statements():
     ):
         x = dpg.solve(problem, tol=1e-9).x
         assert np.allclose(groups.prox(x - C.T @ (weights * (C @ x - d)), 1.0), x, atol=1e-6)
+
+
+@pytest.mark.parametrize(("weight", "is_swapped"), [(1.0, True), (2.0, False)])
+def test_a_sparse_matrix_is_not_made_dense_to_take_weights(weight, is_swapped):
+    rng, lines = np.random.default_rng(0), []
+    C, d = sparse.random(100, 800, 0.05, "csr", rng=rng), rng.normal(size=100)
+    groups = dpg.GroupL2Norm(0.5, group_size=5)
+    x = dpg.solve(groups, dpg.SquaredDistance(d, weight), C, tol=1e-9, log=lines.append).x
+    assert any("small factor" in line for line in lines) == is_swapped
+    assert np.allclose(groups.prox(x - weight * (C.T @ (C @ x - d)), 1.0), x, atol=1e-5)

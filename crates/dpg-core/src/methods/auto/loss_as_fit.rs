@@ -27,7 +27,11 @@ pub(super) fn suits_splitting(term: &Function, short: usize) -> bool {
 /// That of the Gram matrix, if this statement applies.
 pub(super) fn cost(terms: &Terms) -> Option<f64> {
     let (n, m, is_dense) = (terms.n() as f64, terms.m() as f64, super::costs::is_dense(terms));
+    // Weights go into a dense copy of A, which a sparse one must not get.
+    let g = terms.g.function();
+    let keeps_its_form = is_dense || (g.strong_convexity(), g.smoothness()) == (1.0, 1.0);
     let is_wide = n >= 2.0 * m
+        && keeps_its_form
         && suits_splitting(terms.f.function(), terms.m())
         && terms.a.operator().as_matrix().is_some();
     let applies = (is_wide || (is_dense && m >= 2.0 * n))

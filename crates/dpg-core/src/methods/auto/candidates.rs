@@ -127,8 +127,7 @@ fn other_statements(terms: &Terms, costs: &Costs, offer: &mut Offer) -> Result<(
     if has_cheap_fit(terms) {
         let reason = "the prox of the squares is one small factor";
         offer(Method::Admm, Form::Given, 0.0, Pace::Few(1000), reason);
-    }
-    if fit_as_loss::applies(terms) && !has_cheap_fit(terms) {
+    } else if fit_as_loss::applies(terms) {
         let reason = "least squares as a loss of Cx needs no C'C";
         offer(Method::Auto, Form::FitAsLoss, 0.0, Pace::Exact, reason);
         return Ok(());
@@ -182,32 +181,30 @@ fn first_order(
     offer: &mut Offer,
 ) {
     let (dual, has_path) = (dual_methods(terms)[0], applies(Method::InteriorPoint, terms));
-    let overhead = if has_path && is_piecewise(terms) { OVERHEAD } else { 0.0 };
+    let is_piecewise_path = has_path && is_piecewise(terms);
+    let overhead = if is_piecewise_path { OVERHEAD } else { 0.0 };
     let easy = EASY_STEPS * (costs.step + overhead);
     let smooth_argmin = Abilities::ENTRYWISE | Abilities::ARGMIN | Abilities::ARGMIN_DERIVATIVE;
-    if has_path && is_piecewise(terms) {
+    let sweep = |offer: &mut Offer, step| {
+        offer(
+            Method::ProximalOuterLoop,
+            Form::Fused,
+            easy,
+            Pace::Gamble(step),
+            "its steps are fused sweeps",
+        );
+    };
+    if is_piecewise_path {
         // These cannot take new values of a matrix without a set-up.
         if !terms.matrices_change() && !costs.is_banded {
             let form = if has_bounds && !costs.is_dense { Form::KeptBounds } else { Form::Given };
             offer(dual, form, easy, Pace::Gamble(costs.step), "its steps need no factorization");
         }
         if !applies(dual, terms) && fused::applies_with_gaps(terms) {
-            offer(
-                Method::ProximalOuterLoop,
-                Form::Fused,
-                easy,
-                Pace::Gamble(costs.step),
-                "its steps are fused sweeps",
-            );
+            sweep(offer, costs.step);
         }
     } else if fused::applies_with_gaps(terms) {
-        offer(
-            Method::ProximalOuterLoop,
-            Form::Fused,
-            easy,
-            Pace::Gamble(0.1 * costs.step),
-            "its steps are fused sweeps",
-        );
+        sweep(offer, 0.1 * costs.step);
     } else if dual == Method::NewtonCg && applies(dual, terms) {
         offer(
             dual,

@@ -3,10 +3,15 @@
 use crate::Problem;
 use crate::problem::{Alternation, Half};
 use crate::ranks::{Axis, Ranks, Whole};
-use dpg_linalg::{Matrix, Result, Threads, memory, vector};
+use dpg_linalg::{Error, Matrix, Result, Threads, memory, vector};
 use dpg_operator::Applicator;
-use dpg_prox::{Abilities, Evaluator};
+use dpg_prox::{Abilities, Evaluator, Function};
 use std::sync::Arc;
+
+/// Whether its prox or `argmin` decomposes a matrix, whose Jacobian has no cheap form.
+pub(crate) fn is_costly(function: &Function) -> bool {
+    function.has(Abilities::BUILT_IN) && function.cost() > 100 * function.dimension()
+}
 
 pub(crate) struct Terms {
     pub f: Evaluator,
@@ -67,6 +72,11 @@ impl Terms {
             hessian_changes: problem.hessian_changes,
             n,
         };
+        if terms.ranks.is_mixed() {
+            let (ranks, side) = (terms.ranks.clone(), terms.ranks.shared());
+            let shared = if side == Axis::Columns { &mut terms.f } else { &mut terms.g };
+            shared.reconcile_by(Box::new(move |results| ranks.follow_first(results)));
+        }
         terms.measure_rows().map(|()| terms)
     }
 
@@ -127,6 +137,62 @@ impl Terms {
         self.ranks.add(Axis::Rows, [out])
     }
 
+    /// [`Terms::apply`], or its adjoint for a v along the rows. If v is not finite, a user's
+    /// operator is spared it and `out` is NaN.
+    pub fn apply_if_finite(&mut self, side: Axis, v: &[f64], out: &mut [f64]) -> Result<()> {
+        self.apply_block(side, v, out)?;
+        self.ranks.add(side, [out])
+    }
+
+    /// The same with this rank's block of A alone.
+    pub fn apply_block(&mut self, side: Axis, v: &[f64], out: &mut [f64]) -> Result<()> {
+        match side {
+            _ if !vector::is_finite(v) => out.fill(f64::NAN),
+            Axis::Columns => self.a.apply(v, out)?,
+            Axis::Rows => self.a.apply_adjoint(v, out)?,
+        }
+        Ok(())
+    }
+
+    /// x = argmin f(x) + c'x. Returns false if there is none, on any rank.
+    pub fn try_argmin(&mut self, c: &[f64], x: &mut [f64]) -> Result<bool> {
+        let is_missing = match self.f.argmin(c, x) {
+            Err(Error::NoMinimizer) => true,
+            done => done.map(|()| false)?,
+        };
+        Ok(!self.ranks.any(Axis::Columns, is_missing)?)
+    }
+
+    /// Writes the curvature that f states.
+    pub fn write_curvature(&self, out: &mut [f64]) -> Result<()> {
+        self.f.function().write_curvature(out);
+        self.f.reconcile(&mut [out])
+    }
+
+    /// Writes the linear term that f states.
+    pub fn write_linear(&self, out: &mut [f64]) -> Result<()> {
+        self.f.function().write_linear(out);
+        self.f.reconcile(&mut [out])
+    }
+
+    /// Whether the whole A is the identity. No rank knows that of the blocks of the others.
+    pub fn a_is_identity(&self) -> bool {
+        !self.is_distributed() && self.a.operator().is_identity()
+    }
+
+    /// What f, for the columns, or g can do on every rank.
+    pub fn abilities(&self, side: Axis) -> Abilities {
+        match side {
+            Axis::Columns => self.f.function().abilities() & self.whole.f,
+            Axis::Rows => self.g.function().abilities() & self.whole.g,
+        }
+    }
+
+    /// This rank's entries along `side`.
+    pub fn length(&self, side: Axis) -> usize {
+        if side == Axis::Columns { self.n } else { self.m() }
+    }
+
     /// The length of x.
     pub fn n(&self) -> usize {
         self.n
@@ -146,6 +212,11 @@ impl Terms {
     pub fn has_steps_of_its_own(&self) -> bool {
         self.alternation.is_some()
             || self.halves.as_deref().into_iter().flatten().any(|half| half.step.is_some())
+    }
+
+    /// Whether f, g and A are all there is: no third term, and no steps of the user's.
+    pub fn is_plain(&self) -> bool {
+        self.smooth.is_none() && !self.has_steps_of_its_own()
     }
 
     /// Whether every term offers its value.

@@ -31,7 +31,7 @@ pub use {
     factor::cholesky::Cholesky,
     factor::sparse_ldl::{Pivots, SparseLdl, SparsePattern},
     factor::symmetric_factor::SymmetricFactor,
-    kernels::{blas, elementary, row_kernels, simd, single_rows, small_matrix, vector},
+    kernels::{blas, elementary, rounding, row_kernels, simd, single_rows, small_matrix, vector},
     matrix::sparse::SparseBuilder,
     matrix::strips::{SeparableArgmin, StripProducts, Strips},
     matrix::tangent::Tangent,

@@ -5,7 +5,7 @@ use super::Certificate;
 use crate::point::{Point, Start};
 use crate::ranks::Axis::{Columns, Rows};
 use crate::terms::Terms;
-use dpg_linalg::{Error, Result, vector};
+use dpg_linalg::{Result, vector};
 use dpg_prox::Abilities;
 
 impl Certificate {
@@ -25,9 +25,8 @@ impl Certificate {
             // Its data change only by an update.
         } else if terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
             vector::map(&mut self.spare_n, [&earlier.u], |_, [u]| -u);
-            match terms.f.argmin(&self.spare_n, &mut point.x) {
-                Err(Error::NoMinimizer) => return Ok(false),
-                done => done?,
+            if !terms.try_argmin(&self.spare_n, &mut point.x)? {
+                return Ok(false);
             }
         } else if terms.f_has(Abilities::GRADIENT) {
             terms.f.gradient(&point.x, &mut point.u)?;
@@ -66,22 +65,20 @@ impl Certificate {
                 && terms.smooth.is_none() =>
             {
                 terms.apply_adjoint(z, atz)?;
-                match terms.f.argmin(atz, &mut point.x) {
-                    Err(Error::NoMinimizer) => return Ok(false),
-                    done => done?,
+                if !terms.try_argmin(atz, &mut point.x)? {
+                    return Ok(false);
                 }
                 vector::map(&mut point.u, [atz], |_, [atz]| -atz);
             }
             Some(x) if terms.f_has(Abilities::PROX) => {
-                terms.a.apply_adjoint(z, atz)?;
+                terms.apply_adjoint(z, atz)?;
                 if let Some(h) = &mut terms.smooth {
                     h.gradient(x, v)?;
                     vector::axpy(1.0, v, atz);
                 }
-                let step = ratio(
-                    vector::max_abs(x),
-                    vector::max_abs(atz).max(vector::max_abs(&self.units.linear)),
-                );
+                let sizes = [x, atz, &self.units.linear].map(vector::max_abs);
+                let [size, pull, slope] = terms.ranks.maxima(Columns, sizes)?;
+                let step = ratio(size, pull.max(slope));
                 vector::map(v, [x, atz], |_, [x, atz]| x - step * atz);
                 terms.f.decompose(v, step, &mut point.x, &mut point.u)?;
             }

@@ -329,12 +329,12 @@ impl Certificate {
             return Ok(true);
         }
         let unit = self.scales(terms, &point.x)?.forced;
-        let x_size = self.units.size_of_x(&point.x);
+        let x_size = terms.ranks.max(Columns, self.units.size_of_x(&point.x))?;
         terms.apply(&point.x, &mut self.ax)?;
         let rows = [&self.ax, &point.y, self.units.row_norms(terms)];
         let error = vector::largest(rows, |[ax, y, norm]| {
             ((ax - y).abs() + f64::EPSILON * norm * x_size) / (norm * unit + ax.abs().max(y.abs()))
         });
-        Ok(error <= (10.0 * tol).max(1e-6))
+        Ok(terms.ranks.max(Rows, error)? <= (10.0 * tol).max(1e-6))
     }
 }

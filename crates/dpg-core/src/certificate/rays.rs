@@ -97,7 +97,7 @@ impl Rays {
     ) -> Result<bool> {
         let (unit, units) = (certificate.scales(terms, &point.x)?.forced, &certificate.units);
         let mut evidence = self.separation(terms, point, units)?;
-        if (evidence.reach > self.bars[0] || evidence.is_proof()) && !terms.is_distributed() {
+        if evidence.reach > self.bars[0] || evidence.is_proof() {
             self.bars[0] = 2.0 * evidence.reach;
             let mut spare_rounds = 3;
             while !(evidence.is_proof() && self.is_exact(terms, units, evidence)?) {
@@ -135,24 +135,24 @@ impl Rays {
     fn is_exact(&mut self, terms: &mut Terms, units: &Units, evidence: Evidence) -> Result<bool> {
         let ([sizes, ..], [normal, sums, ..]) = (&mut self.spare_m, &mut self.spare_n);
         vector::map(sizes, [&self.dual], |_, [d]| d.abs());
-        let is_polyhedral = terms.f_has(Abilities::PIECEWISE) && terms.g_has(Abilities::PIECEWISE);
-        if !is_polyhedral
-            || terms.is_distributed()
-            || !terms.a.column_sums(Power::Absolute, sizes, sums)?
-        {
+        if !(terms.f_has(Abilities::PIECEWISE) && terms.g_has(Abilities::PIECEWISE)) {
             return Ok(true);
         }
+        let is_hidden = !terms.a.column_sums(Power::Absolute, sizes, sums)?;
+        terms.ranks.add(Rows, [sums])?;
         let worst = vector::largest([&self.primal, sums, normal], |[miss, sum, e]| {
             if miss == 0.0 { 0.0 } else { miss / (sum + e.abs()) }
         });
         let sizes =
             || self.dual.iter().zip(units.row_norms(terms)).map(|(d, norm)| (d * norm).abs());
-        let most = sizes().fold(0.0, f64::max);
-        let decade = |share: f64| (-share.log10()).clamp(0.0, 31.0) as u32;
-        let filled = sizes().fold(1 << decade(evidence.miss), |filled: u32, size| {
-            filled | 1 << decade(size / most)
-        });
-        Ok(worst <= 1e-4 || (1..decade(evidence.miss)).any(|first| filled >> first & 0b111 == 0))
+        let figures = [is_hidden.into(), worst, sizes().fold(0.0, f64::max)];
+        let [is_hidden, worst, most] = terms.ranks.maxima_anywhere(figures)?;
+        let decade = |share: f64| (-share.log10()).clamp(0.0, 31.0) as usize;
+        let mut counts = [0.0; 32];
+        sizes().for_each(|size| counts[decade(size / most)] += 1.0);
+        let counts = terms.ranks.sums(Rows, counts)?;
+        let has_gap = counts[..decade(evidence.miss)].windows(3).any(|run| run == [0.0; 3]);
+        Ok(is_hidden > 0.0 || worst <= 1e-4 || has_gap)
     }
 
     /// Whether x and y, which are in the domains, are closer than the latest separation allows.
@@ -185,11 +185,10 @@ impl Rays {
             feigned = !(faded <= pulls / PUSH);
         }
         let ([_, v_m, y_m, _], [f_normal, v_n, y_n, _]) = (&mut self.spare_m, &mut self.spare_n);
-        feigned = feigned
-            || (!g_is_pushed
-                && rounding_could_feign(&mut terms.g, (&self.dual, margin), [v_m, y_m])?)
-            || (!f_is_pushed
-                && rounding_could_feign(&mut terms.f, (f_normal, margin), [v_n, y_n])?);
+        feigned |=
+            !g_is_pushed && rounding_could_feign(&mut terms.g, (&self.dual, margin), [v_m, y_m])?;
+        feigned |=
+            !f_is_pushed && rounding_could_feign(&mut terms.f, (f_normal, margin), [v_n, y_n])?;
         Ok(terms.ranks.max_anywhere(f64::from(feigned))? > 0.0)
     }
 
@@ -229,7 +228,7 @@ impl Rays {
         if terms.g_has(Abilities::FINITE) || !normalize(terms, Rows, &mut self.dual)? {
             return Ok(Evidence::NONE);
         }
-        if terms.a.operator().is_identity() && !terms.is_distributed() {
+        if terms.a_is_identity() {
             // Few directions are normal to a flat domain, such as an affine set. Without an
             // operator in between, the nearest of them can be had exactly.
             vector::map(&mut self.primal, [&self.dual], |_, [d]| -d);
@@ -281,17 +280,20 @@ impl Rays {
             slope += h.recession(&self.primal, excess)?;
             miss = vector::worst(miss, units.size_of_x(excess));
         }
-        terms.a.apply(&self.primal, image)?;
-        slope += recession(
-            &mut terms.g,
-            (image, self.unit * vector::max_abs(&terms.row_norms)),
-            [row_excess, far_m, moved_m],
-        )?;
-        let (norms, length) = (units.row_norms(terms), units.size_of_x(&self.primal));
-        miss = vector::worst(miss, vector::largest([row_excess, norms], |[e, norm]| e / norm));
-        let mut size = vector::largest([&point.z, norms], |[z, norm]| z * norm)
-            .max(units.size_of_slope(&units.linear));
-        let is_stated = terms.f_has(Abilities::PIECEWISE) && vector::max_abs(&units.linear) > 0.0;
+        terms.apply(&self.primal, image)?;
+        let reach = self.unit * vector::max_abs(&terms.row_norms);
+        let of_g = recession(&mut terms.g, (image, reach), [row_excess, far_m, moved_m])?;
+        let slope = terms.ranks.sum(Columns, slope)? + terms.ranks.sum(Rows, of_g)?;
+        let norms = units.row_norms(terms);
+        let figures = [
+            vector::worst(miss, vector::largest([row_excess, norms], |[e, norm]| e / norm)),
+            units.size_of_x(&self.primal),
+            vector::largest([&point.z, norms], |[z, norm]| z * norm),
+            units.size_of_slope(&units.linear),
+        ];
+        let [miss, length, pull, stated] = terms.ranks.maxima_anywhere(figures)?;
+        let (mut size, is_stated) =
+            (pull.max(stated), terms.f_has(Abilities::PIECEWISE) && stated > 0.0);
         if slope < 0.0 && (!is_stated || terms.smooth.is_some()) {
             size = size.max(self.steepness(terms, units)?);
         }
@@ -307,7 +309,7 @@ impl Rays {
         d.fill(1.0);
         units.divide_by_squared_weights(d);
         d.iter_mut().for_each(|d| *d = d.sqrt() * random.uniform(-1.0, 1.0));
-        terms.a.apply(d, image)?;
+        terms.apply(d, image)?;
         let slopes = [
             terms.f.recession(d, excess)?,
             terms.smooth.as_mut().map_or(Ok(0.0), |h| h.recession(d, excess))?,
@@ -315,7 +317,8 @@ impl Rays {
             // A function with only a prox shows its slope near the data.
             if terms.has_callbacks() { self.slope } else { 0.0 },
         ];
-        Ok(slopes.into_iter().map(f64::abs).filter(|slope| slope.is_finite()).fold(0.0, f64::max))
+        let finite = slopes.into_iter().map(f64::abs).filter(|slope| slope.is_finite());
+        terms.ranks.max_anywhere(finite.fold(0.0, f64::max))
     }
 }
 

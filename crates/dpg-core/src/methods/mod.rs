@@ -109,6 +109,14 @@ impl Method {
                 | Self::DualProximalGradient
                 | Self::AcceleratedDualProximalGradient
                 | Self::QuasiNewton
+                | Self::DualSubgradient
+                | Self::Admm
+                | Self::ChambollePock
+                | Self::ProximalGradient
+                | Self::AcceleratedProximalGradient
+                | Self::ProximalOuterLoop
+                | Self::Newton
+                | Self::NewtonCg
         )
     }
 }
@@ -137,6 +145,9 @@ fn build_unchecked(
         }
         Method::QuasiNewton if terms.ranks.split(Axis::Rows) => {
             boxed(|| lbfgs_distributed::new(terms, settings))
+        }
+        Method::Admm if terms.is_distributed() => {
+            boxed(|| chambolle_pock::ChambollePock::admm(terms, settings))
         }
         Method::Auto => boxed(|| auto::Auto::new(terms, settings)),
         Method::DualProximalGradient => boxed(|| DualGradient::new(terms, settings, false)),
@@ -178,7 +189,9 @@ fn build_unchecked(
             boxed(|| douglas_rachford::DouglasRachford::build(method, terms, settings))
         }
         Method::ProximalOuterLoop => boxed(|| outer_loop::OuterLoop::build(terms, settings)),
-        Method::Newton if terms.f.function().facets().plant.is_some() => {
+        Method::Newton
+            if terms.f.function().facets().plant.is_some() && !terms.is_distributed() =>
+        {
             match newton::Stagewise::new(terms)? {
                 Some(stagewise) => Ok(Box::new(stagewise)),
                 None => boxed(|| newton::Newton::new(method, terms, settings)),

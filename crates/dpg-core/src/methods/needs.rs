@@ -1,6 +1,7 @@
 //! What each method needs of a problem, and the error when it is missing.
 
 use crate::Method;
+use crate::ranks::Axis::{Columns, Rows};
 use crate::terms::Terms;
 use dpg_linalg::{Result, fail};
 use dpg_prox::{Abilities, Function};
@@ -24,7 +25,26 @@ impl std::fmt::Display for Lack {
     }
 }
 
+const ELSEWHERE: &str = "a function of another rank";
+
+/// What the function lacks on this rank, or else what it lacks `everywhere`.
+fn shared_out(
+    subject: &'static str,
+    own: &Function,
+    everywhere: Abilities,
+    abilities: Abilities,
+) -> Needs {
+    function(subject, own, abilities)?;
+    complaint(abilities - everywhere)
+        .map_or(Ok(()), |complaint| Err(Lack { subject: ELSEWHERE, name: None, complaint }))
+}
+
 fn function(subject: &'static str, function: &Function, abilities: Abilities) -> Needs {
+    let lack = |complaint| Err(Lack { subject, name: Some(function.name()), complaint });
+    complaint(abilities - function.abilities()).map_or(Ok(()), lack)
+}
+
+fn complaint(missing: Abilities) -> Option<&'static str> {
     const COMPLAINTS: &[(Abilities, &str)] = &[
         (Abilities::STRONGLY_CONVEX, "is not strongly convex"),
         (Abilities::ARGMIN, "has no argmin"),
@@ -37,15 +57,8 @@ fn function(subject: &'static str, function: &Function, abilities: Abilities) ->
         (Abilities::ENTRYWISE, "is not a sum over its entries"),
         (Abilities::SET, "is not a set"),
     ];
-    let missing = abilities - function.abilities();
-    if missing.is_empty() {
-        return Ok(());
-    }
-    let complaint = COMPLAINTS
-        .iter()
-        .find(|entry| missing.contains(entry.0))
-        .map_or("lacks an ability", |entry| entry.1);
-    Err(Lack { subject, name: Some(function.name()), complaint })
+    let first = || COMPLAINTS.iter().find(|entry| missing.contains(entry.0));
+    (!missing.is_empty()).then(|| first().map_or("lacks an ability", |entry| entry.1))
 }
 
 fn problem(holds: bool, complaint: &'static str) -> Needs {
@@ -54,8 +67,8 @@ fn problem(holds: bool, complaint: &'static str) -> Needs {
 
 /// The first thing that `method` needs and the problem lacks.
 pub(super) fn of(method: Method, terms: &Terms) -> Needs {
-    let f = |abilities| function("f", terms.f.function(), abilities);
-    let g = |abilities| function("g", terms.g.function(), abilities);
+    let f = |abilities| shared_out("f", terms.f.function(), terms.abilities(Columns), abilities);
+    let g = |abilities| shared_out("g", terms.g.function(), terms.abilities(Rows), abilities);
     let two_terms = || problem(terms.smooth.is_none(), "has a third, smooth term");
     let entries = || {
         problem(
@@ -64,12 +77,26 @@ pub(super) fn of(method: Method, terms: &Terms) -> Needs {
         )
     };
     let dual = Abilities::STRONGLY_CONVEX | Abilities::ARGMIN;
-    if terms.is_distributed() {
+    if let Some(census) = terms.whole.census {
         problem(method.can_be_distributed(), "is distributed over ranks")?;
-        let values = terms.f_has(Abilities::VALUE) && terms.g_has(Abilities::VALUE);
-        problem(values || method != Method::QuasiNewton, "has a function with no value")?;
+        two_terms()?;
+        match method {
+            Method::QuasiNewton => {
+                let values = problem(terms.has_values(), "has a function with no value");
+                return of(Method::DualProximalGradient, terms).and(values);
+            }
+            Method::Admm => {
+                let identities =
+                    problem(terms.whole.identities > 0, "has a block of A other than the identity");
+                return identities.and(of(Method::ChambollePock, terms));
+            }
+            Method::Newton | Method::NewtonCg => {
+                problem(!census.is_costly, "has a function that decomposes a matrix")?
+            }
+            _ => (),
+        }
     }
-    let identity = || problem(terms.a.operator().is_identity(), "has an A other than the identity");
+    let identity = || problem(terms.a_is_identity(), "has an A other than the identity");
     let no_rows = || problem(terms.m() == 0, "has a term g(Ax)");
     let both_proxes = || f(Abilities::PROX).and(g(Abilities::PROX));
     let prox_or_gradient = || f(Abilities::GRADIENT).or(f(Abilities::PROX));
@@ -147,6 +174,10 @@ pub(super) fn require(method: Method, terms: &Terms) -> Result<()> {
         return require(nearest, terms);
     }
     let Err(lack) = of(method, terms) else { return Ok(()) };
+    if lack.subject == ELSEWHERE {
+        // That rank is about to fail, with an error that names the function.
+        terms.ranks.max_anywhere(0.0)?;
+    }
     let others = applicable().map(|other| other.name()).collect::<Vec<_>>().join(", ");
     let others = if others.is_empty() { "none" } else { &others };
     fail!(

@@ -3,9 +3,9 @@
 use super::link::fingerprint;
 use super::{Axis, Ranks};
 use crate::point::Start;
-use crate::terms::Terms;
+use crate::terms::{Terms, is_costly};
 use crate::{Method, Problem, Settings, Term};
-use dpg_linalg::{Error, Result};
+use dpg_linalg::{Error, Result, rounding};
 use dpg_prox::rules::separable_sum;
 use dpg_prox::{Abilities, Update};
 
@@ -23,6 +23,21 @@ pub(crate) struct Whole {
     pub m: usize,
     /// The entries of A, as far as they are known.
     pub entries: usize,
+    /// The blocks of A that are not empty, if each of them is the identity; otherwise 0.
+    pub identities: usize,
+    /// What a choice of method needs to know of the ranks; `None` on one machine.
+    pub census: Option<Census>,
+}
+
+/// The most that any rank has, of each figure.
+#[derive(Clone, Copy)]
+pub(crate) struct Census {
+    pub ranks: usize,
+    /// The length of the split side, and the entries of A. A hidden block counts as dense.
+    pub length: f64,
+    pub entries: f64,
+    /// Whether f or g decomposes a matrix.
+    pub is_costly: bool,
 }
 
 /// An update of one block of a term, if there is one.
@@ -41,7 +56,9 @@ impl Ranks {
         let (n, m) = (problem.primal_size(), problem.dual_size());
         let entries = problem.a.entry_count().unwrap_or(0);
         if !self.is_distributed() {
-            return Ok(Whole { f: Abilities::all(), g: Abilities::all(), n, m, entries });
+            let (f, g, identities) =
+                (Abilities::all(), Abilities::all(), problem.a.is_identity().into());
+            return Ok(Whole { f, g, n, m, entries, identities, census: None });
         }
         self.count_off()?;
         let by_terms = self.split(Axis::Rows);
@@ -60,24 +77,40 @@ impl Ranks {
         )?;
         self.compare(Error::SizeMismatch, [(name, shared as f64, COUNT)])?;
 
-        let [n] = self.sums(Axis::Columns, [n as f64])?;
-        let [m] = self.sums(Axis::Rows, [m as f64])?;
+        let (length, is_identity) = (n + m - shared, problem.a.is_identity());
+        let counts = [length, entries, is_identity.into(), (length > 0 && !is_identity).into()];
+        let side = self.shared().other();
+        let [total, entries, identities, others] =
+            self.sums(side, counts.map(|count| count as f64))?.map(|count| count as usize);
+        let (n, m) = if by_terms { (n, total) } else { (total, m) };
+        let identities = if others == 0 { identities } else { 0 };
         let mut whole = Whole {
             f: Abilities::all(),
             g: Abilities::all(),
-            n: n as usize,
-            m: m as usize,
-            entries: 0,
+            n,
+            m,
+            entries,
+            identities,
+            census: None,
         };
+
         let mut link = self.link();
-        let room = (shared + MOST_SCALARS).max(MOST_GATHERED * link.size);
-        link.reserve(room)?;
+        let mut census = Census { ranks: link.size, length: 0.0, entries: 0.0, is_costly: false };
+        link.reserve((2 * shared + MOST_SCALARS).max(MOST_GATHERED * census.ranks))?;
         let [f, g] = [&problem.f, &problem.g].map(|function| function.abilities().bits().into());
-        for &[f, g, entries] in link.gather([f, g, entries as f64])? {
+        let entries = problem.a.entry_count().unwrap_or(length.saturating_mul(shared)) as f64;
+        let is_costly = is_costly(&problem.f) || is_costly(&problem.g);
+        let own = [f, g, length as f64, entries, is_costly.into(), rounding::signature().into()];
+        let all = link.gather(own)?;
+        for &[f, g, length, entries, is_costly, _] in all {
             whole.f &= Abilities::from_bits_retain(f as u32);
             whole.g &= Abilities::from_bits_retain(g as u32);
-            whole.entries = whole.entries.saturating_add(entries as usize);
+            (census.length, census.entries) =
+                (census.length.max(length), census.entries.max(entries));
+            census.is_costly |= is_costly != 0.0;
         }
+        link.is_mixed = all.iter().any(|other| other.last() != own.last());
+        whole.census = Some(census);
         Ok(whole)
     }
 

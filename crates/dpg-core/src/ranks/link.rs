@@ -17,6 +17,8 @@ const LATE: usize = 2;
 const TAG: usize = 3;
 const TAG_SQUARED: usize = 4;
 const HEADER: usize = 5;
+/// What a setback adds to [`FAILED`], where a failure adds 1.
+const SETBACK: f64 = 2.0 * MOST_RANKS as f64;
 
 /// Payloads up to this length all take the same frame, and need no announcement.
 const SHORTEST: usize = 11;
@@ -50,6 +52,18 @@ pub(super) struct Link {
     ended: Option<Error>,
     /// Whether the all-reduce itself has failed.
     broken: bool,
+    /// Whether another rank's setback has cut the latest exchange short.
+    pub is_set_back: bool,
+    /// Whether some ranks round differently from others.
+    pub is_mixed: bool,
+}
+
+/// What a rank has to say in a frame, beside its numbers.
+#[derive(Clone, Copy)]
+enum News<'a> {
+    None,
+    Setback,
+    Failure(&'a Error),
 }
 
 impl Link {
@@ -72,6 +86,8 @@ impl Link {
             agreed: Limits::default(),
             ended: None,
             broken: false,
+            is_set_back: false,
+            is_mixed: false,
         })
     }
 
@@ -88,7 +104,7 @@ impl Link {
         if self.broken {
             fail!(InvalidState, "the all-reduce has failed before; expected a new solver");
         }
-        (self.wished, self.agreed, self.ended) = Default::default();
+        (self.wished, self.agreed, self.ended, self.is_set_back) = Default::default();
         self.note(call);
         Ok(())
     }
@@ -99,9 +115,28 @@ impl Link {
             return Err(error.clone());
         }
         self.note(u64::MAX);
-        self.send(self.promised[0], outcome.as_ref().err(), |_| ())?;
+        let news = outcome.as_ref().err().map_or(News::None, News::Failure);
+        // A rank with a setback goes on, and has to meet this frame again.
+        while let Err(error) = self.send(self.promised[0], news, |_| ()) {
+            if !std::mem::take(&mut self.is_set_back) {
+                return Err(error);
+            }
+        }
         self.promised = [SHORTEST; 2];
         outcome
+    }
+
+    /// Has the exchange that the other ranks make next return [`Error::NoMinimizer`], unless this
+    /// rank has just been told so itself. The call goes on.
+    pub fn set_back(&mut self) -> Result<()> {
+        if let Some(error) = &self.ended {
+            return Err(error.clone());
+        }
+        if !self.is_set_back {
+            self.send(self.promised[0], News::Setback, |_| ())?;
+        }
+        self.is_set_back = false;
+        Ok(())
     }
 
     /// Ends the call with an error that all ranks have found from the same numbers.
@@ -124,9 +159,9 @@ impl Link {
         self.reserve(needed)?;
         self.note(length as u64);
         if needed > next {
-            self.send(next, None, |_| ())?;
+            self.send(next, News::None, |_| ())?;
         }
-        self.send(needed.max(next), None, |payload| write(&mut payload[..length]))?;
+        self.send(needed.max(next), News::None, |payload| write(&mut payload[..length]))?;
         self.promised = [after_next, needed];
         self.note(fingerprint(&self.frame[HEADER..][..length]));
         Ok(&self.frame[HEADER..][..length])
@@ -140,23 +175,23 @@ impl Link {
         Ok(slots.as_chunks().0)
     }
 
-    fn send(
-        &mut self,
-        length: usize,
-        failure: Option<&Error>,
-        write: impl FnOnce(&mut [f64]),
-    ) -> Result<()> {
+    fn send(&mut self, length: usize, news: News, write: impl FnOnce(&mut [f64])) -> Result<()> {
         let (frame, tag) = (&mut self.frame[..HEADER + length], self.checksum >> (64 - TAG_BITS));
         frame.fill(0.0);
-        frame[FAILED] = failure.is_some().into();
+        let failure = if let News::Failure(error) = news { Some(error) } else { None };
+        let is_setback = matches!(news, News::Setback);
+        frame[FAILED] = if is_setback { SETBACK } else { failure.is_some().into() };
         (frame[STOPPED], frame[LATE]) = (self.wished.stopped.into(), self.wished.late.into());
         (frame[TAG], frame[TAG_SQUARED]) = (tag as f64, (tag * tag) as f64);
         write(&mut frame[HEADER..]);
         self.all_reduce(HEADER + length)?;
 
-        if self.frame[FAILED] != 0.0 {
+        if self.frame[FAILED] % SETBACK != 0.0 {
             let error = self.first_failure(failure)?;
             return Err(self.end(error));
+        } else if self.frame[FAILED] != 0.0 {
+            (self.promised, self.checksum, self.is_set_back) = ([SHORTEST; 2], 0, !is_setback);
+            return if is_setback { Ok(()) } else { Err(Error::NoMinimizer) };
         }
         // The tags are all equal just when their variance is 0.
         let [sum, squares] = [TAG, TAG_SQUARED].map(|slot| self.frame[slot] as u64 as u128);

@@ -6,10 +6,10 @@ mod agreement;
 mod fault;
 mod link;
 
-pub(crate) use agreement::Whole;
+pub(crate) use agreement::{Census, Whole};
 pub(crate) use link::Limits;
 
-use dpg_linalg::vector::worst;
+use dpg_linalg::vector::{self, worst};
 use dpg_linalg::{Error, Result};
 use link::{Link, fingerprint};
 use std::panic::{self, AssertUnwindSafe};
@@ -46,6 +46,12 @@ pub(crate) enum Axis {
     Rows,
 }
 
+impl Axis {
+    pub fn other(self) -> Self {
+        if self == Self::Columns { Self::Rows } else { Self::Columns }
+    }
+}
+
 /// The calls that all ranks make together.
 #[derive(Clone, Copy)]
 pub(crate) enum Call {
@@ -79,6 +85,51 @@ impl Ranks {
     #[inline]
     pub fn split(&self, side: Axis) -> bool {
         matches!(self.0, Some((split, _)) if split == side)
+    }
+
+    /// The axis that all ranks hold whole; the columns on one machine.
+    pub fn shared(&self) -> Axis {
+        if self.split(Axis::Columns) { Axis::Rows } else { Axis::Columns }
+    }
+
+    /// Whether some ranks round differently from others.
+    pub fn is_mixed(&self) -> bool {
+        self.is_distributed() && self.link().is_mixed
+    }
+
+    /// Replaces `parts` by those of rank 0, if the ranks may have rounded them differently.
+    pub fn follow_first(&self, parts: &mut [&mut [f64]]) -> Result<()> {
+        if !self.is_mixed() {
+            return Ok(());
+        }
+        if self.link().rank != 0 {
+            parts.iter_mut().for_each(|part| part.fill(0.0));
+        }
+        self.add_across(parts)
+    }
+
+    /// Drops the work at hand on all ranks, where this one alone may have met a reason to. The
+    /// exchange that the others make next returns [`Error::NoMinimizer`], and they then call this too.
+    pub fn set_back(&self) -> Result<()> {
+        if self.is_distributed() { self.link().set_back() } else { Ok(()) }
+    }
+
+    /// Whether the latest exchange ended by another rank's [`Ranks::set_back`].
+    pub fn is_set_back(&self) -> bool {
+        self.is_distributed() && self.link().is_set_back
+    }
+
+    /// `None` on all ranks if the work had no minimizer on some. It must end with an exchange.
+    pub fn unless_no_minimizer<T>(&self, outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Err(Error::NoMinimizer) => self.set_back().map(|()| None),
+            done => done.map(Some),
+        }
+    }
+
+    /// Makes room for an exchange of this length, so that a solve need not.
+    pub fn reserve(&self, length: usize) -> Result<()> {
+        self.link().reserve(length)
     }
 
     fn link(&self) -> MutexGuard<'_, Link> {
@@ -164,7 +215,12 @@ impl Ranks {
     /// The largest value of any rank, for one that depends on both sides.
     #[inline]
     pub fn max_anywhere(&self, value: f64) -> Result<f64> {
-        self.max(Axis::Rows, self.max(Axis::Columns, value)?)
+        Ok(self.maxima_anywhere([value])?[0])
+    }
+
+    #[inline]
+    pub fn maxima_anywhere<const K: usize>(&self, values: [f64; K]) -> Result<[f64; K]> {
+        if self.is_distributed() { self.fold_across(values, worst) } else { Ok(values) }
     }
 
     /// Whether `condition` holds on some rank.
@@ -182,6 +238,20 @@ impl Ranks {
             large => large,
         };
         if self.split(side) { Ok(self.fold_across([norm], join)?[0]) } else { Ok(norm) }
+    }
+
+    /// The root mean square of a vector along `side`.
+    pub fn root_mean_square(&self, side: Axis, part: &[f64]) -> Result<f64> {
+        if !self.split(side) {
+            return Ok(vector::root_mean_square(part));
+        }
+        let [squares, count] = self.sums(side, [vector::dot(part, part), part.len() as f64])?;
+        Ok((squares / count.max(1.0)).sqrt())
+    }
+
+    #[inline]
+    pub fn sum(&self, side: Axis, partial: f64) -> Result<f64> {
+        Ok(self.sums(side, [partial])?[0])
     }
 
     fn fold_across<const K: usize>(

@@ -3,8 +3,9 @@
 //! A norm over all of x sees only its large entries, and a norm over a gradient only the others.
 //! Where the columns differ widely, tests and proofs therefore also measure wⱼxⱼ.
 
-use super::components;
-use crate::ranks::Axis::Columns;
+use super::components::{self, with_row};
+use crate::ranks::Axis::{Columns, Rows};
+use crate::ranks::Ranks;
 use crate::terms::Terms;
 use dpg_linalg::{Dense, Matrix, Result, memory, vector};
 use dpg_prox::Abilities;
@@ -45,9 +46,8 @@ impl Balance {
         }) {
             return Ok(None);
         }
-        let entries =
-            if spread.is_some() || terms.is_distributed() { None } else { read_entries(terms)? };
-        if spread.is_none() && entries.is_none() {
+        let entries = if spread.is_some() { None } else { read_entries(terms)? };
+        if spread.is_none() && terms.ranks.max_anywhere(entries.is_none().into())? > 0.0 {
             return Ok(None);
         }
         let (weights, row_norms) = (memory::zeros(terms.n())?, memory::zeros(terms.m())?);
@@ -78,7 +78,10 @@ impl Balance {
     ) -> Result<bool> {
         let Self { weights, largest, row_norms, reads_bounds, entries, parents, image } = self;
         match entries {
-            Some(a) => write_column_sizes(a, (curvature, linear), weights, [spare, counts]),
+            Some(a) => {
+                let room = [&mut *spare, counts, image, row_norms];
+                write_column_sizes((a, &terms.ranks), [linear, curvature], weights, room)?;
+            }
             None => vector::map(weights, [curvature], |_, [p]| p.sqrt()),
         }
         let extremes = vector::maxima([weights], |[w]| [w, w.recip()]);
@@ -90,7 +93,8 @@ impl Balance {
         *largest = spread.sqrt();
         vector::scale(*largest / most, weights);
         let room = (&mut parents[..], [&mut *spare, counts]);
-        *reads_bounds = entries.as_ref().is_some_and(|a| {
+        // No rank sees which columns the rows of the others join.
+        *reads_bounds = entries.as_ref().filter(|_| !terms.is_distributed()).is_some_and(|a| {
             components::align((a, terms.g.function()), [linear, curvature], weights, room)
         });
         vector::map(spare, [weights], |_, [w]| w.powi(-2));
@@ -143,38 +147,52 @@ pub(crate) fn far_apart_columns(terms: &mut Terms) -> Result<Option<Vec<f64>>> {
 /// The w of the least-squares fit log|Aᵢⱼ| ≈ log rᵢ + log wⱼ over the nonzeros, with q and the
 /// root of the curvature as two more rows. Unlike a norm, it follows any change of units exactly.
 fn write_column_sizes(
-    a: &Matrix,
-    (curvature, linear): (&[f64], &[f64]),
+    (a, ranks): (&Matrix, &Ranks),
+    [linear, curvature]: [&[f64]; 2],
     logs: &mut [f64],
-    [shifts, counts]: [&mut [f64]; 2],
-) {
+    [shifts, counts, row_sums, row_counts]: [&mut [f64]; 4],
+) -> Result<()> {
     logs.fill(0.0);
     let mut scatter = 0.0;
     for _ in 0..MOST_ROUNDS {
         shifts.fill(0.0);
         counts.fill(0.0);
         let mut fit = Fit { logs, shifts, counts, sampled: 0, squares: 0.0 };
-        fit.add_row(linear.iter().copied().enumerate());
-        fit.add_row(curvature.iter().map(|p| p.sqrt()).enumerate());
+        for (row, root) in [(linear, (|q| q) as fn(f64) -> f64), (curvature, f64::sqrt)] {
+            let row = row.iter().copied().map(root).enumerate();
+            fit.add_row(row.clone(), Some(ranks.sums(Columns, fit.total(row))?));
+        }
+        if ranks.split(Columns) {
+            for i in 0..a.rows() {
+                [row_sums[i], row_counts[i]] = with_row(a, i, |row| fit.total(row));
+            }
+            ranks.add(Columns, [row_sums, row_counts])?;
+        }
         // Every so many rows come first, so that a sample is from all over the matrix.
         let stride = (a.rows() / SAMPLE as usize).max(1);
         for i in (0..stride).flat_map(|first| (first..a.rows()).step_by(stride)) {
+            let total = ranks.split(Columns).then(|| [row_sums[i], row_counts[i]]);
             match a {
                 _ if fit.sampled == a.cols() => break,
-                Matrix::Dense(a) => fit.add_row(a.view().row(i).iter().copied().enumerate()),
-                Matrix::Sparse(a) => fit.add_row(a.row_entries(i)),
+                Matrix::Dense(a) => fit.add_row(a.view().row(i).iter().copied().enumerate(), total),
+                Matrix::Sparse(a) => fit.add_row(a.row_entries(i), total),
             }
         }
-        scatter = (fit.squares / vector::sum([counts], |[count]| count).max(1.0)).sqrt();
+        let mut squares = [fit.squares];
+        ranks.add(Rows, [shifts, counts, &mut squares])?;
+        let [squares, count] =
+            ranks.sums(Columns, [squares[0], vector::sum([counts], |[count]| count)])?;
+        scatter = (squares / count.max(1.0)).sqrt();
         vector::map(shifts, [counts], |sum, [count]| sum / count.max(1.0));
         vector::axpy(1.0, shifts, logs);
-        if vector::max_abs(shifts) < 0.5 {
+        if ranks.max(Columns, vector::max_abs(shifts))? < 0.5 {
             break;
         }
     }
     // Entries that fade across the matrix, as in a kernel, fit no units at all.
     let is_explained = f64::from(scatter <= MOST_SCATTER);
     vector::map(logs, [], |log, []| 2f64.powi((is_explained * log).round() as i32));
+    Ok(())
 }
 
 /// One round of the fit: for each column, the sum and the number of its residuals.
@@ -188,16 +206,30 @@ struct Fit<'a> {
     squares: f64,
 }
 
+/// The residual of each nonzero of a row.
+fn residuals(
+    logs: &[f64],
+    row: impl Iterator<Item = (usize, f64)>,
+) -> impl Iterator<Item = (usize, f64)> {
+    let exponent = |entry: f64| (entry.abs().to_bits() >> 52) as f64;
+    row.filter(|entry| entry.1 != 0.0).map(move |(j, entry)| (j, exponent(entry) - logs[j]))
+}
+
 impl Fit<'_> {
-    fn add_row(&mut self, row: impl Iterator<Item = (usize, f64)> + Clone) {
-        let exponent = |entry: f64| (entry.abs().to_bits() >> 52) as f64;
-        let residuals = row
-            .filter(|entry| entry.1 != 0.0)
-            .map(|(j, entry)| (j, exponent(entry) - self.logs[j]));
-        let (count, sum) =
-            residuals.clone().fold((0.0, 0.0), |(k, sum), (_, r)| (k + 1.0, sum + r));
+    /// The sum and the number of a row's residuals.
+    fn total(&self, row: impl Iterator<Item = (usize, f64)>) -> [f64; 2] {
+        residuals(self.logs, row).fold([0.0; 2], |[sum, k], (_, r)| [sum + r, k + 1.0])
+    }
+
+    /// `total` is that of the whole row, if this rank has only a part.
+    fn add_row(
+        &mut self,
+        row: impl Iterator<Item = (usize, f64)> + Clone,
+        total: Option<[f64; 2]>,
+    ) {
+        let [sum, count] = total.unwrap_or_else(|| self.total(row.clone()));
         // A lone entry says nothing about its column.
-        for (j, residual) in residuals.filter(|_| count > 1.0) {
+        for (j, residual) in residuals(self.logs, row).filter(|_| count > 1.0) {
             self.shifts[j] += residual - sum / count;
             self.squares += (residual - sum / count).powi(2);
             self.counts[j] += 1.0;

@@ -25,7 +25,7 @@ impl Islands<'_> {
     }
 }
 
-fn with_row<T>(
+pub(super) fn with_row<T>(
     a: &Matrix,
     i: usize,
     read: impl FnOnce(&mut dyn Iterator<Item = (usize, f64)>) -> T,

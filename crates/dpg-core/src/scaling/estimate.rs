@@ -3,6 +3,8 @@
 
 use super::equalize_groups;
 use super::units::write_own_minimizer;
+use crate::ranks::Axis::{self, Columns, Rows};
+use crate::ranks::Ranks;
 use crate::terms::Terms;
 use dpg_linalg::{Random, Result, memory, vector};
 use dpg_prox::{Abilities, Evaluator};
@@ -46,7 +48,7 @@ impl ScaleEstimate {
         terms.g.project_on_domain(zero_m, y)?;
         if terms.g_has(Abilities::FINITE | Abilities::PROX)
             && !terms.g_has(Abilities::QUADRATIC)
-            && !descend(&mut terms.g, zero_m, [y, further])?
+            && !descend(terms, Rows, zero_m, [y, further])?
         {
             y.fill(0.0);
         }
@@ -54,7 +56,7 @@ impl ScaleEstimate {
             part.fill(0.0);
         }
         vector::map(y, [&self.norms], |y, [norm]| y / norm);
-        Ok(vector::root_mean_square(x).max(vector::root_mean_square(y)))
+        Ok(terms.ranks.root_mean_square(Columns, x)?.max(terms.ranks.root_mean_square(Rows, y)?))
     }
 
     /// How far a barrier drives an x that nothing pushes: to its own minimizer, or as far as the
@@ -63,26 +65,26 @@ impl ScaleEstimate {
         let ([zero_n, x, beyond, _], [zero_m, y, further, _]) =
             (&mut self.spare_n, &mut self.spare_m);
         let mut size = 0.0;
-        if is_barrier(&terms.g) && descend(&mut terms.g, zero_m, [y, further])? {
+        if is_barrier(terms.abilities(Rows)) && descend(terms, Rows, zero_m, [y, further])? {
             vector::map(y, [&self.norms], |y, [norm]| y / norm);
-            size = vector::root_mean_square(y);
+            size = terms.ranks.root_mean_square(Rows, y)?;
         }
-        if !is_barrier(&terms.f) {
+        if !is_barrier(terms.abilities(Columns)) {
             return Ok(size);
         }
-        if descend(&mut terms.f, zero_n, [x, beyond])? {
-            return Ok(size.max(vector::root_mean_square(x)));
+        if descend(terms, Columns, zero_n, [x, beyond])? {
+            return Ok(size.max(terms.ranks.root_mean_square(Columns, x)?));
         }
-        terms.a.apply(beyond, further)?;
+        terms.apply(beyond, further)?;
+        let mut nearness = 0.0;
         if vector::is_finite(further) {
             terms.g.project_on_domain(further, y)?;
-            let rows = [&further[..], y, &self.norms];
-            let nearness = vector::largest(rows, |[far, wall, norm]| {
+            nearness = vector::largest([further, y, &self.norms], |[far, wall, norm]| {
                 if wall != 0.0 && wall.abs() < 1e-3 * far.abs() { norm / wall } else { 0.0 }
             });
-            size = if nearness > 0.0 { size.max(nearness.recip()) } else { size };
         }
-        Ok(size)
+        let nearness = terms.ranks.max(Rows, nearness)?;
+        Ok(if nearness > 0.0 { size.max(nearness.recip()) } else { size })
     }
 
     /// x is as large as the data take it from 0, and the slope is the steepest at that distance.
@@ -92,10 +94,13 @@ impl ScaleEstimate {
         let or_one = |size: f64| if known(&size) { size } else { 1.0 };
         let push = Some(self.push(terms)?).filter(known);
         let x = or_one(push.map_or_else(|| self.drive(terms), Ok)?);
-        let mut steepest = slope(&mut terms.f, x, &self.ones, &mut self.spare_n)?;
-        steepest = steepest.max(slope(&mut terms.g, x, &self.norms, &mut self.spare_m)?);
+        let [of_f, of_g] = [Columns, Rows].map(|side| (side, terms.abilities(side)));
+        let (ranks, ones, norms) = (&terms.ranks, (x, &self.ones[..]), (x, &self.norms[..]));
+        let mut steepest = slope(&mut terms.f, (ranks, of_f), ones, &mut self.spare_n)?;
+        steepest = steepest.max(slope(&mut terms.g, (ranks, of_g), norms, &mut self.spare_m)?);
         if let Some(h) = &mut terms.smooth {
-            steepest = steepest.max(slope(h, x, &self.ones, &mut self.spare_n)?);
+            let of_h = (Columns, h.function().abilities());
+            steepest = steepest.max(slope(h, (ranks, of_h), ones, &mut self.spare_n)?);
         }
         Ok(Sizes { x, slope: or_one(steepest) })
     }
@@ -110,19 +115,25 @@ impl ScaleEstimate {
     ) -> Result<bool> {
         let ([direction, excess, ..], [image, row_excess, ..]) =
             (&mut self.spare_n, &mut self.spare_m);
-        let length = vector::largest([to, from], |[to, from]| to - from);
-        if !length.is_normal() || terms.f_has(Abilities::STRONGLY_CONVEX) {
+        if terms.f_has(Abilities::STRONGLY_CONVEX) {
+            return Ok(false);
+        }
+        let length =
+            terms.ranks.max(Columns, vector::largest([to, from], |[to, from]| to - from))?;
+        if !length.is_normal() {
             return Ok(false);
         }
         vector::map(direction, [to, from], |_, [to, from]| (to - from) / length);
-        terms.a.apply(direction, image)?;
-        let mut slope = terms.g.recession(image, row_excess)?;
+        terms.apply(direction, image)?;
+        let of_g = terms.g.recession(image, row_excess)?;
         let mut miss = vector::largest([row_excess, &self.norms], |[excess, norm]| excess / norm);
+        let mut of_x = 0.0;
         for term in [&mut terms.f].into_iter().chain(&mut terms.smooth) {
-            slope += term.recession(direction, excess)?;
+            of_x += term.recession(direction, excess)?;
             miss = miss.max(vector::max_abs(excess));
         }
-        Ok(-slope > 100.0 * miss * sizes.slope)
+        let slope = terms.ranks.sum(Rows, of_g)? + terms.ranks.sum(Columns, of_x)?;
+        Ok(-slope > 100.0 * terms.ranks.max_anywhere(miss)? * sizes.slope)
     }
 }
 
@@ -134,41 +145,46 @@ fn is_rounding(v: &[f64]) -> bool {
 
 /// Whether the function has a cost and a domain with an edge, and is not piecewise. One without a
 /// conjugate is likely a callback, which need not survive very long steps.
-fn is_barrier(function: &Evaluator) -> bool {
-    let plain = Abilities::SET | Abilities::FINITE | Abilities::PIECEWISE;
-    let function = function.function();
-    function.has(Abilities::PROX | Abilities::CONJUGATE_VALUE)
-        && !function.abilities().intersects(plain)
+fn is_barrier(abilities: Abilities) -> bool {
+    abilities.contains(Abilities::PROX | Abilities::CONJUGATE_VALUE)
+        && !abilities.intersects(Abilities::SET | Abilities::FINITE | Abilities::PIECEWISE)
 }
 
-/// Takes a long step from `zero` and a longer one. Returns whether that goes no further, so that
-/// both have reached a minimizer.
-fn descend(function: &mut Evaluator, zero: &[f64], [near, far]: [&mut [f64]; 2]) -> Result<bool> {
+/// Takes a long step from `zero` and a longer one, on the function of `side`. Returns whether that
+/// goes no further, so that both have reached a minimizer.
+fn descend(
+    terms: &mut Terms,
+    side: Axis,
+    zero: &[f64],
+    [near, far]: [&mut [f64]; 2],
+) -> Result<bool> {
+    let function = if side == Columns { &mut terms.f } else { &mut terms.g };
     function.prox(zero, 1e30, near)?;
     function.prox(zero, 1e40, far)?;
-    Ok(vector::root_mean_square(far) <= 1.01 * vector::root_mean_square(near))
+    Ok(terms.ranks.root_mean_square(side, far)?
+        <= 1.01 * terms.ranks.root_mean_square(side, near)?)
 }
 
 /// The typical slope at an arbitrary point with entries of about size·units, per unit; 0 if none
 /// shows. A prox shows it once its step moves the point a little, but well beyond rounding.
 fn slope(
     function: &mut Evaluator,
-    size: f64,
-    units: &[f64],
+    (ranks, (side, abilities)): (&Ranks, (Axis, Abilities)),
+    (size, units): (f64, &[f64]),
     [v, steps, y, z]: &mut [Vec<f64>; 4],
 ) -> Result<f64> {
-    let (abilities, mut random) = (function.function().abilities(), Random::new(0));
+    let mut random = Random::new(0);
     y.iter_mut().zip(units).for_each(|(y, unit)| *y = size * unit * random.uniform(-1.0, 1.0));
     let per_unit = |z: &mut [f64]| {
         vector::map(z, [units], |z, [unit]| z * unit);
-        vector::root_mean_square(z)
+        ranks.root_mean_square(side, z)
     };
-    if units.is_empty() || abilities.contains(Abilities::SET) {
+    if (units.is_empty() && !ranks.split(side)) || abilities.contains(Abilities::SET) {
         return Ok(0.0);
     }
     if abilities.contains(Abilities::GRADIENT) {
         function.gradient(y, z)?;
-        return Ok(per_unit(z));
+        return per_unit(z);
     }
     if !abilities.contains(Abilities::PROX) {
         return Ok(0.0);
@@ -177,7 +193,7 @@ fn slope(
     let mut probe = |step: f64| -> Result<f64> {
         vector::map(steps, [units], |_, [unit]| step * unit * unit);
         function.decompose_groups(0, v, steps, (y, z))?;
-        Ok(per_unit(z))
+        per_unit(z)
     };
     let mut step = size;
     for _ in 0..8 {

@@ -9,7 +9,7 @@ use dpg_prox::{Abilities, Function};
 /// entries of a group of g share the largest of theirs.
 pub(crate) fn dual_diagonal(terms: &mut Terms) -> Result<Vec<f64>> {
     let mut inverse = memory::zeros(terms.n())?;
-    terms.f.function().write_curvature(&mut inverse);
+    terms.write_curvature(&mut inverse)?;
     let first = terms.ranks.max(Columns, inverse.first().copied().unwrap_or(0.0))?;
     let mut diagonal = memory::zeros(terms.m())?;
     let spread = vector::largest([&inverse], |[curvature]| curvature - first);

@@ -2,9 +2,9 @@
 
 use super::balance::Balance;
 use super::domain_probes::{LEAST_SIZE, least_length, nearest_face};
-use crate::ranks::Axis::{Columns, Rows};
+use crate::ranks::Axis::Columns;
 use crate::terms::Terms;
-use dpg_linalg::{Error, Random, Result, vector};
+use dpg_linalg::{Random, Result, vector};
 use dpg_prox::{Abilities, Evaluator};
 
 /// An x at least this large is its own measure, if f keeps it from wandering.
@@ -59,9 +59,9 @@ impl Units {
     /// `own` and `spare` are two vectors as long as x each, here and in [`Units::refresh`].
     pub fn new(terms: &mut Terms, own: [Vec<f64>; 2], spare: [&mut [f64]; 2]) -> Result<Self> {
         let [mut curvature, mut linear] = own;
-        terms.f.function().write_curvature(&mut curvature);
+        terms.write_curvature(&mut curvature)?;
         if terms.f_has(Abilities::CONIC) {
-            terms.f.function().write_linear(&mut linear);
+            terms.write_linear(&mut linear)?;
         }
         let idle_balance = Balance::new(terms, &curvature)?;
         let mut units = Self {
@@ -82,10 +82,10 @@ impl Units {
     pub fn refresh(&mut self, terms: &mut Terms, [fresh, spare]: [&mut [f64]; 2]) -> Result<()> {
         // An update can change the q of a conic f, and the curvature of any other.
         let stated = if terms.f_has(Abilities::CONIC) {
-            terms.f.function().write_linear(fresh);
+            terms.write_linear(fresh)?;
             &mut self.linear
         } else {
-            terms.f.function().write_curvature(fresh);
+            terms.write_curvature(fresh)?;
             &mut self.curvature
         };
         let reads_bounds = self.balance.as_ref().is_some_and(|balance| balance.reads_bounds);
@@ -316,20 +316,14 @@ impl Units {
                 slopes[2] = vector::largest([out_m, norms], |[z, norm]| z * norm);
             }
         }
-        let slopes = terms.ranks.maxima(Rows, terms.ranks.maxima(Columns, slopes)?)?;
+        let slopes = terms.ranks.maxima_anywhere(slopes)?;
         Ok(slopes.into_iter().filter(|&slope| slope > 0.0).fold(f64::INFINITY, f64::min))
     }
 }
 
 /// Writes the minimizer of a strongly convex f, given zeros. Returns false if there is none.
 pub(crate) fn write_own_minimizer(terms: &mut Terms, zeros: &[f64], x: &mut [f64]) -> Result<bool> {
-    if !terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) {
-        return Ok(false);
-    }
-    match terms.f.argmin(zeros, x) {
-        Err(Error::NoMinimizer) => Ok(false),
-        done => done.map(|()| true),
-    }
+    Ok(terms.f_has(Abilities::ARGMIN | Abilities::STRONGLY_CONVEX) && terms.try_argmin(zeros, x)?)
 }
 
 /// Writes a minimizer of g, if it offers a way to one.

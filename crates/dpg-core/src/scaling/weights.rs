@@ -2,6 +2,7 @@
 
 use super::equalize_groups;
 use crate::Settings;
+use crate::ranks::Axis::Rows;
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory, vector};
 use dpg_prox::Evaluator;
@@ -50,6 +51,7 @@ pub(crate) fn column_squares(terms: &Terms, rows: &[f64]) -> Result<Vec<f64>> {
     let mut squares = memory::zeros(terms.n())?;
     let mut adjoint = dpg_operator::transpose(terms.a.operator())?.applicator(&terms.threads)?;
     adjoint.row_squares(rows, &mut squares)?;
+    terms.ranks.add(Rows, [&mut squares])?;
     equalize_groups(terms.f.function(), &mut squares);
     fill_gaps(&mut squares);
     Ok(squares)

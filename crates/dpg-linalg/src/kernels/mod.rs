@@ -3,6 +3,7 @@
 pub mod blas;
 pub mod elementary;
 pub mod lapack;
+pub mod rounding;
 pub mod row_kernels;
 pub mod simd;
 pub mod single_rows;

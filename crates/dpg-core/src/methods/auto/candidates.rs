@@ -9,9 +9,9 @@ use super::{fit_as_loss, kept_bounds, loss_as_fit};
 use crate::Method;
 use crate::methods::dual::fused;
 use crate::methods::interior_point::{banded_dual, is_piecewise};
-use crate::methods::newton::is_costly;
 use crate::methods::{needs, working_set};
 use crate::terms::Terms;
+use crate::terms::is_costly;
 use dpg_linalg::Result;
 use dpg_prox::Abilities;
 
@@ -84,13 +84,17 @@ pub(crate) fn dual_methods(terms: &Terms) -> [Method; 2] {
 
 /// Offers each candidate. Of those that cost the same, the better one comes first.
 pub(super) fn visit(terms: &Terms, visit: &mut dyn FnMut(Candidate)) -> Result<()> {
-    let general_rows = kept_bounds::general_row_count(terms).filter(|_| !terms.matrices_change());
-    let costs = Costs::new(terms, general_rows.unwrap_or(terms.m()))?;
     let mut offer = |method, form, cost, pace, reason| {
         if applies(method, terms) {
             visit(Candidate { method, form, cost, pace, reason });
         }
     };
+    if let Some(census) = terms.whole.census {
+        super::over_ranks::visit(terms, census, &mut offer);
+        return Ok(());
+    }
+    let general_rows = kept_bounds::general_row_count(terms).filter(|_| !terms.matrices_change());
+    let costs = Costs::new(terms, general_rows.unwrap_or(terms.m()))?;
     other_statements(terms, &costs, &mut offer)?;
     let conic = conic_cost(terms);
     first_order(terms, &costs, (&conic, general_rows.is_some()), &mut offer);
@@ -98,7 +102,7 @@ pub(super) fn visit(terms: &Terms, visit: &mut dyn FnMut(Candidate)) -> Result<(
     Ok(())
 }
 
-type Offer<'a> = dyn FnMut(Method, Form, f64, Pace, &'static str) + 'a;
+pub(super) type Offer<'a> = dyn FnMut(Method, Form, f64, Pace, &'static str) + 'a;
 
 /// Whether f is a quadratic with a small factor, beside a prox of x that no working set can take.
 fn has_cheap_fit(terms: &Terms) -> bool {
@@ -108,8 +112,7 @@ fn has_cheap_fit(terms: &Terms) -> bool {
         && !terms.f_has(Abilities::ENTRYWISE)
         && terms.a.operator().is_identity()
         && loss_as_fit::suits_splitting(terms.g.function(), short)
-        && terms.smooth.is_none()
-        && !(terms.has_steps_of_its_own() || terms.is_distributed())
+        && terms.is_plain()
 }
 
 /// The methods that see more in the problem than f, g and A.

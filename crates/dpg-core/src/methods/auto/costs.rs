@@ -2,13 +2,13 @@
 //! unit is one entry of A in a product.
 
 use crate::methods::interior_point::narrow_width;
-use crate::methods::newton::is_costly;
 use crate::terms::Terms;
+use crate::terms::is_costly;
 use dpg_linalg::{Banded, Matrix, Result};
 use dpg_prox::Abilities;
 
 /// The operations of a dense factorization that take as long as one entry of a product.
-const BLAS_SPEED: f64 = 30.0;
+pub(super) const BLAS_SPEED: f64 = 30.0;
 
 pub(super) struct Costs {
     /// A product with A, and a pass over x.

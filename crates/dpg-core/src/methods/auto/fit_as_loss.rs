@@ -27,8 +27,7 @@ pub(super) fn applies(terms: &Terms) -> bool {
     fit(terms).is_some_and(|fit| is_wide(fit.design()))
         && terms.a.operator().is_identity()
         && terms.g_has(Abilities::PROX | Abilities::BUILT_IN)
-        && terms.smooth.is_none()
-        && !(terms.has_steps_of_its_own() || terms.is_distributed())
+        && terms.is_plain()
 }
 
 impl FitAsLoss {

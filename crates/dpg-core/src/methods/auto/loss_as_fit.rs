@@ -37,8 +37,8 @@ pub(super) fn cost(terms: &Terms) -> Option<f64> {
     let applies = (is_wide || (is_dense && m >= 2.0 * n))
         && terms.g_has(Abilities::ENTRYWISE | Abilities::QUADRATIC)
         && terms.f_has(Abilities::PROX | Abilities::BUILT_IN)
-        && terms.smooth.is_none()
-        && !(terms.has_steps_of_its_own() || terms.is_distributed() || terms.matrices_change());
+        && terms.is_plain()
+        && !terms.matrices_change();
     applies.then(|| super::costs::product(terms) as f64 * (4.0 + n.min(m) / 30.0))
 }
 

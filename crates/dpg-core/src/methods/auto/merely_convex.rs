@@ -20,7 +20,9 @@ fn factor_is_cheap(terms: &Terms) -> bool {
 
 /// The methods to try, best first. Those that do not apply are to be passed over.
 pub(crate) fn for_merely_convex(terms: &Terms) -> &'static [Method] {
-    if terms.halves.is_some() {
+    if terms.is_distributed() {
+        super::over_ranks::SPLITTING
+    } else if terms.halves.is_some() {
         &[Admm, ChambollePock]
     } else if terms.m() == 0 {
         &[ProximalPoint, AcceleratedProximalGradient, Multipliers]

@@ -10,6 +10,7 @@ mod kept_bounds;
 mod loss_as_fit;
 mod merely_convex;
 mod one_prox;
+mod over_ranks;
 mod plan;
 
 use super::dual::fused::Fused;
@@ -94,6 +95,7 @@ impl Auto {
 
     /// Only Newton's search steps back from a c for which `argmin` has no minimizer.
     fn turn_to_newton(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
+        terms.ranks.set_back()?;
         let is_newton =
             |stage: &Option<Stage>| stage.is_some_and(|stage| stage.method == Method::Newton);
         let Some(next) = self.plan.iter().position(is_newton).filter(|&next| next > self.current)
@@ -223,12 +225,10 @@ impl Iteration for Auto {
                 }
             }
             self.earlier = self.counts();
-            let finite = |point: &&Point| {
-                dpg_linalg::vector::largest([&point.z], |[z]| z).is_finite()
-                    && shortfall.is_finite()
-            };
+            let size = best.map_or(0.0, |best| dpg_linalg::vector::max_abs(&best.z));
+            let is_finite = terms.ranks.max_anywhere(size)?.is_finite() && shortfall.is_finite();
             let start = best
-                .filter(finite)
+                .filter(|_| is_finite)
                 .map_or(start, |best| Start { x: Some(&best.x), z: Some(&best.z) });
             self.enter(next, terms, start)?;
             return Ok(true);

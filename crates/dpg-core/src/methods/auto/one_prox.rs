@@ -42,8 +42,7 @@ impl OneProx {
 
 /// The method whose first step solves this problem, if there is one.
 pub(super) fn method(terms: &Terms) -> Option<Method> {
-    let is_plain = terms.smooth.is_none() && !terms.has_steps_of_its_own();
-    if !(terms.a.operator().is_identity() && is_plain) || terms.is_distributed() {
+    if !(terms.a_is_identity() && terms.is_plain()) {
         None
     } else if fits([&terms.f, &terms.g]) {
         Some(Method::DualProximalGradient)

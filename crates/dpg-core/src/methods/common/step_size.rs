@@ -104,7 +104,9 @@ impl StepSize {
 /// The Lipschitz constant of ∇F in the metric `diagonal`; `None` if μ is unknown.
 fn lipschitz(terms: &mut Terms, diagonal: &[f64], scaled: bool) -> Result<Option<f64>> {
     const ROUNDS: usize = 200;
-    let (mu, factor) = (terms.f.function().strong_convexity(), terms.f.function().hessian_factor());
+    let (mut mu, factor) =
+        (terms.f.function().strong_convexity(), terms.f.function().hessian_factor());
+    terms.f.reconcile(&mut [std::slice::from_mut(&mut mu)])?;
     if terms.ranks.any(Columns, mu == 0.0 && factor.is_none())? {
         return Ok(None);
     }
@@ -120,7 +122,7 @@ fn lipschitz(terms: &mut Terms, diagonal: &[f64], scaled: bool) -> Result<Option
         (memory::vectors(terms.m())?, memory::vectors(terms.n())?);
     curvature.fill(mu);
     if terms.f_has(Abilities::ENTRYWISE) {
-        terms.f.function().write_curvature(&mut curvature);
+        terms.write_curvature(&mut curvature)?;
     }
     let mut work =
         factor.as_ref().map_or_else(|| Ok(Workspace::default()), |factor| factor.workspace())?;
@@ -132,7 +134,10 @@ fn lipschitz(terms: &mut Terms, diagonal: &[f64], scaled: bool) -> Result<Option
         vector::map(&mut image, [&v, diagonal], |_, [v, d]| v / (norm * d.sqrt()));
         terms.apply_adjoint(&image, &mut x)?;
         match &factor {
-            Some(factor) => factor.solve(&mut x, &mut work),
+            Some(factor) => {
+                factor.solve(&mut x, &mut work);
+                terms.f.reconcile(&mut [&mut x])?;
+            }
             None => vector::map(&mut x, [&curvature], |x, [curvature]| x / curvature),
         }
         terms.apply(&x, &mut image)?;

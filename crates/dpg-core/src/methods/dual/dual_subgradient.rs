@@ -15,6 +15,7 @@
 use crate::methods::common::divergence::{Outcome, finite, unless_diverged};
 use crate::methods::{Goal, Iteration, Step};
 use crate::point::{Point, Start, copy_or_zero};
+use crate::ranks::Axis::{Columns, Rows};
 use crate::scaling::estimate::ScaleEstimate;
 use crate::scaling::weights::{Weights, squared_distance, write_steps};
 use crate::terms::Terms;
@@ -81,9 +82,10 @@ impl DualSubgradient {
     /// Finds the next Polyak step, given the dual `value` at `now`.
     fn aim(&mut self, terms: &mut Terms, value: f64) -> Result<()> {
         let Some(image) = &self.average_image else { return Ok(()) };
-        let objective = terms.f.value(&self.average)? + terms.g.value(image)?;
-        self.best_objective = self.best_objective.min(objective);
+        let (of_f, of_g) = (terms.f.value(&self.average)?, terms.g.value(image)?);
         let square = squared_distance(&self.spare[0], &self.now.y, &self.weights);
+        let [of_g, square] = terms.ranks.sums(Rows, [of_g, square])?;
+        self.best_objective = self.best_objective.min(terms.ranks.sum(Columns, of_f)? + of_g);
         let step = (self.best_objective - value) / square;
         // A gap that is lost in rounding gives no step.
         self.polyak_step = if step > 0.0 && step.is_normal() { step } else { f64::INFINITY };
@@ -93,10 +95,10 @@ impl DualSubgradient {
     /// Finds x and u for `now.z`, and leaves Ax in the first spare.
     fn minimize(&mut self, terms: &mut Terms) -> Outcome<()> {
         let Point { x, u, z, .. } = &mut self.now;
-        terms.a.apply_adjoint(finite(z)?, u)?;
+        terms.apply_adjoint(finite(z)?, u)?;
         terms.f.argmin(finite(u)?, x)?;
         vector::scale(-1.0, u);
-        Ok(terms.a.apply(finite(x)?, &mut self.spare[0])?)
+        Ok(terms.apply(finite(x)?, &mut self.spare[0])?)
     }
 
     /// Returns the length of the subgradient.
@@ -115,10 +117,11 @@ impl DualSubgradient {
         vector::map(shifted, [steps, z], |ax, [step, z]| ax + step * z);
         previous.copy_from_slice(z);
         terms.g.decompose_groups(0, finite(shifted)?, steps, (y, z))?;
-        let square = squared_distance(z, previous, &self.inverse_weights) / (t * t);
-        self.squares += square;
-        self.radius =
-            self.radius.max(squared_distance(z, &self.origin, &self.inverse_weights).sqrt());
+        let distances =
+            [&*previous, &self.origin].map(|from| squared_distance(z, from, &self.inverse_weights));
+        let [moved, away] = terms.ranks.sums(Rows, distances)?;
+        let square = moved / (t * t);
+        (self.squares, self.radius) = (self.squares + square, self.radius.max(away.sqrt()));
         self.minimize(terms)?;
         if self.averages {
             let value = lagrangian(terms, &self.now, &self.now.x, &self.now.y)?;
@@ -135,7 +138,9 @@ impl DualSubgradient {
 /// f(x) − u'x + g(y) − z'y for the u and z of `dual`. Its own x and y minimize that, and give the
 /// dual value; any others exceed it by their defect.
 fn lagrangian(terms: &mut Terms, dual: &Point, x: &[f64], y: &[f64]) -> Result<f64> {
-    Ok(terms.f.value(x)? - vector::dot(&dual.u, x) + terms.g.value(y)? - vector::dot(&dual.z, y))
+    let of_f = terms.f.value(x)? - vector::dot(&dual.u, x);
+    let of_g = terms.g.value(y)? - vector::dot(&dual.z, y);
+    Ok(terms.ranks.sum(Columns, of_f)? + terms.ranks.sum(Rows, of_g)?)
 }
 
 impl Iteration for DualSubgradient {
@@ -152,14 +157,14 @@ impl Iteration for DualSubgradient {
         (self.best_objective, self.polyak_step) = (f64::INFINITY, f64::INFINITY);
         (self.radius, self.squares) = (0.01 * sizes.slope, sizes.x * sizes.x);
         (self.best_value, self.iterations) = (f64::NEG_INFINITY, 0);
-        if unless_diverged(self.minimize(terms))?.is_none() {
+        if unless_diverged(self.minimize(terms), &terms.ranks)?.is_none() {
             self.spare[0].fill(f64::NAN);
         }
         Ok(())
     }
 
     fn step(&mut self, terms: &mut Terms, _: Goal) -> Result<Step> {
-        let Some(length) = unless_diverged(self.iterate(terms))? else {
+        let Some(length) = unless_diverged(self.iterate(terms), &terms.ranks)? else {
             self.now.x.fill(f64::NAN);
             return Ok(Step::LAST);
         };
@@ -170,7 +175,7 @@ impl Iteration for DualSubgradient {
         if self.best_value.is_finite() {
             point.copy_from(&self.best);
             point.x.copy_from_slice(&self.average);
-            terms.a.apply(&point.x, &mut self.spare[1])?;
+            terms.apply(&point.x, &mut self.spare[1])?;
             terms.g.project_on_domain(&self.spare[1], &mut point.y)?;
             point.defect = lagrangian(terms, &self.best, &point.x, &point.y)? - self.best_value;
             if point.defect.is_finite() {
@@ -185,7 +190,7 @@ impl Iteration for DualSubgradient {
             vector::map(shifted, [ax, steps, &self.now.z], |_, [ax, step, z]| ax + step * z);
             match finite(shifted) {
                 Ok(v) => terms.g.decompose_groups(0, v, steps, (&mut point.y, &mut point.z))?,
-                Err(_) => point.x.fill(f64::NAN),
+                Err(_) => point.y.fill(f64::NAN),
             }
         }
         Ok(())

@@ -9,9 +9,11 @@
 use super::curvature::{Response, Root};
 use super::dual_hessian::DualHessian;
 use super::subproblem::Subproblem;
+use super::system::System;
 use super::system::conjugate_gradients::{ConjugateGradients, Preconditioned};
-use super::system::{Side, System};
 use super::{Form, Progress};
+use crate::ranks::Axis::{self, Columns, Rows};
+use crate::ranks::Ranks;
 use crate::terms::Terms;
 use dpg_linalg::{Result, Tangent, memory, vector};
 
@@ -45,7 +47,7 @@ struct Hessian<'a> {
     terms: &'a mut Terms,
     maps: [&'a mut Response; 2],
     m: &'a mut DualHessian,
-    root: &'a Root,
+    roots: [&'a Root; 2],
     system: &'a mut dyn System,
     spare: &'a mut [f64],
 }
@@ -59,10 +61,15 @@ impl Preconditioned for Hessian<'_> {
         Ok(())
     }
 
-    fn precondition(&mut self, v: &[f64], out: &mut [f64]) {
-        self.root.apply_transpose(v, self.spare);
-        self.system.solve(self.spare, Side::Rows);
-        self.root.apply(self.spare, out);
+    fn precondition(&mut self, v: &[f64], out: &mut [f64]) -> Result<()> {
+        self.roots[1].apply_transpose(v, self.spare);
+        self.system.solve(self.terms, self.roots, self.spare, Rows)?;
+        self.roots[1].apply(self.spare, out);
+        Ok(())
+    }
+
+    fn place(&self) -> (&Ranks, Axis) {
+        (&self.terms.ranks, Rows)
     }
 }
 
@@ -100,22 +107,23 @@ impl DualForm {
         self.evaluate_g(terms, state)
     }
 
-    /// Solves for d if a `share` is given; else returns the decrement by the latest factor.
+    /// Solves for d if a `share` is given, and returns this rank's part of the decrement. Otherwise it
+    /// returns all of that by the latest factor.
     fn solve(
         &mut self,
         terms: &mut Terms,
         state: &mut Subproblem,
         share: Option<f64>,
     ) -> Result<f64> {
-        let Subproblem { f, g, here, roots: [_, root], system, .. } = state;
+        let Subproblem { f, g, here, roots, system, .. } = state;
         let rows = [&here.ax[..], &here.y, &here.w, &self.anchor, &g.map.weights];
         vector::map(&mut self.residual, rows, |_, [ax, y, w, anchor, weight]| {
             ax - y - self.anchoring * weight * (w - anchor)
         });
         self.cg.residual.copy_from_slice(&self.residual);
-        let (m, spare) = (&mut self.hessian, &mut self.spare);
-        let mut hessian = Hessian { terms, maps: [f, g], m, root, system: &mut **system, spare };
-        let Some(share) = share else { return Ok(self.cg.decrement(&mut hessian)) };
+        let (m, spare, roots) = (&mut self.hessian, &mut self.spare, roots.each_ref());
+        let mut hessian = Hessian { terms, maps: [f, g], m, roots, system: &mut **system, spare };
+        let Some(share) = share else { return self.cg.decrement(&mut hessian) };
         self.cg.solve(&mut hessian, share, &mut self.d)?;
         Ok(vector::dot(&self.residual, &self.d))
     }
@@ -130,19 +138,24 @@ impl DualForm {
     ) -> Result<f64> {
         vector::map(&mut state.trial.w, [&state.here.w, &self.d], |_, [w, d]| w + step * d);
         vector::map(&mut state.trial.c, [&state.here.c, &self.dc], |_, [c, dc]| c + step * dc);
-        if !state.attempt_f(terms)? {
-            return Ok(f64::INFINITY);
-        }
+        let has_x = state.attempt_f(terms)?;
         let Subproblem { g, here, trial, g_level, .. } = state;
-        let input = (&self.center[..], &trial.w[..], *g_level);
-        if !g.attempt(&mut terms.g, input, &here.y, (&mut trial.y, &mut trial.z))? {
-            return Ok(f64::INFINITY);
+        let of_f = vector::sum([&self.dc, &trial.x, &here.x], |[dc, new, x]| dc * (x - new));
+        let of_f = terms.ranks.sum(Columns, if has_x { of_f } else { f64::INFINITY })?;
+        if of_f == f64::INFINITY {
+            return Ok(of_f);
         }
-        let slope = first
-            + vector::sum([&self.d, &trial.y, &here.y, &g.map.weights], |[d, new, y, weight]| {
+        let input = (&self.center[..], &trial.w[..], *g_level);
+        let has_y = g.attempt(&mut terms.g, input, &here.y, (&mut trial.y, &mut trial.z))?;
+        let of_g =
+            vector::sum([&self.d, &trial.y, &here.y, &g.map.weights], |[d, new, y, weight]| {
                 d * (new - y + self.anchoring * weight * step * d)
-            })
-            - vector::sum([&self.dc, &trial.x, &here.x], |[dc, new, x]| dc * (new - x));
+            });
+        let of_g = terms.ranks.sum(Rows, if has_y { of_g } else { f64::INFINITY })?;
+        if of_g == f64::INFINITY {
+            return Ok(of_g);
+        }
+        let slope = first + of_g + of_f;
         if slope > 0.0 {
             state.f_overshoot.reject(step, [&trial.x, &here.x]);
             state.g_overshoot.reject(step, [&here.y, &trial.y]);
@@ -163,7 +176,7 @@ impl Form for DualForm {
     fn step(&mut self, terms: &mut Terms, state: &mut Subproblem, share: f64) -> Result<Progress> {
         state.linearize_f(terms)?;
         self.hessian.forget();
-        if state.gains_sight() {
+        if state.gains_sight(terms)? {
             state.g.set_weights(&state.row_units);
             self.center_at_w(terms, state)?;
         }
@@ -176,15 +189,16 @@ impl Form for DualForm {
             |_, [chord, unit, weight]| chord + damping * unit + self.anchoring * weight,
         );
         roots[1].set(&g.jacobian, &g.shift, true);
-        state.factor(terms, Side::Rows)?;
-        let first = -self.solve(terms, state, Some(share))?;
+        state.factor(terms, Rows)?;
+        let mut first = -self.solve(terms, state, Some(share))?;
         terms.a.apply_adjoint(&self.d, &mut self.dc)?;
+        terms.ranks.add(Rows, [&mut self.dc, std::slice::from_mut(&mut first)])?;
 
         let step =
             state.search(first, 0.0, |state, step| self.slope_at(terms, state, step, first))?;
         if step > 0.0 {
             std::mem::swap(&mut state.here, &mut state.trial);
-            terms.a.apply(&state.here.x, &mut state.here.ax)?;
+            terms.apply(&state.here.x, &mut state.here.ax)?;
         } else {
             state.f.disturb();
         }
@@ -201,9 +215,9 @@ impl Form for DualForm {
 
         let rows = [&state.here.y[..], &self.center, &state.g.map.weights];
         let distance = vector::sum(rows, |[y, center, weight]| (y - center).powi(2) / weight);
-        let distance = distance / state.g_level
-            + state.distance_of_x()
+        let of_rows = distance / state.g_level
             + self.anchoring * state.row_distance(&state.here.w, &self.anchor);
+        let distance = terms.ranks.sum(Rows, of_rows)? + state.distance_of_x(terms)?;
         let decrement = self.solve(terms, state, None)? * self.cg.underrating;
         Ok(Progress { decrement, distance, is_stuck: step == 0.0 && first != 0.0 })
     }
@@ -211,8 +225,8 @@ impl Form for DualForm {
     fn recenter(&mut self, terms: &mut Terms, state: &mut Subproblem, factor: f64) -> Result<bool> {
         self.center.copy_from_slice(&state.here.y);
         // The sum of the steps of c has drifted from A'w by their rounding.
-        terms.a.apply_adjoint(&state.here.w, &mut state.trial.c)?;
-        let has_grown = state.recenter_x(factor, f64::INFINITY);
+        terms.apply_adjoint(&state.here.w, &mut state.trial.c)?;
+        let has_grown = state.recenter_x(terms, factor, f64::INFINITY)?;
         if state.has_proximal_term() {
             std::mem::swap(&mut state.here.c, &mut state.trial.c);
             state.evaluate_f(terms)?;
@@ -222,7 +236,7 @@ impl Form for DualForm {
         }
         state.reweigh_rows(factor);
         let (before, here) = (state.g_level, &state.here);
-        let most = state.highest_level(&state.g, (&here.ax, &here.w));
+        let most = state.highest_level((&terms.ranks, Rows), (&here.ax, &here.w))?;
         state.g_level = (factor * before).min(most.max(before)).max(FIRST_LEVEL);
         self.evaluate_g(terms, state)?;
         Ok(has_grown || state.g_level > before || factor <= 1.0)

@@ -1,8 +1,9 @@
 //! Products with M = AHA', the Hessian of the smooth part of the dual.
 
 use super::curvature::Response;
+use crate::ranks::Axis::{Columns, Rows};
 use crate::terms::Terms;
-use dpg_linalg::{Matrix, Result, Sparse, SparseBuilder, Tangent, blas, memory, vector};
+use dpg_linalg::{Matrix, Result, Sparse, SparseBuilder, Tangent, blas, memory};
 
 pub(super) struct DualHessian {
     /// The entries of x that A reads and its columns there, if they are few and H can use that.
@@ -29,6 +30,7 @@ impl Formed {
         let Some(Matrix::Sparse(a)) = terms.a.operator().as_matrix() else { return Ok(None) };
         let most = Self::PRODUCTS * a.entry_count();
         if !is_diagonal
+            || terms.is_distributed()
             || m == 0
             || m.saturating_mul(m) > most
             || a.entry_count() > Self::PRODUCTS * terms.n()
@@ -90,13 +92,9 @@ impl DualHessian {
             return Ok(());
         }
         let Some((places, columns)) = &self.few else {
-            terms.a.apply_adjoint(d, &mut self.atd)?;
+            terms.apply_if_finite(Rows, d, &mut self.atd)?;
             f.apply(&mut terms.f, Tangent::dense(&self.atd), &mut self.response)?;
-            if !vector::is_finite(&self.response) {
-                out.fill(f64::NAN);
-                return Ok(());
-            }
-            return terms.a.apply(&self.response, out);
+            return terms.apply_if_finite(Columns, &self.response, out);
         };
         columns.apply_adjoint(d, &mut self.atd);
         f.apply(&mut terms.f, Tangent::new(places, &self.atd), &mut self.response)?;

@@ -23,12 +23,13 @@ mod stagewise;
 mod subproblem;
 mod system;
 
-pub(super) use {curvature::is_costly, stagewise::Stagewise};
+pub(super) use stagewise::Stagewise;
 
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
+use crate::ranks::Axis::{Columns, Rows};
 use crate::scaling::estimate::Sizes;
-use crate::terms::Terms;
+use crate::terms::{Terms, is_costly};
 use crate::{Method, Settings};
 use curvature::{Derivative, Kind, Response};
 use dpg_linalg::{Result, memory, vector};
@@ -110,7 +111,7 @@ pub(crate) fn uses_argmin(terms: &Terms) -> bool {
     // Kinks beside a slight curvature make an `argmin` steep. A prox flattens it, by degrees.
     let has_kinks = terms.f_has(Abilities::CONIC)
         && !terms.f_has(Abilities::QUADRATIC)
-        && !curvature::is_costly(terms.f.function());
+        && !is_costly(terms.f.function());
     terms.f_has(Abilities::ARGMIN)
         && ((is_continuous && !has_kinks) || !terms.f_has(Abilities::PROX))
 }
@@ -137,8 +138,11 @@ impl Newton {
         let kind = if uses_argmin(terms) { Kind::Argmin } else { Kind::Prox };
         let role = (kind, Derivative::Compliance);
         let units = memory::filled(n, if kind == Kind::Prox { size } else { slope })?;
-        let f = Response::new(&mut terms.f, role, (&units, size / slope), lessons.dense_limit)?;
-        let is_primal = f.is_affine && !f.groups().has_large();
+        let mut f = Response::new(&mut terms.f, role, (&units, size / slope), lessons.dense_limit)?;
+        if terms.ranks.any(Columns, !f.is_affine)? && f.is_affine {
+            f = Response::new(&mut terms.f, role, (&units, size / slope), 0)?;
+        }
+        let is_primal = f.is_affine && !f.groups().has_large() && !terms.ranks.split(Columns);
 
         let derivative = if is_primal { Derivative::Stiffness } else { Derivative::Compliance };
         let units = memory::collect(terms.row_norms.iter().map(|norm| size * norm))?;
@@ -168,19 +172,20 @@ impl Newton {
     }
 
     /// Whether x has long moved in one direction, with the longest steps there are.
-    fn follows_a_ray(&mut self) -> bool {
+    fn follows_a_ray(&mut self, terms: &Terms) -> Result<bool> {
         let Some(center) = self.state.x_center().filter(|_| !self.state.seeks_feasibility) else {
-            return false;
+            return Ok(false);
         };
         let (x, drift) = (&self.state.here.x[..], &mut self.drift);
-        let [along, new, old] = vector::sums([x, center, drift], |[x, center, old]| {
+        let sums = vector::sums([x, center, drift], |[x, center, old]| {
             [(x - center) * old, (x - center).powi(2), old * old]
         });
+        let [along, new, old] = terms.ranks.sums(Columns, sums)?;
         vector::map(drift, [x, center], |_, [x, center]| x - center);
         let is_parallel =
             self.state.f_level > 1e4 && along > 0.999 * (new * old).sqrt() && new > 0.9 * old;
         self.parallel_steps = if is_parallel { self.parallel_steps + 1 } else { 0 };
-        self.parallel_steps == RAY_STEPS
+        Ok(self.parallel_steps == RAY_STEPS)
     }
 
     fn begin(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
@@ -188,34 +193,33 @@ impl Newton {
             (0, self.state.loosest_share(), 0.0);
         (self.record, self.is_at_limit, self.is_stuck) = ((f64::INFINITY, 0), false, false);
         self.parallel_steps = 0;
-        let is_sane =
-            |part: Option<&[f64]>| part.is_none_or(|part| vector::max_abs(part) < RUN_OFF);
-        self.state.start(
-            terms,
-            if is_sane(start.x) && is_sane(start.z) { start } else { Start::default() },
-        )?;
+        let sizes = [start.x, start.z].map(|part| part.map_or(0.0, vector::max_abs));
+        let is_sane = terms.ranks.maxima_anywhere(sizes)?.iter().all(|&size| size < RUN_OFF);
+        self.state.start(terms, if is_sane { start } else { Start::default() })?;
         self.form.start(terms, &mut self.state)
     }
 
     /// Ax − y, z − w and u + c, roughly as the certificate measures them; NaN once they run off.
-    fn estimate(&self, terms: &Terms) -> [f64; 3] {
+    fn estimate(&self, terms: &Terms) -> Result<[f64; 3]> {
         let (here, norms) = (&self.state.here, &terms.row_norms[..]);
-        let [x_size, c_size] = self.state.sizes();
-        if !(x_size + c_size + vector::max_abs(&here.w) + vector::max_abs(&here.z) < RUN_OFF) {
-            return [f64::NAN; 3];
-        }
-        let unit = x_size.clamp(1e-100, 1.0);
-        let rows = vector::largest([&here.ax, &here.y, norms], |[ax, y, norm]| {
-            (ax - y) / ((norm * unit).min(1.0) + y.abs())
-        });
-        let [change, size] =
-            vector::maxima([&here.z, &here.w, norms], |[z, w, norm]| [(z - w) * norm, z * norm]);
+        let [x_size, c_size] = vector::maxima([&here.x, &here.c], |[x, c]| [x, c]);
         let slopes = match self.state.f.map.kind {
             Kind::Argmin => 0.0,
             Kind::Prox => vector::largest([&here.u, &here.c], |[u, c]| u + c),
         };
+        let [x_size, c_size, slopes] = terms.ranks.maxima(Columns, [x_size, c_size, slopes])?;
+        let unit = x_size.clamp(1e-100, 1.0);
+        let of_rows =
+            vector::maxima([&here.ax, &here.y, &here.z, &here.w, norms], |[ax, y, z, w, norm]| {
+                let row = (ax - y) / ((norm * unit).min(1.0) + y.abs());
+                [row, (z - w) * norm, z * norm, z.abs() + w.abs()]
+            });
+        let [rows, change, size, z_size] = terms.ranks.maxima(Rows, of_rows)?;
+        if !(x_size + c_size + z_size < RUN_OFF) {
+            return Ok([f64::NAN; 3]);
+        }
         let size = size.max(c_size).max(f64::MIN_POSITIVE);
-        [rows, change / size, slopes / size]
+        Ok([rows, change / size, slopes / size])
     }
 }
 
@@ -236,7 +240,7 @@ impl Iteration for Newton {
         const ACCURACY: f64 = 0.3;
         if std::mem::take(&mut self.is_unjudged) {
             // From a solution no search can descend.
-            match vector::max_abs(&self.estimate(terms)) {
+            match vector::max_abs(&self.estimate(terms)?) {
                 error if error.is_nan() => return Ok(Step::LAST),
                 error if error <= 1e-3 * goal.tol => return Ok(Step::one(0.0)),
                 _ => (),
@@ -245,7 +249,7 @@ impl Iteration for Newton {
         self.state.tol = goal.tol.min(self.settings.tol);
         let products = self.form.products();
         let progress = self.form.step(terms, &mut self.state, self.forcing)?;
-        let residuals = self.estimate(terms);
+        let residuals = self.estimate(terms)?;
         let estimate = vector::max_abs(&residuals);
         self.inner_steps += 1;
 
@@ -264,7 +268,7 @@ impl Iteration for Newton {
         if estimate.is_nan() {
             return Ok(Step::LAST);
         } else if is_solved || progress.is_stuck {
-            if self.follows_a_ray() {
+            if self.follows_a_ray(terms)? {
                 // A ray proves nothing without a feasible point, and x is too far out to be one.
                 self.state.seeks_feasibility = true;
                 self.begin(terms, Start::default())?;
@@ -275,7 +279,7 @@ impl Iteration for Newton {
                 _ if progress.is_stuck => 1.0,
                 // Without rounding, conjugate gradients would have ended sooner.
                 _ if self.form.products() - products
-                    > (10 + 3 * terms.n().max(terms.m())).min(300) =>
+                    > (10 + 3 * terms.whole.n.max(terms.whole.m)).min(300) =>
                 {
                     0.7
                 }
@@ -337,8 +341,12 @@ impl Iteration for Newton {
         _: f64,
         exhausted: bool,
     ) -> Result<bool> {
-        let (Subproblem { f, here, .. }, n, mut lessons) = (&self.state, terms.n(), self.lessons);
-        let could_read = f.is_affine && f.groups().has_large() && self.method == Method::Newton;
+        let (Subproblem { f, here, .. }, n, mut lessons) =
+            (&self.state, terms.whole.n, self.lessons);
+        let could_read = f.is_affine
+            && f.groups().has_large()
+            && self.method == Method::Newton
+            && !terms.ranks.split(Columns);
         let mut start = Start { x: Some(&here.x), z: Some(&here.w) };
         if self.state.was_misled() {
             lessons.dense_limit = 0;
@@ -351,8 +359,9 @@ impl Iteration for Newton {
             best.filter(|_| exhausted && lessons.sizes.is_none() && terms.has_callbacks())
         {
             let pulls = vector::sum([&best.z, &terms.row_norms], |[z, norm]| (z * norm).powi(2));
-            let slope = vector::root_mean_square(&best.u).max((pulls / n as f64).sqrt());
-            let sizes = Sizes { x: vector::root_mean_square(&best.x), slope };
+            let (ranks, pull) = (&terms.ranks, (terms.ranks.sum(Rows, pulls)? / n as f64).sqrt());
+            let slope = ranks.root_mean_square(Columns, &best.u)?.max(pull);
+            let sizes = Sizes { x: ranks.root_mean_square(Columns, &best.x)?, slope };
             if ![sizes.x, sizes.slope].iter().all(|size| (1e-50..1e50).contains(size)) {
                 return Ok(false);
             }

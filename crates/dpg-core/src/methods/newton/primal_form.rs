@@ -1,13 +1,17 @@
 //! The inner problem in x: minimize f(x) + (the Moreau envelope of g)(Ax + t·z̄), for an f whose
 //! answer to c is affine. The search then calls the prox of g alone.
 //!
+//! x must be whole on every rank.
+//!
 //! With K the stiffness of g and H = LL', the step is dx = Lξ with (I + L'A'KAL)ξ = L'(c − A'z).
 
 use super::curvature::{Response, Root};
 use super::subproblem::Subproblem;
+use super::system::System;
 use super::system::conjugate_gradients::{ConjugateGradients, Preconditioned};
-use super::system::{Side, System};
 use super::{Form, Progress};
+use crate::ranks::Axis::{self, Columns, Rows};
+use crate::ranks::Ranks;
 use crate::terms::Terms;
 use dpg_linalg::{Result, Tangent, memory, vector};
 
@@ -36,7 +40,7 @@ pub struct PrimalForm {
 struct Hessian<'a> {
     terms: &'a mut Terms,
     g: &'a mut Response,
-    root: &'a Root,
+    roots: [&'a Root; 2],
     system: &'a mut dyn System,
     /// Room for dx, A·dx and KA·dx.
     spare: [&'a mut [f64]; 3],
@@ -45,13 +49,8 @@ struct Hessian<'a> {
 impl Hessian<'_> {
     fn follow(&mut self, xi: &[f64]) -> Result<()> {
         let [dx, adx, kadx] = &mut self.spare;
-        self.root.apply(xi, dx);
-        if !vector::is_finite(dx) {
-            // A root that has overflowed must not reach a callback.
-            [adx, kadx].into_iter().for_each(|out| out.fill(f64::NAN));
-            return Ok(());
-        }
-        self.terms.a.apply(dx, adx)?;
+        self.roots[0].apply(xi, dx);
+        self.terms.apply_if_finite(Columns, dx, adx)?;
         self.g.apply(&mut self.terms.g, Tangent::dense(adx), kadx)
     }
 }
@@ -60,19 +59,19 @@ impl Preconditioned for Hessian<'_> {
     fn apply(&mut self, v: &[f64], out: &mut [f64]) -> Result<()> {
         self.follow(v)?;
         let [pull, _, kadx] = &mut self.spare;
-        if !vector::is_finite(kadx) {
-            out.fill(f64::NAN);
-            return Ok(());
-        }
-        self.terms.a.apply_adjoint(kadx, pull)?;
-        self.root.apply_transpose(pull, out);
+        self.terms.apply_if_finite(Rows, kadx, pull)?;
+        self.roots[0].apply_transpose(pull, out);
         vector::axpy(1.0, v, out);
         Ok(())
     }
 
-    fn precondition(&mut self, v: &[f64], out: &mut [f64]) {
+    fn precondition(&mut self, v: &[f64], out: &mut [f64]) -> Result<()> {
         out.copy_from_slice(v);
-        self.system.solve(out, Side::Columns);
+        self.system.solve(self.terms, self.roots, out, Columns)
+    }
+
+    fn place(&self) -> (&Ranks, Axis) {
+        (&self.terms.ranks, Columns)
     }
 }
 
@@ -97,7 +96,7 @@ impl PrimalForm {
     /// Writes c − A'z, and L' times that as the right-hand side.
     fn write_residual(&mut self, terms: &mut Terms, state: &Subproblem) -> Result<()> {
         if !std::mem::replace(&mut self.is_known, true) {
-            terms.a.apply_adjoint(&state.here.z, &mut self.residual)?;
+            terms.apply_adjoint(&state.here.z, &mut self.residual)?;
             vector::map(&mut self.residual, [&state.here.c], |atz, [c]| c - atz);
         }
         state.roots[0].apply_transpose(&self.residual, &mut self.cg.residual);
@@ -137,17 +136,19 @@ impl PrimalForm {
         state: &mut Subproblem,
         share: f64,
     ) -> Result<()> {
-        let Subproblem { g, here, trial, roots: [root, _], system, .. } = state;
+        let Subproblem { g, here, trial, roots, system, .. } = state;
         let spare = [&mut self.dx[..], &mut self.adx, &mut self.dw];
-        let mut hessian = Hessian { terms, g, root, system: &mut **system, spare };
+        let mut hessian =
+            Hessian { terms, g, roots: roots.each_ref(), system: &mut **system, spare };
         self.cg.solve(&mut hessian, share, &mut self.xi)?;
         hessian.follow(&self.xi)?;
         // dc = A'KA·dx − (c − A'z) holds only as far as the system is solved, and dx = −H·dc must.
-        if !vector::is_finite(&self.dw) {
+        terms.apply_if_finite(Rows, &self.dw, &mut self.dc)?;
+        if !vector::is_finite(&self.dc) {
             self.dx.fill(f64::NAN);
             return Ok(());
         }
-        terms.a.apply_adjoint(&self.dw, &mut self.dc)?;
+        let root = &mut roots[0];
         vector::axpy(-1.0, &self.residual, &mut self.dc);
         root.apply_transpose(&self.dc, &mut trial.c);
         vector::map(&mut trial.c, [&self.xi], |turned, [xi]| -xi - turned);
@@ -167,10 +168,12 @@ impl PrimalForm {
         let Subproblem { g, here, trial, g_level, g_overshoot, .. } = state;
         vector::map(&mut trial.ax, [&here.ax, &self.adx], |_, [ax, adx]| ax + step * adx);
         let input = (&trial.ax[..], &self.center[..], *g_level);
-        if !g.attempt(&mut terms.g, input, &here.y, (&mut trial.y, &mut trial.z))? {
-            return Ok(f64::INFINITY);
-        }
+        let has_z = g.attempt(&mut terms.g, input, &here.y, (&mut trial.y, &mut trial.z))?;
         let of_g = vector::sum([&trial.z, &here.z, &self.adx], |[new, z, adx]| (new - z) * adx);
+        let of_g = terms.ranks.sum(Rows, if has_z { of_g } else { f64::INFINITY })?;
+        if of_g == f64::INFINITY {
+            return Ok(of_g);
+        }
         let slope = first + of_g + step * vector::dot(&self.xi, &self.xi);
         if slope > 0.0 {
             g_overshoot.reject(step, [&here.z, &trial.z]);
@@ -206,7 +209,7 @@ impl Form for PrimalForm {
     fn step(&mut self, terms: &mut Terms, state: &mut Subproblem, share: f64) -> Result<Progress> {
         state.linearize_f(terms)?;
         self.linearize_g(terms, state)?;
-        state.factor(terms, Side::Columns)?;
+        state.factor(terms, Columns)?;
         self.write_residual(terms, state)?;
         self.write_direction(terms, state, share)?;
 
@@ -230,20 +233,20 @@ impl Form for PrimalForm {
         let noise = vector::sum([&terms.row_norms, &state.g.map.weights], |[norm, weight]| {
             (blur * norm).powi(2) / weight
         });
-        let distance = noise / state.g_level
-            + state.g_level * state.row_distance(&state.here.z, &self.center)
-            + state.distance_of_x();
-        let Subproblem { g, roots: [root, _], system, .. } = state;
-        let spare = [&mut self.dx[..], &mut self.adx, &mut self.dw];
+        let of_rows =
+            noise / state.g_level + state.g_level * state.row_distance(&state.here.z, &self.center);
+        let distance = terms.ranks.sum(Rows, of_rows)? + state.distance_of_x(terms)?;
+        let Subproblem { g, roots, system, .. } = state;
+        let (roots, spare) = (roots.each_ref(), [&mut self.dx[..], &mut self.adx, &mut self.dw]);
         let decrement =
-            self.cg.decrement(&mut Hessian { terms, g, root, system: &mut **system, spare });
+            self.cg.decrement(&mut Hessian { terms, g, roots, system: &mut **system, spare })?;
         Ok(Progress { decrement: decrement * self.cg.underrating, distance, is_stuck: step == 0.0 })
     }
 
     fn recenter(&mut self, terms: &mut Terms, state: &mut Subproblem, factor: f64) -> Result<bool> {
         state.correct_x(terms)?;
         self.center.copy_from_slice(&state.here.z);
-        let has_grown = state.recenter_x(factor, MOST_PENALTY.sqrt());
+        let has_grown = state.recenter_x(terms, factor, MOST_PENALTY.sqrt())?;
         if state.has_proximal_term() {
             // With this c the new center answers with itself.
             vector::map(&mut state.here.c, [&state.here.u], |_, [u]| -u);

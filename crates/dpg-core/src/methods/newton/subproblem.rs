@@ -1,17 +1,18 @@
 //! What both forms of the inner problem share: the point, the maps of f and g, and their scales.
 
-use super::curvature::{Kind, Response, Root, is_costly};
+use super::curvature::{Kind, Response, Root};
 use super::overshoot::Overshoot;
 use super::system::{self, Side, System};
 use crate::Settings;
 use crate::methods::Counts;
 use crate::point::{Point, Start, copy_or_zero};
+use crate::ranks::Axis::{self, Columns, Rows};
+use crate::ranks::Ranks;
 use crate::scaling::estimate::{ScaleEstimate, Sizes};
 use crate::scaling::metric;
 use crate::scaling::weights::{Weights, fill_gaps, squared_distance};
-use crate::terms::Terms;
+use crate::terms::{Terms, is_costly};
 use dpg_linalg::{Error, Result, memory, vector};
-use dpg_operator::Power;
 use dpg_prox::{Abilities, Function};
 
 /// A very long step against a tilted, flat set leaves only rounding of its prox.
@@ -92,7 +93,9 @@ impl Subproblem {
         let roots = [Root::new(f.groups(), known_entries)?, Root::new(g.groups(), m)?];
         let proximal = (kind == Kind::Prox).then(|| -> Result<_> {
             let mut columns = Weights::new(terms, settings)?.columns;
-            let mean = (columns.iter().map(|c| c.ln()).sum::<f64>() / n as f64).exp();
+            let logs = terms.ranks.sum(Columns, columns.iter().map(|c| c.ln()).sum())?;
+            let mut mean = (logs / terms.whole.n as f64).exp();
+            terms.ranks.follow_first(&mut [std::slice::from_mut(&mut mean)])?;
             vector::scale(mean.recip(), &mut columns);
             Ok(ProximalTerm {
                 center: memory::zeros(n)?,
@@ -177,9 +180,7 @@ impl Subproblem {
             self.typical.copy_from_slice(&self.f.map.weights);
             self.write_row_units(terms)?;
         }
-        self.is_blind = self.proximal.is_none()
-            && !self.f.is_opaque
-            && self.f.jacobian.diagonal.iter().all(|&h| h == 0.0);
+        self.is_blind = self.proximal.is_none() && !self.f.is_opaque && !self.can_move(terms)?;
         self.g.set_weights(&self.row_units);
         Ok(())
     }
@@ -189,14 +190,13 @@ impl Subproblem {
     fn find_minimizer(&mut self, terms: &mut Terms) -> Result<()> {
         let mut sizes = [1.0, 1e3, 1e6, 1e12].into_iter().flat_map(|size| [size, -size]);
         loop {
-            terms.a.apply_adjoint(&self.here.w, &mut self.here.c)?;
-            match self.evaluate_f(terms) {
-                Err(Error::NoMinimizer) => {
-                    let size = sizes.next().ok_or(Error::NoMinimizer)?;
-                    vector::map(&mut self.here.w, [&terms.row_norms], |_, [norm]| size / norm);
-                }
-                done => return done,
+            terms.apply_adjoint(&self.here.w, &mut self.here.c)?;
+            let evaluated = self.evaluate_f(terms);
+            if terms.ranks.unless_no_minimizer(evaluated)?.is_some() {
+                return Ok(());
             }
+            let size = sizes.next().ok_or(Error::NoMinimizer)?;
+            vector::map(&mut self.here.w, [&terms.row_norms], |_, [norm]| size / norm);
         }
     }
 
@@ -209,7 +209,7 @@ impl Subproblem {
             (center, &here.c, -self.f_level),
             (&mut here.x, &mut here.u),
         )?;
-        terms.a.apply(&here.x, &mut here.ax)
+        terms.apply(&here.x, &mut here.ax)
     }
 
     /// Writes the x of the trial's c. Returns false if there is none.
@@ -272,7 +272,7 @@ impl Subproblem {
             return Ok(());
         } else if !(is_affine && self.is_read) {
             self.roots[0].set(&self.f.jacobian, &self.f.shift, false);
-        } else if self.typical.first().is_none_or(|&h| h > 0.0) {
+        } else if self.typical.first().is_none_or(|&h| h > 0.0) && !terms.ranks.split(Columns) {
             return Ok(());
         }
         self.is_read = true;
@@ -280,7 +280,8 @@ impl Subproblem {
             self.typical.fill(0.0);
         }
         let (h, typical) = (&self.f.jacobian.diagonal, &mut self.typical);
-        let [sum, count] = vector::sums([h], |[h]| [h, f64::from(h > 0.0)]);
+        let [sum, count] =
+            terms.ranks.sums(Columns, vector::sums([h], |[h]| [h, f64::from(h > 0.0)]))?;
         let mean = Some(sum / count).filter(|mean| mean.is_normal());
         // The floor keeps a row whose entries have all but vanished from a step without bound.
         let (guess, floor) =
@@ -298,13 +299,10 @@ impl Subproblem {
     }
 
     fn write_row_units(&mut self, terms: &mut Terms) -> Result<()> {
-        if !terms.a.row_sums(Power::Square, &self.typical, &mut self.row_units)? {
-            let mean = vector::sum([&self.typical], |[h]| h) / self.typical.len() as f64;
-            vector::map(&mut self.row_units, [&terms.row_norms], |_, [norm]| mean * norm * norm);
-        }
+        system::write_row_squares(terms, &self.typical, &mut self.row_units)?;
         fill_gaps(&mut self.row_units);
         if !self.is_scaled {
-            let largest = vector::max_abs(&self.row_units);
+            let largest = terms.ranks.max(Rows, vector::max_abs(&self.row_units))?;
             self.row_units.fill(largest);
         }
         Ok(())
@@ -323,10 +321,15 @@ impl Subproblem {
     }
 
     /// Whether the weights were only a guess, as all of x was clamped, and can now be known.
-    pub fn gains_sight(&mut self) -> bool {
-        let gains = self.is_blind && self.f.jacobian.diagonal.iter().any(|&h| h > 0.0);
+    pub fn gains_sight(&mut self, terms: &Terms) -> Result<bool> {
+        let gains = self.is_blind && self.can_move(terms)?;
         self.is_blind &= !gains;
-        gains
+        Ok(gains)
+    }
+
+    /// Whether some entry of x is not clamped.
+    fn can_move(&self, terms: &Terms) -> Result<bool> {
+        terms.ranks.any(Columns, self.f.jacobian.diagonal.iter().any(|&h| h != 0.0))
     }
 
     /// Factors, once the root of g is set.
@@ -336,37 +339,39 @@ impl Subproblem {
         Ok(())
     }
 
-    /// ‖x‖∞ and ‖c‖∞.
-    pub fn sizes(&self) -> [f64; 2] {
-        vector::maxima([&self.here.x, &self.here.c], |[x, c]| [x, c])
-    }
-
     /// ‖x − x̄‖²/τ.
-    pub fn distance_of_x(&self) -> f64 {
-        self.proximal.as_ref().map_or(0.0, |ProximalTerm { center, .. }| {
-            let entries = [&self.here.x[..], center, &self.f.map.weights];
-            vector::sum(entries, |[x, center, weight]| (x - center).powi(2) / weight) / self.f_level
-        })
+    pub fn distance_of_x(&self, terms: &Terms) -> Result<f64> {
+        let Some(center) = self.x_center() else { return Ok(0.0) };
+        let entries = [&self.here.x[..], center, &self.f.map.weights];
+        let square = vector::sum(entries, |[x, center, weight]| (x - center).powi(2) / weight);
+        Ok(terms.ranks.sum(Columns, square)? / self.f_level)
     }
 
-    /// The level at which the rounding of a prox's input is still a small share of `tol`.
-    pub fn highest_level(&self, response: &Response, (point, slope): (&[f64], &[f64])) -> f64 {
-        let balanced = response.balanced_level(point, slope);
-        (1e-2 * self.tol / f64::EPSILON).clamp(1e3, 1e10) * balanced
+    /// The level at which the rounding of a prox's input is still a small share of `tol`: that of
+    /// f for the columns, or of g.
+    pub fn highest_level(
+        &self,
+        place: (&Ranks, Axis),
+        (point, slope): (&[f64], &[f64]),
+    ) -> Result<f64> {
+        let response = if place.1 == Columns { &self.f } else { &self.g };
+        Ok((1e-2 * self.tol / f64::EPSILON).clamp(1e3, 1e10)
+            * response.agreed_level(place, point, slope)?)
     }
 
     /// Moves x̄ to x and lengthens τ by `factor`, up to the level `most`. Returns whether it grew.
-    pub fn recenter_x(&mut self, factor: f64, most: f64) -> bool {
+    pub fn recenter_x(&mut self, terms: &Terms, factor: f64, most: f64) -> Result<bool> {
         if self.proximal.is_none() {
-            return false;
+            return Ok(false);
         }
         let most = if self.seeks_feasibility { 1.0 } else { most };
-        let most = most.min(self.highest_level(&self.f, (&self.here.x, &self.here.c)));
+        let most =
+            most.min(self.highest_level((&terms.ranks, Columns), (&self.here.x, &self.here.c))?);
         let before = self.f_level;
         self.f_level = (factor * before).min(most.max(before)).max(1.0);
         self.is_read &= self.f_level == before;
         self.proximal.iter_mut().for_each(|term| term.center.copy_from_slice(&self.here.x));
-        self.f_level > before
+        Ok(self.f_level > before)
     }
 
     /// x̄, if there is a proximal term.
@@ -393,24 +398,28 @@ impl Subproblem {
             point.x.copy_from_slice(&here.x);
             point.u[..here.u.len()].copy_from_slice(&here.u);
         }
+        let mut is_lost = false;
         if f.map.kind == Kind::Argmin {
             vector::map(&mut point.u, [&here.c], |_, [c]| -c);
         } else if can_lose_its_domain(terms.f.function()) {
             terms.f.project_on_domain(&point.x, &mut trial.x)?;
             let [miss, size] =
                 vector::maxima([&point.x, &trial.x], |[x, nearest]| [x - nearest, nearest]);
-            if !(miss <= self.tol * (1.0 + size)) {
-                point.defect = f64::INFINITY;
-            }
+            is_lost = !(miss <= self.tol * (1.0 + size));
         }
         f.disturb();
-        terms.a.apply(&point.x, &mut trial.ax)?;
+        terms.apply(&point.x, &mut trial.ax)?;
         // What Ax and A'w miss is shared out by the sizes that each is measured against.
         let [size, slope] = vector::maxima([&point.x, &here.c], |[x, c]| [x, c]);
-        let slope = slope.max(vector::largest([&here.w, &terms.row_norms], |[w, norm]| w * norm));
+        let of_rows = vector::largest([&here.w, &terms.row_norms], |[w, norm]| w * norm);
         let [reach, pull] = vector::maxima([&g.map.weights, &terms.row_norms], |[weight, norm]| {
             [weight / (norm * norm), norm * norm / weight]
         });
+        let [size, slope, reach, pull, is_lost] =
+            terms.ranks.maxima_anywhere([size, slope.max(of_rows), reach, pull, is_lost.into()])?;
+        if is_lost > 0.0 {
+            point.defect = f64::INFINITY;
+        }
         let level = size / slope * (pull / reach).sqrt();
         let level = if level.is_normal() { level } else { 1.0 };
         for _ in 0..2 {

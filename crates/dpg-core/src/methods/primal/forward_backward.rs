@@ -9,12 +9,16 @@
 use crate::methods::Counts;
 use crate::methods::common::divergence::{Halt, Outcome, finite};
 use crate::methods::common::step_size::{MOST_BACKTRACKS, StepSize, momentum};
+use crate::ranks::{Axis, Ranks};
 use crate::terms::Terms;
 use dpg_linalg::{Result, memory, vector};
 use dpg_prox::Abilities;
 
 /// φ + ψ.
 pub(crate) trait Composite {
+    /// The ranks, and the axis that x lies along.
+    fn place(&self) -> (&Ranks, Axis);
+
     /// out = ∇φ(x). The last call of an iteration is at its result.
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Outcome<()>;
 
@@ -120,18 +124,21 @@ impl Descent {
             finite(v)?;
             problem.decompose(v, steps, next, &mut self.u)?;
             problem.gradient(finite(next)?, next_gradient)?;
-            let [length, size, against, curvature] = vector::sums(
-                [&self.metric, w, next, &self.x, next_gradient, &self.gradient],
-                |[metric, w, next, x, after, before]| {
+            let sums = vector::sums(
+                [&self.metric, w, next, &self.x, next_gradient, &self.gradient, &self.u],
+                |[metric, w, next, x, after, before, u]| {
                     let d = next - w;
                     [
                         metric * d * d,
                         metric * next * next,
                         metric * d * (x - next),
                         (after - before) * d,
+                        (u + after) * (u + after) / metric,
                     ]
                 },
             );
+            let (ranks, side) = problem.place();
+            let [length, size, against, curvature, residual] = ranks.sums(side, sums)?;
             // A step at the level of rounding says nothing about the curvature.
             let relative_step =
                 if length > 1e-27 * size { scale * curvature / length } else { 0.4 };
@@ -149,8 +156,7 @@ impl Descent {
             std::mem::swap(&mut self.previous, &mut self.x);
             std::mem::swap(&mut self.x, next);
             std::mem::swap(&mut self.gradient, next_gradient);
-            let square = |[u, slope, metric]: [f64; 3]| (u + slope) * (u + slope) / metric;
-            return Ok(vector::sum([&self.u, &self.gradient, &self.metric], square).sqrt());
+            return Ok(residual.sqrt());
         }
         Err(Halt::Diverged)
     }
@@ -212,10 +218,14 @@ pub(crate) fn write_subgradient(terms: &mut Terms, descent: &Descent, u: &mut [f
 }
 
 impl<C: SmoothTerm> Composite for PrimalObjective<'_, C> {
+    fn place(&self) -> (&Ranks, Axis) {
+        (&self.terms.ranks, Axis::Columns)
+    }
+
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Outcome<()> {
-        self.terms.a.apply(x, self.ax)?;
+        self.terms.apply(x, self.ax)?;
         self.coupling.gradient(self.terms, finite(self.ax)?, self.z)?;
-        self.terms.a.apply_adjoint(finite(self.z)?, out)?;
+        self.terms.apply_adjoint(finite(self.z)?, out)?;
         if let Some(ProximalTerm { center, metric, weight }) = self.proximal_term {
             vector::map(out, [x, center, metric], |sum, [x, center, metric]| {
                 sum + weight * metric * (x - center)

@@ -12,6 +12,8 @@ use crate::methods::common::divergence::{Outcome, unless_diverged};
 use crate::methods::common::step_size::StepSize;
 use crate::methods::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start, copy_or_zero};
+use crate::ranks::Axis::{self, Columns};
+use crate::ranks::Ranks;
 use crate::scaling::equalize_groups;
 use crate::scaling::estimate::ScaleEstimate;
 use crate::scaling::weights::{column_squares, fill_gaps};
@@ -22,9 +24,7 @@ use dpg_prox::Abilities;
 
 /// Whether the problem has the first split.
 fn takes_prox_of_g(terms: &Terms) -> bool {
-    terms.a.operator().is_identity()
-        && terms.f_has(Abilities::GRADIENT)
-        && terms.g_has(Abilities::PROX)
+    terms.a_is_identity() && terms.f_has(Abilities::GRADIENT) && terms.g_has(Abilities::PROX)
 }
 
 /// f + h, and g.
@@ -34,6 +34,10 @@ struct ProxOfG<'a> {
 }
 
 impl Composite for ProxOfG<'_> {
+    fn place(&self) -> (&Ranks, Axis) {
+        (&self.terms.ranks, Columns)
+    }
+
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Outcome<()> {
         self.terms.f.gradient(x, out)?;
         if let Some(h) = &mut self.terms.smooth {
@@ -85,17 +89,19 @@ fn curvature(terms: &Terms) -> Result<Vec<f64>> {
     if !on_g {
         let mut rows = memory::zeros(terms.m())?;
         terms.g.function().write_curvature(&mut rows);
+        terms.g.reconcile(&mut [&mut rows])?;
         fill_gaps(&mut rows);
         total = column_squares(terms, &rows)?;
     }
     let smooth_f = (on_g || takes_gradient_of_f(terms)).then_some(&terms.f);
     for term in smooth_f.into_iter().chain(&terms.smooth) {
         term.function().write_curvature(&mut part);
+        term.reconcile(&mut [&mut part])?;
         vector::axpy(1.0, &part, &mut total);
     }
     fill_gaps(&mut total);
     equalize_groups(if on_g { &terms.g } else { &terms.f }.function(), &mut total);
-    vector::scale(vector::max_abs(&total).recip(), &mut total);
+    vector::scale(terms.ranks.max(Columns, vector::max_abs(&total))?.recip(), &mut total);
     Ok(total)
 }
 
@@ -105,11 +111,14 @@ impl ProximalGradient {
         let smooth_f = (on_g || takes_gradient_of_f(terms)).then_some(&terms.f);
         let of_x = || smooth_f.into_iter().chain(&terms.smooth).map(|term| term.function());
         let norm = terms.a.operator().norm_bound().unwrap_or(f64::INFINITY);
-        let beta = of_x().map(|term| term.smoothness()).sum::<f64>()
-            + if on_g { 0.0 } else { norm * norm * terms.g.function().smoothness() };
+        let is_unused = on_g || (terms.is_distributed() && terms.n().min(terms.m()) == 0);
+        let of_g = if is_unused { 0.0 } else { norm * norm * terms.g.function().smoothness() };
+        let beta = terms.ranks.max_anywhere(of_x().map(|term| term.smoothness()).sum())?
+            + terms.ranks.sum(Axis::Rows, terms.ranks.sum(Columns, of_g)?)?;
         let stated = settings.step_rule == StepRule::Norm && beta.is_normal();
-        let quadratic = of_x().all(|term| term.has(Abilities::QUADRATIC))
-            && (on_g || terms.g_has(Abilities::QUADRATIC));
+        let quadratic =
+            !terms.ranks.any(Columns, of_x().any(|term| !term.has(Abilities::QUADRATIC)))?
+                && (on_g || terms.g_has(Abilities::QUADRATIC));
         let step_size = match settings.step {
             Some(step) => StepSize::known(step, f64::INFINITY),
             None if stated => StepSize::known(beta.recip(), 1.0 + 1e-6),
@@ -156,7 +165,7 @@ impl ProximalGradient {
                 PrimalObjective { terms, coupling: SmoothG, proximal_term: None, ax, z, spare },
             )
         };
-        let residual = unless_diverged(outcome)?;
+        let residual = unless_diverged(outcome, &terms.ranks)?;
         if residual.is_none() {
             descent.x.fill(f64::NAN);
         }
@@ -193,7 +202,7 @@ impl Iteration for ProximalGradient {
         }
         let Descent { x, u, .. } = &self.descent;
         point.x.copy_from_slice(x);
-        if vector::max_abs(x).is_nan() {
+        if terms.ranks.any(Columns, vector::max_abs(x).is_nan())? {
             Ok(())
         } else if takes_prox_of_g(terms) {
             point.y.copy_from_slice(x);

@@ -11,6 +11,7 @@
 use crate::methods::common::divergence::{Outcome, finite, unless_diverged};
 use crate::methods::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start, copy_or_zero};
+use crate::ranks::Axis::{Columns, Rows};
 use crate::scaling::estimate::{ScaleEstimate, Sizes};
 use crate::scaling::weights::Weights;
 use crate::terms::Terms;
@@ -188,8 +189,8 @@ impl<S: Sweep> FixedPoint<S> {
         let Point { x, u, y, z, .. } = &mut self.point;
         copy_or_zero(start.x, x);
         copy_or_zero(start.z, z);
-        terms.a.apply(x, y)?;
-        terms.a.apply_adjoint(z, u)?;
+        terms.apply(x, y)?;
+        terms.apply_adjoint(z, u)?;
         vector::scale(-1.0, u);
         self.epoch_start.copy_from(&self.point);
         self.sweep.begin(terms, &self.point)?;
@@ -215,7 +216,8 @@ impl<S: Sweep> FixedPoint<S> {
             _ => self.apply(terms)?,
         };
         let (Sizes { x, slope }, root) = (self.sizes, self.frame.t.sqrt());
-        let estimate = residual / (x * root).min(slope / root) / (terms.n().max(1) as f64).sqrt();
+        let estimate =
+            residual / (x * root).min(slope / root) / (terms.whole.n.max(1) as f64).sqrt();
         if self.epoch.sweeps == 0 {
             self.epoch.first_residual = residual;
             self.anchor.copy_from_slice(&self.state);
@@ -259,8 +261,8 @@ impl<S: Sweep> FixedPoint<S> {
                 &self.point.x,
                 self.sizes,
             )?;
-        let balanced =
-            if holds { self.first_penalty() } else { self.balanced_penalty() }.max(1.2 * least);
+        let balanced = if holds { self.first_penalty() } else { self.balanced_penalty(terms)? }
+            .max(1.2 * least);
         self.epoch_start.copy_from(&self.point);
         self.restarts += usize::from(self.shape.relaxation.is_some());
         self.epoch = Epoch::default();
@@ -273,30 +275,33 @@ impl<S: Sweep> FixedPoint<S> {
     }
 
     /// Halfway, in logarithm, to the penalty that the distances of this epoch ask for.
-    fn balanced_penalty(&self) -> f64 {
+    fn balanced_penalty(&self, terms: &Terms) -> Result<f64> {
         let (now, then, SweepSettings { t, weights, .. }) =
             (&self.point, &self.epoch_start, &self.frame);
         let squares = |[p, p0, d, d0, weight]: [f64; 5]| {
             [weight * (p - p0) * (p - p0), (d - d0) * (d - d0) / weight]
         };
-        let [x, u] = vector::sums([&now.x, &then.x, &now.u, &then.u, &weights.columns], squares);
-        let [y, z] = vector::sums([&now.y, &then.y, &now.z, &then.z, &weights.rows], squares);
+        let columns = vector::sums([&now.x, &then.x, &now.u, &then.u, &weights.columns], squares);
+        let rows = vector::sums([&now.y, &then.y, &now.z, &then.z, &weights.rows], squares);
+        let ([x, u], [y, z]) = (terms.ranks.sums(Columns, columns)?, terms.ranks.sums(Rows, rows)?);
         let factor = (self.shape.bias * ((u + z) / (x + y)).sqrt() / t).sqrt();
         // A steady drift of x asks for ever longer steps. If the problem is unbounded, they would
         // carry x to where rounding hides the proof, and each change would blur its direction.
         let stairs = 10f64.powi(self.sweeps.ilog(16) as i32);
         let (first, wanted) = (self.first_penalty(), t * factor.clamp(0.1, 10.0));
         let least = t.min(first / if self.is_drifting() { stairs.min(RANGE) } else { RANGE });
-        if wanted.is_nan() { *t } else { vector::clamp(wanted, least, t.max(first * RANGE)) }
+        Ok(if wanted.is_nan() { *t } else { vector::clamp(wanted, least, t.max(first * RANGE)) })
     }
 
     /// Whether the user's step is so extreme that rounding swallows the subgradients, which are
     /// differences over that step.
-    fn is_blind(&self) -> bool {
-        let (Point { x, u, z, .. }, t) = (&self.point, self.frame.t);
-        let primal = self.sizes.x + vector::max_abs(x);
-        let dual = self.sizes.slope + vector::max_abs(u).max(vector::max_abs(z));
-        self.frame.exact && f64::EPSILON * t * primal > 1e-7 * dual
+    fn is_blind(&self, terms: &Terms) -> Result<bool> {
+        if !self.frame.exact {
+            return Ok(false);
+        }
+        let Point { x, u, z, .. } = &self.point;
+        let [x, u, z] = terms.ranks.maxima_anywhere([x, u, z].map(|v| vector::max_abs(v)))?;
+        Ok(f64::EPSILON * self.frame.t * (self.sizes.x + x) > 1e-7 * (self.sizes.slope + u.max(z)))
     }
 }
 
@@ -309,7 +314,7 @@ impl<S: Sweep> Iteration for FixedPoint<S> {
         self.sizes = self.scale_estimate.measure(terms)?;
         (self.frame.t, self.frame.budget) = (self.first_penalty(), 1);
         (self.epoch, self.sweeps, self.restarts) = (Epoch::default(), 0, 0);
-        let loaded = unless_diverged(self.load_start(terms, start))?;
+        let loaded = unless_diverged(self.load_start(terms, start), &terms.ranks)?;
         self.phase = loaded.map_or(Phase::Diverged, |()| Phase::Loaded);
         Ok(())
     }
@@ -317,7 +322,7 @@ impl<S: Sweep> Iteration for FixedPoint<S> {
     fn step(&mut self, terms: &mut Terms, goal: Goal) -> Result<Step> {
         self.frame.budget = goal.budget;
         if self.phase != Phase::Diverged
-            && let Some(estimate) = unless_diverged(self.iterate(terms))?
+            && let Some(estimate) = unless_diverged(self.iterate(terms), &terms.ranks)?
         {
             self.phase = Phase::Running;
             return Ok(Step { iterations: self.sweep.iterations(), estimate, exhausted: false });
@@ -328,10 +333,11 @@ impl<S: Sweep> Iteration for FixedPoint<S> {
 
     fn candidate(&mut self, terms: &mut Terms, point: &mut Point) -> Result<()> {
         if self.phase == Phase::Loaded {
-            self.phase = unless_diverged(self.apply(terms))?.map_or(Phase::Diverged, Phase::Swept);
+            self.phase = unless_diverged(self.apply(terms), &terms.ranks)?
+                .map_or(Phase::Diverged, Phase::Swept);
         }
         point.copy_from(&self.point);
-        if self.phase == Phase::Diverged || self.is_blind() {
+        if self.phase == Phase::Diverged || self.is_blind(terms)? {
             point.x.fill(f64::NAN);
         }
         Ok(())

@@ -12,6 +12,7 @@ use crate::methods::Counts;
 use crate::methods::common::divergence::{Outcome, finite};
 use crate::methods::primal::forward_backward::{Composite, Descent};
 use crate::point::Point;
+use crate::ranks::{Axis, Ranks};
 use crate::scaling::weights::{Weights, squared_distance, write_steps};
 use crate::terms::Terms;
 use crate::{Method, Settings};
@@ -30,15 +31,24 @@ struct Dual<'a> {
     u: &'a mut [f64],
     spare_n: &'a mut [f64],
     spare_m: &'a mut [f64],
+    /// The weights C, and ‖x − xₖ‖² in them at the latest gradient.
+    columns: &'a [f64],
+    moved: f64,
 }
 
 impl Composite for Dual<'_> {
+    fn place(&self) -> (&Ranks, Axis) {
+        (&self.terms.ranks, Axis::Rows)
+    }
+
     fn gradient(&mut self, z: &[f64], out: &mut [f64]) -> Outcome<()> {
         let v = &mut *self.spare_n;
-        self.terms.a.apply_adjoint(z, v)?;
+        self.terms.apply_adjoint(z, v)?;
         vector::map(v, [self.center, self.steps], |atz, [center, step]| center - step * atz);
         self.terms.f.decompose_groups(0, finite(v)?, self.steps, (self.x, self.u))?;
         self.terms.a.apply(finite(self.x)?, out)?;
+        self.moved = squared_distance(self.x, self.center, self.columns);
+        self.terms.ranks.add(Axis::Columns, [out, std::slice::from_mut(&mut self.moved)])?;
         vector::scale(-1.0, out);
         Ok(())
     }
@@ -108,16 +118,18 @@ impl Sweep for OuterLoop {
     ) -> Outcome<f64> {
         let Application { state: center, image, point } = pass;
         let Self { descent, steps, spare_n, spare_m, .. } = self;
-        let dual = &mut Dual { terms, center, steps, x: image, u: &mut point.u, spare_n, spare_m };
-        let moved = |x: &[f64]| squared_distance(x, center, &frame.weights.columns);
-        let most = frame.budget.min(MOST_INNER);
-        self.iterations = descent.minimize(dual, most, |dual, first| {
-            (INNER_SHARE * moved(dual.x).sqrt()).min(0.5 * first)
-        })?;
+        let (u, columns) = (&mut point.u, &frame.weights.columns);
+        let mut dual =
+            Dual { terms, center, steps, x: image, u, spare_n, spare_m, columns, moved: 0.0 };
+        self.iterations =
+            descent.minimize(&mut dual, frame.budget.min(MOST_INNER), |dual, first| {
+                (INNER_SHARE * dual.moved.sqrt()).min(0.5 * first)
+            })?;
+        let moved = dual.moved;
         point.x.copy_from_slice(image);
         point.y.copy_from_slice(&descent.u);
         point.z.copy_from_slice(&descent.x);
-        Ok(frame.t * moved(image))
+        Ok(frame.t * moved)
     }
 
     fn iterations(&self) -> usize {

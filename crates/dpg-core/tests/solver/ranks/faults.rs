@@ -1,7 +1,9 @@
 //! Whatever goes wrong on one rank, all ranks end alike and none is left waiting.
 
+use super::merely_convex::Kind;
 use super::problems::{Case, SHARED, share};
 use super::{LAYOUTS, METHODS, agreed, on_ranks, settings};
+use crate::opaque::only;
 use dpg_core::{Control, Distribution, Method, Monitor, Problem, Report, Solver, Status, Term};
 use dpg_linalg::{Error, Result, Threads, Workspace};
 use dpg_prox::{Abilities, Convex, Function, Update, functions, sets};
@@ -204,24 +206,55 @@ fn mismatches_and_bad_input_are_caught_at_set_up() {
         refusal(|part, _, _| *part = on_identity(functions::squared_distance(&[f64::NAN], 1.0))),
         "rank 2: center[0] is NaN; expected a finite number"
     );
-    let weak = refusal(|part, _, _| *part = on_identity(functions::l1_norm(&[1.0; SHARED])));
-    assert!(weak.starts_with("rank 2: ") && weak.contains("(l1_norm) is not strongly"), "{weak}");
+    let weak = refusal(|part, _, _| {
+        *part = on_identity(functions::l1_norm(&[1.0; SHARED]).map(|f| only(f, Abilities::VALUE)));
+    });
+    assert!(weak.starts_with("rank 2: ") && weak.contains("(callback) is not strongly"), "{weak}");
 }
 
 #[test]
 fn other_methods_are_refused_by_name() {
-    for &method in Method::ALL[1..].iter().filter(|method| !METHODS.contains(method)) {
+    for (method, cause) in [
+        (Method::InteriorPoint, "is distributed over ranks"),
+        (Method::ActiveSet, "is distributed over ranks"),
+        (Method::DouglasRachford, "is distributed over ranks"),
+        (Method::Admm, "has a block of A other than the identity"),
+    ] {
         let error = agreed(2, |rank| {
-            rank.solver(
-                Distribution::ByTerms,
-                &Case::Polyhedron.part(rank.rank, 2),
-                &settings(method),
-            )
-            .err()
+            let part = Case::Polyhedron.part(rank.rank, 2);
+            rank.solver(Distribution::ByTerms, &part, &settings(method)).err()
         });
         let Some(Error::Unsupported(message)) = error else { panic!("{method:?}: {error:?}") };
-        let expected = format!("{} does not apply: the problem is distributed", method.name());
-        assert!(message.contains(&expected) && message.ends_with("quasi_newton"), "{message}");
+        let expected = format!("{} does not apply: the problem {cause}", method.name());
+        assert!(message.contains(&expected) && message.ends_with("newton"), "{message}");
+    }
+}
+
+#[test]
+fn a_callback_that_fails_ends_all_ranks_under_a_merely_convex_f() {
+    use Method::*;
+    let methods = [ChambollePock, ProximalOuterLoop, Newton, NewtonCg];
+    for (kind, method) in
+        [Kind::Lasso, Kind::Linear].into_iter().flat_map(|kind| methods.map(|m| (kind, m)))
+    {
+        for (term, at) in (0..70).step_by(3).flat_map(|at| [(Term::F, at), (Term::G, at)]) {
+            let outcome = agreed(3, |rank| {
+                let (f, g, a) = kind.pieces(share(rank.rank, 3));
+                let wrap = |inner, wrapped| {
+                    let at = if rank.rank == 1 && term == wrapped { at } else { usize::MAX };
+                    let fault = |_: &mut [f64]| Err(Error::Callback { name: "prox", code: -7 });
+                    Function::new(Faulty { inner, calls: 0.into(), at, fault }).unwrap()
+                };
+                let part = Problem::new(wrap(f, Term::F), wrap(g, Term::G), a).unwrap();
+                let mut settings = settings(method);
+                (settings.max_iterations, settings.tol) = (250, 1e-15);
+                let outcome = rank
+                    .solver(kind.layout(), &part, &settings)
+                    .and_then(|mut solver| solver.solve());
+                matches!(outcome, Err(Error::Callback { code: -7, .. }))
+            });
+            assert!(outcome, "{kind:?} {method:?} {term:?} {at}");
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Distributed solves, with a thread for each rank.
 
 mod faults;
+mod merely_convex;
 mod problems;
 mod solves;
 

@@ -38,7 +38,7 @@ pub fn share(rank: usize, size: usize) -> Range<usize> {
     ends[rank]..ends[rank + 1]
 }
 
-fn numbers(seed: u64, count: usize, lo: f64, hi: f64) -> Vec<f64> {
+pub fn numbers(seed: u64, count: usize, lo: f64, hi: f64) -> Vec<f64> {
     let mut random = Random::new(seed);
     (0..count).map(|_| random.uniform(lo, hi)).collect()
 }

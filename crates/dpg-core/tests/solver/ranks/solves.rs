@@ -13,15 +13,15 @@ use std::sync::atomic::Ordering::Relaxed;
 
 const SOLVABLE: [Case; 4] = [Case::Allocation, Case::Equations, Case::Polyhedron, Case::Norms];
 
-struct Outcome {
-    status: Status,
-    report: Report,
-    x: Vec<f64>,
-    z: Vec<f64>,
-    ray: Vec<f64>,
+pub struct Outcome {
+    pub status: Status,
+    pub report: Report,
+    pub x: Vec<f64>,
+    pub z: Vec<f64>,
+    pub ray: Vec<f64>,
 }
 
-fn solve(solver: &mut Solver) -> Outcome {
+pub fn solve(solver: &mut Solver) -> Outcome {
     let (status, solution) = (solver.solve().unwrap(), solver.solution().unwrap());
     let (x, z) = (solution.x().to_vec(), solution.z().to_vec());
     let ray = solution.certificate().unwrap_or_default().to_vec();
@@ -29,7 +29,7 @@ fn solve(solver: &mut Solver) -> Outcome {
 }
 
 /// Joins the split vectors, and holds the ranks to the same bits in all else.
-fn join(layout: Distribution, parts: Vec<Outcome>) -> Outcome {
+pub fn join(layout: Distribution, parts: Vec<Outcome>) -> Outcome {
     let figures = |Outcome { status, report, .. }: &Outcome| {
         let Report { iterations, objective, gap, primal_residual, dual_residual, .. } = *report;
         (*status, iterations, [objective, gap, primal_residual, dual_residual].map(f64::to_bits))
@@ -37,12 +37,16 @@ fn join(layout: Distribution, parts: Vec<Outcome>) -> Outcome {
     let append = |mut whole: Outcome, part: Outcome| {
         assert_eq!(figures(&whole), figures(&part));
         if layout == Distribution::ByVariables {
-            assert_eq!((&whole.z, &whole.ray), (&part.z, &part.ray));
+            assert_eq!(whole.z, part.z);
             whole.x.extend(part.x);
         } else {
             assert_eq!(whole.x, part.x);
             whole.z.extend(part.z);
+        }
+        if (layout == Distribution::ByVariables) == (whole.status == Status::Unbounded) {
             whole.ray.extend(part.ray);
+        } else {
+            assert_eq!(whole.ray, part.ray);
         }
         whole
     };

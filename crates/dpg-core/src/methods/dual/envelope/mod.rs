@@ -312,7 +312,7 @@ impl<D: Direction> Iteration for EnvelopeDescent<D> {
     }
 
     fn start(&mut self, terms: &mut Terms, start: Start) -> Result<()> {
-        self.minimizer.linear.iter_mut().for_each(|q| terms.f.function().write_linear(q));
+        self.minimizer.linear.iter_mut().try_for_each(|q| terms.write_linear(q))?;
         copy_or_zero(start.z, &mut self.here.w);
         self.map.set_step(self.first_step);
         self.direction.reset();

@@ -8,7 +8,6 @@ mod response;
 mod root;
 
 pub(super) use map::Kind;
-pub(crate) use response::is_costly;
 pub(super) use response::{Derivative, Response};
 pub(super) use root::Root;
 pub(super) use {

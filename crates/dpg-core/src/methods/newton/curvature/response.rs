@@ -5,9 +5,11 @@ use super::groups::{Groups, SMALL, indices};
 use super::jacobian::{Jacobian, Moebius};
 use super::map::{Kind, Map};
 use super::probing::{FAR, Prober};
+use crate::ranks::{Axis, Ranks};
+use crate::terms::is_costly;
 use dpg_linalg::{Result, Tangent, memory, vector};
 use dpg_prox::facets::JacobianProduct;
-use dpg_prox::{Abilities, Evaluator, Function, Steps};
+use dpg_prox::{Abilities, Evaluator, Steps};
 
 /// The relative length of a difference. In a large group one kink that it crosses spoils all
 /// entries, so there it is shorter.
@@ -18,11 +20,6 @@ const NOISE: f64 = 32.0 * f64::EPSILON;
 /// A block's Jacobian is read at a step within this ratio of the true one, so that the noise
 /// stays a small share of it.
 const BLOCK_REACH: f64 = 1e4;
-
-/// Whether its prox or `argmin` decomposes a matrix, whose Jacobian has no cheap form.
-pub fn is_costly(function: &Function) -> bool {
-    function.has(Abilities::BUILT_IN) && function.cost() > 100 * function.dimension()
-}
 
 /// Which derivative of a prox is wanted, with D its Jacobian and t its step.
 #[derive(Clone, Copy, PartialEq)]
@@ -176,10 +173,23 @@ impl Response {
 
     /// The level at which a point and its slope weigh the same in a prox; 1 if either is 0.
     pub fn balanced_level(&self, point: &[f64], slope: &[f64]) -> f64 {
-        let [points, slopes] = vector::sums([point, slope, &self.map.weights], |[y, z, weight]| {
+        level_of(self.squares(point, slope))
+    }
+
+    /// [`Response::balanced_level`] over all ranks, for vectors along `side`.
+    pub fn agreed_level(
+        &self,
+        (ranks, side): (&Ranks, Axis),
+        point: &[f64],
+        slope: &[f64],
+    ) -> Result<f64> {
+        Ok(level_of(ranks.sums(side, self.squares(point, slope))?))
+    }
+
+    fn squares(&self, point: &[f64], slope: &[f64]) -> [f64; 2] {
+        vector::sums([point, slope, &self.map.weights], |[y, z, weight]| {
             [y * y / weight, z * z * weight]
-        });
-        Some((points / slopes).sqrt()).filter(|level| level.is_normal()).unwrap_or(1.0)
+        })
     }
 
     fn write_input(&mut self, (base, pull): (&[f64], &[f64]), level: f64) {
@@ -353,6 +363,9 @@ impl Response {
         let v = tangent.values();
         if self.jacobian.is_complete {
             self.jacobian.apply(v, out);
+        } else if !vector::is_finite(v) {
+            out.fill(f64::NAN);
+            return Ok(());
         } else {
             self.point.product((&mut self.map, function), (tangent, &self.sizes), out)?;
             let steps = &self.map.steps;
@@ -397,6 +410,10 @@ impl Response {
             *shift = shift.max(share * (rise[i] / spare[i]).min(bound(i)));
         }
     }
+}
+
+fn level_of([points, slopes]: [f64; 2]) -> f64 {
+    Some((points / slopes).sqrt()).filter(|level| level.is_normal()).unwrap_or(1.0)
 }
 
 /// The geometric mean of the entries above 0, which a few huge ones do not sway.

@@ -1,7 +1,7 @@
 //! A dense factor on the shorter side of B, without its zero rows and columns. That is what makes
 //! a wide lasso or a tall support vector machine cheap.
 
-use super::{Root, Side, System};
+use super::{DIAGONAL_SHARES, Root, Side, System};
 use crate::terms::Terms;
 use dpg_linalg::{Cholesky, Dense, Result, blas, memory, vector};
 
@@ -114,8 +114,7 @@ impl System for DenseSystem {
         self.gather(roots);
         self.factored = if height <= width { Side::Rows } else { Side::Columns };
         let b = blas::view(&self.b, height, width, width);
-        // Rounding can outweigh the identity; then a larger share of the diagonal joins it.
-        for share in [4.0 * f64::EPSILON, 1e-12, 1e-8, 1e-3] {
+        for share in DIAGONAL_SHARES {
             let mut gram = self.cholesky.matrix_mut(height.min(width));
             blas::syrk(1.0, if height <= width { b } else { b.t() }, 0.0, gram.view_mut());
             gram.diag_mut().map_inplace(|entry| *entry += 1.0 + share * *entry);
@@ -126,10 +125,10 @@ impl System for DenseSystem {
         Ok(true)
     }
 
-    fn solve(&mut self, v: &mut [f64], side: Side) {
+    fn solve(&mut self, _: &mut Terms, _: [&Root; 2], v: &mut [f64], side: Side) -> Result<()> {
         let order = self.cholesky.order();
         if order == 0 {
-            return;
+            return Ok(());
         }
         let list = if side == Side::Rows { &self.rows } else { &self.columns };
         let [own, other] = &mut self.spare;
@@ -137,7 +136,8 @@ impl System for DenseSystem {
         own.iter_mut().zip(list).for_each(|(own, &i)| *own = v[i as usize]);
         if side == self.factored {
             self.cholesky.solve(own);
-            return own.iter().zip(list).for_each(|(own, &i)| v[i as usize] = *own);
+            own.iter().zip(list).for_each(|(own, &i)| v[i as usize] = *own);
+            return Ok(());
         }
         // Woodbury's identity: (I + C'C)⁻¹ = I − C'(I + CC')⁻¹C.
         let b = blas::view(&self.b, self.rows.len(), self.columns.len(), self.columns.len());
@@ -146,5 +146,6 @@ impl System for DenseSystem {
         self.cholesky.solve(other);
         blas::gemv(c.t(), other, own);
         own.iter().zip(list).for_each(|(own, &i)| v[i as usize] -= *own);
+        Ok(())
     }
 }

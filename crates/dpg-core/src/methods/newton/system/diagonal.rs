@@ -25,21 +25,33 @@ impl System for Jacobi {
         let diagonal = &mut self.diagonal[..own.diagonal.len()];
         let squares = &mut self.squares[..other.diagonal.len()];
         vector::map(squares, [&other.diagonal], |_, [root]| root * root);
-        let norms = &terms.row_norms;
         if let Some(stated) = &self.stated {
             diagonal.copy_from_slice(stated);
-        } else if side == Side::Rows && !terms.a.row_sums(Power::Square, squares, diagonal)? {
-            let mean = vector::sum([squares], |[square]| square) / squares.len() as f64;
-            vector::map(diagonal, [norms], |_, [norm]| mean * norm * norm);
-        } else if side == Side::Columns && !terms.a.column_sums(Power::Square, squares, diagonal)? {
-            let trace = vector::sum([squares, norms], |[square, norm]| square * norm * norm);
-            diagonal.fill(trace / diagonal.len() as f64);
+        } else if side == Side::Rows {
+            write_row_squares(terms, squares, diagonal)?;
+        } else {
+            if !terms.a.column_sums(Power::Square, squares, diagonal)? {
+                let trace =
+                    vector::sum([squares, &terms.row_norms], |[square, norm]| square * norm * norm);
+                diagonal.fill(trace / terms.whole.n as f64);
+            }
+            terms.ranks.add(Side::Rows, [diagonal])?;
         }
         vector::map(diagonal, [&own.diagonal], |sum, [root]| 1.0 + root * root * sum);
         Ok(false)
     }
 
-    fn solve(&mut self, b: &mut [f64], _: Side) {
+    fn solve(&mut self, _: &mut Terms, _: [&Root; 2], b: &mut [f64], _: Side) -> Result<()> {
         vector::map(b, [&self.diagonal[..b.len()]], |b, [entry]| b / entry);
+        Ok(())
     }
+}
+
+/// The diagonal of A·diag(weights)·A'. If A hides its entries, the mean weight stands for all.
+pub fn write_row_squares(terms: &mut Terms, weights: &[f64], out: &mut [f64]) -> Result<()> {
+    if !terms.a.row_sums(Power::Square, weights, out)? {
+        let mean = vector::sum([weights], |[weight]| weight) / terms.whole.n as f64;
+        vector::map(out, [&terms.row_norms], |_, [norm]| mean * norm * norm);
+    }
+    terms.ranks.add(Side::Columns, [out])
 }

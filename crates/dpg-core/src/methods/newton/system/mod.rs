@@ -6,7 +6,10 @@
 pub mod conjugate_gradients;
 mod dense;
 mod diagonal;
+mod shared;
 mod sparse;
+
+pub use diagonal::write_row_squares;
 
 use super::curvature::Root;
 use crate::terms::Terms;
@@ -18,14 +21,11 @@ const MOST_READ: usize = 1 << 20;
 /// thousand products, is dearer than conjugate gradients, unless it is small anyway.
 const DEAR: f64 = 5e3;
 const SMALL_ANYWAY: f64 = 1e9;
+/// Rounding can outweigh the identity. Then ever larger shares of the diagonal join it.
+const DIAGONAL_SHARES: [f64; 4] = [4.0 * f64::EPSILON, 1e-12, 1e-8, 1e-3];
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Side {
-    /// I + B'B.
-    Columns,
-    /// I + BB'.
-    Rows,
-}
+/// I + B'B lies along the columns, and I + BB' along the rows.
+pub(super) use crate::ranks::Axis as Side;
 
 pub trait System: Send {
     /// Told at the start of each solve, when a callback's data may have changed.
@@ -37,7 +37,13 @@ pub trait System: Send {
     fn factor(&mut self, terms: &mut Terms, roots: [&Root; 2], side: Side) -> Result<bool>;
 
     /// Solves in place, on the same side.
-    fn solve(&mut self, b: &mut [f64], side: Side);
+    fn solve(
+        &mut self,
+        terms: &mut Terms,
+        roots: [&Root; 2],
+        b: &mut [f64],
+        side: Side,
+    ) -> Result<()>;
 }
 
 /// The cheapest system for the roots [L, R]; with no factor unless `may_factor`. Where L is
@@ -48,6 +54,12 @@ pub fn new(
     may_factor: bool,
     stated: Option<&[f64]>,
 ) -> Result<Box<dyn System>> {
+    if terms.is_distributed() {
+        return Ok(match may_factor && shared::is_short(terms) {
+            true => Box::new(shared::SharedSystem::new(terms, roots)?),
+            false => Box::new(diagonal::Jacobi::new(terms, stated)?),
+        });
+    }
     let (a, area) = (terms.a.operator(), terms.n().saturating_mul(terms.m()));
     let is_affordable = |operations: f64| {
         operations <= SMALL_ANYWAY.max(DEAR * a.entry_count().unwrap_or(0) as f64)

@@ -155,7 +155,7 @@ impl System for SparseSystem {
         Ok(true)
     }
 
-    fn solve(&mut self, v: &mut [f64], side: Side) {
+    fn solve(&mut self, _: &mut Terms, _: [&Root; 2], v: &mut [f64], side: Side) -> Result<()> {
         let Self { starts, columns, b, factor, spare: [spare_n, spare_m], .. } = self;
         let row = |i: usize| {
             let entries = starts[i]..starts[i + 1];
@@ -182,5 +182,6 @@ impl System for SparseSystem {
                 ldl.solve([v, spare_m]);
             }
         }
+        Ok(())
     }
 }

@@ -1,6 +1,5 @@
 // The time and memory to share 4 resources among many agents. Usage: mpi_agents [AGENTS]
 #include "market.h"
-#include <sys/resource.h>
 
 int main(int argc, char **argv) {
     int rank, size;
@@ -27,16 +26,12 @@ int main(int argc, char **argv) {
 
     dpg_report report = {.struct_size = sizeof report};
     must(dpg_solver_report(solver, &report));
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    // Linux counts in KiB.
-    double worst[] = {first, (double)usage.ru_maxrss / 1024};
-    MPI_Allreduce(MPI_IN_PLACE, worst, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    double mebibytes = peak_mebibytes();
     if (rank == 0) {
         printf("%d ranks, %zu agents: %s in %zu iterations, objective %.9g, %.3f s with set-up, "
                "%.3f s again, %.0f MiB per rank\n",
-               size, agents, dpg_status_name(status), report.iterations, report.objective, worst[0],
-               report.solve_time, worst[1]);
+               size, agents, dpg_status_name(status), report.iterations, report.objective, first,
+               report.solve_time, mebibytes);
     }
     dpg_solver_free(solver);
     dpg_communicator_free(world);

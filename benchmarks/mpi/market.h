@@ -5,11 +5,49 @@
 #include <dpg_mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 static inline void must(dpg_error error) {
     if (!error) return;
     fprintf(stderr, "error: %s\n", dpg_last_error());
     MPI_Abort(MPI_COMM_WORLD, 1);
+}
+
+typedef struct {
+    size_t reductions, bytes;
+} traffic;
+
+static traffic total;
+
+static inline int counted_all_reduce(void *data, double *values, size_t count) {
+    (void)data;
+    total.reductions++;
+    total.bytes += count * sizeof *values;
+    return MPI_Allreduce(MPI_IN_PLACE, values, (int)count, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+}
+
+// All ranks, with their traffic counted in `total`.
+static inline dpg_communicator *counting_world(void) {
+    int rank, size;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    dpg_communicator_callbacks callbacks = {.struct_size = sizeof callbacks,
+                                            .rank = (size_t)rank,
+                                            .size = (size_t)size,
+                                            .all_reduce = counted_all_reduce};
+    dpg_communicator *ranks;
+    must(dpg_communicator_new(&callbacks, &ranks));
+    return ranks;
+}
+
+// The most memory that any rank has held.
+static inline double peak_mebibytes(void) {
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    // Linux counts in KiB.
+    double peak = (double)usage.ru_maxrss / 1024;
+    MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    return peak;
 }
 
 // Entries start, start + 1, ... of the sequence `stream`, uniform on [lo, hi). The caller frees them.

@@ -3,18 +3,7 @@
 
 enum { SHARED = 100, SPLIT = 2000, MOST_ITERATIONS = 20000 };
 
-typedef struct {
-    size_t reductions, bytes;
-} traffic;
-
-static traffic total, before[MOST_ITERATIONS + 1];
-
-static int counted_all_reduce(void *data, double *values, size_t count) {
-    (void)data;
-    total.reductions++;
-    total.bytes += count * sizeof *values;
-    return MPI_Allreduce(MPI_IN_PLACE, values, (int)count, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
-}
+static traffic before[MOST_ITERATIONS + 1];
 
 static int mark(void *data, const dpg_report *report) {
     (void)data;
@@ -83,12 +72,7 @@ int main(int argc, char **argv) {
     MPI_Init(&argc, &argv);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
-    dpg_communicator_callbacks callbacks = {.struct_size = sizeof callbacks,
-                                            .rank = (size_t)rank,
-                                            .size = (size_t)size,
-                                            .all_reduce = counted_all_reduce};
-    dpg_communicator *ranks;
-    must(dpg_communicator_new(&callbacks, &ranks));
+    dpg_communicator *ranks = counting_world();
     if (rank == 0) printf("All-reduces and their bytes per iteration, on %d ranks\n", size);
     for (dpg_distribution layout = DPG_BY_VARIABLES; layout <= DPG_BY_TERMS; layout++) {
         measure(ranks, rank == 0, layout, DPG_METHOD_ACCELERATED_DUAL_PROXIMAL_GRADIENT);

@@ -11,7 +11,7 @@ enum { SPLIT = 40, SHARED = 6 };
 static const dpg_distribution LAYOUTS[] = {DPG_BY_VARIABLES, DPG_BY_TERMS};
 static const dpg_method METHODS[] = {DPG_METHOD_AUTO, DPG_METHOD_DUAL_PROXIMAL_GRADIENT,
                                      DPG_METHOD_ACCELERATED_DUAL_PROXIMAL_GRADIENT,
-                                     DPG_METHOD_QUASI_NEWTON};
+                                     DPG_METHOD_QUASI_NEWTON, DPG_METHOD_NEWTON};
 
 typedef struct {
     size_t start, count;

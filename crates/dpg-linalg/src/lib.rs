@@ -3,9 +3,6 @@
 //!
 //! The kernels and factorizations here serve the other crates. They are hidden, and no part of the API.
 
-// Links OpenBLAS, which supplies the symbols of `cblas-sys` and `lapack-sys`.
-extern crate openblas_src;
-
 mod factor;
 mod kernels;
 mod matrix;

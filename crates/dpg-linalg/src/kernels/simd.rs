@@ -15,20 +15,30 @@ pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
 /// `out` is known to overlap nothing. As a capture it could overlap a captured number, which would
 /// then be read again after every store, one entry at a time.
 ///
-/// There are hundreds of these loops and memory bounds them, so they are compiled for AVX2 alone,
-/// and only in optimized builds.
+/// There are hundreds of these loops and memory bounds them, so they are compiled for AVX2 alone.
 #[inline(always)]
 pub fn vectorized_into<R>(out: &mut [f64], kernel: impl FnOnce(&mut [f64]) -> R) -> R {
-    #[cfg(all(any(target_arch = "x86", target_arch = "x86_64"), not(debug_assertions)))]
-    if pulp::x86::V3::is_available() {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
         #[target_feature(enable = "avx2,fma")]
         fn avx2<R>(out: &mut [f64], kernel: impl FnOnce(&mut [f64]) -> R) -> R {
             kernel(out)
         }
 
-        // SAFETY: the processor has these features.
-        return unsafe { avx2(out, kernel) };
+        // Few processors come here, and a cold loop is much quicker to compile.
+        #[cold]
+        #[inline(never)]
+        fn plain<R>(out: &mut [f64], kernel: impl FnOnce(&mut [f64]) -> R) -> R {
+            kernel(out)
+        }
+
+        match pulp::x86::V3::is_available() {
+            // SAFETY: the processor has these features.
+            true => unsafe { avx2(out, kernel) },
+            false => plain(out, kernel),
+        }
     }
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     kernel(out)
 }
 

@@ -22,14 +22,21 @@ fn entries<const K: usize>(inputs: &[&[f64]; K], i: usize) -> [f64; K] {
     values
 }
 
-/// The inputs, cut to `length` so that the compiler drops its bounds checks.
+/// The first `length` entries of each input. The compiler then drops its bounds checks, which it
+/// may not after `array::map`.
 #[inline(always)]
-fn cut<const K: usize>(mut inputs: [&[f64]; K], length: usize) -> [&[f64]; K] {
+pub fn heads<const K: usize>(mut inputs: [&[f64]; K], length: usize) -> [&[f64]; K] {
     for k in 0..K {
-        debug_assert_eq!(inputs[k].len(), length);
         inputs[k] = &inputs[k][..length];
     }
     inputs
+}
+
+/// [`heads`] of inputs that must have this length.
+#[inline(always)]
+fn cut<const K: usize>(inputs: [&[f64]; K], length: usize) -> [&[f64]; K] {
+    debug_assert!(inputs.iter().all(|input| input.len() == length));
+    heads(inputs, length)
 }
 
 /// The same range of all `inputs`.

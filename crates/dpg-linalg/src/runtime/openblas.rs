@@ -1,11 +1,13 @@
 //! OpenBLAS as a resource of the process: the first use, and the exclusion of `fork`.
 
-use super::memory::buffers::require_room;
-use crate::{Result, fail};
+use crate::{Result, fail, memory};
 use std::ffi::{c_char, c_int};
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
+
+/// The buffer that OpenBLAS allocates on first use on x86-64, and then keeps.
+const BUFFER_MEBIBYTES: usize = 128;
 
 /// The calls in progress, and in the upper half the forks that wait for them.
 static GATE: AtomicU64 = AtomicU64::new(0);
@@ -85,7 +87,13 @@ pub fn prepare() -> Result<()> {
     static PREPARED: AtomicBool = AtomicBool::new(false);
     #[cold]
     fn prepare_once() -> Result<()> {
-        require_room("OpenBLAS")?;
+        // OpenBLAS retries for ever, or exits, if it cannot have its buffer.
+        if std::hint::black_box(memory::reserved::<u8>((BUFFER_MEBIBYTES + 1) << 20)).is_err() {
+            fail!(
+                OutOfMemory,
+                "cannot reserve {BUFFER_MEBIBYTES} MiB of address space for the buffer of OpenBLAS"
+            );
+        }
         #[cfg(unix)]
         make_forks_wait();
         if has_wide_integers() {

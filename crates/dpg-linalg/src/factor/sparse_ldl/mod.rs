@@ -1,8 +1,8 @@
 //! Sparse LDL' without pivoting, in a fill-reducing order: left-looking, by dense panels.
 //!
-//! The order is `faer`'s, and so are the large products. Its own numeric factorization is not used:
-//! it needs the matrix assembled, makes a permuted copy of it, and pads its panels freely, which on
-//! a thin matrix takes more memory than the factor itself. Here the entries go straight into the
+//! The order is the `amd` crate's, and the large products are OpenBLAS's. A general library such as
+//! `faer` needs the matrix assembled, makes a permuted copy of it, and pads its panels freely, which
+//! on a thin matrix takes more memory than the factor itself. Here the entries go straight into the
 //! factor, and indices take 32 bits for each row of a panel. Kernels for narrow panels also make
 //! this the quicker of the two, on grids and under heavy fill as well.
 
@@ -47,7 +47,7 @@ impl SparseLdl {
     pub fn new(pattern: Arc<SparsePattern>) -> Result<Self> {
         let SparsePattern { widest, tallest, .. } = *pattern;
         if update::is_large(widest, tallest) {
-            crate::runtime::memory::buffers::claim_for_faer()?;
+            crate::openblas::prepare()?;
         }
         let lists = (2 * pattern.order() + pattern.panel_count() + tallest).div_ceil(2);
         let length = (update::work_length(widest, tallest) + lists).max(pattern.order() + tallest);

@@ -1,9 +1,6 @@
 //! The analysis of a symmetric pattern: an order of elimination, and the panels of its factor.
 
-use crate::{Error, Result, fail, memory};
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
+use crate::{Result, fail, memory};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -88,17 +85,16 @@ impl StrictLower {
 
     /// The unknown of each step of approximate minimum degree, and the step of each unknown.
     fn minimum_degree(&self) -> Result<[Vec<u32>; 2]> {
-        fn no_room(cause: impl std::fmt::Debug) -> Error {
-            Error::OutOfMemory(format!("the sparse factorization does not fit ({cause:?})"))
-        }
-        let n = self.order();
-        let (mut unknowns, mut steps) = (memory::zeros(n)?, memory::zeros(n)?);
-        let request = amd::order_scratch::<u32>(n, self.columns.len());
-        let mut scratch = MemBuffer::try_new(request).map_err(no_room)?;
-        let matrix = SymbolicSparseColMatRef::new_checked(n, n, &self.starts, None, &self.columns);
-        let stack = MemStack::new(&mut scratch);
-        amd::order(&mut unknowns, &mut steps, matrix, Default::default(), stack)
-            .map_err(no_room)?;
+        // With its diagonal the pattern has n entries or more, which the crate's assertions assume.
+        let (n, rows) = (self.order(), 0..self.order() as u32);
+        let starts =
+            memory::collect(self.starts.iter().zip(0..n as u32 + 1).map(|(start, i)| start + i))?;
+        let mut columns = memory::reserved(self.columns.len() + n)?;
+        rows.for_each(|i| columns.extend(self.row(i as usize).iter().chain([&i])));
+        // The crate aborts if it cannot allocate, so the room that it needs is tested first.
+        std::hint::black_box(memory::reserved::<u64>(3 * self.columns.len() + 20 * n)?);
+        let order = amd::order(n as u32, &starts, &columns, &Default::default());
+        let (unknowns, steps, _) = order.expect("the pattern is valid");
         Ok([unknowns, steps])
     }
 

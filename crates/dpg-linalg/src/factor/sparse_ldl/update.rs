@@ -1,15 +1,14 @@
 //! What finished columns of the factor take from later ones: target −= L·D·L₁', where L₁ is the
 //! first rows of L.
 
+use crate::kernels::blas::{gemm, view, view_mut};
 use crate::kernels::simd::{Arch, Simd, WithSimd};
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
 
 /// The rows and columns of the block that stays in registers. It may read, and ignore, this many
 /// rows past the end of L.
 pub(super) const ROWS: usize = 8;
 const COLUMNS: usize = 4;
-/// From this many columns in L and rows in L₁, and this many products, `faer` is quicker.
+/// From this many columns in L and rows in L₁, and this many products, OpenBLAS is quicker.
 const WIDE: usize = 16;
 const MANY_PRODUCTS: usize = 1 << 16;
 /// The rows of one of its products.
@@ -31,7 +30,7 @@ pub(super) struct Downdate<'a> {
     pub columns: usize,
 }
 
-/// Whether panels of this size can come to use `faer`.
+/// Whether panels of this size can come to use OpenBLAS.
 pub(super) fn is_large(width: usize, height: usize) -> bool {
     width >= WIDE && (width * width).saturating_mul(height) >= MANY_PRODUCTS
 }
@@ -112,26 +111,19 @@ impl Downdate<'_> {
         for (k, weights) in weights.chunks_exact_mut(columns).enumerate() {
             weights.iter_mut().enumerate().for_each(|(j, out)| *out = self.scaled(values, j, k));
         }
-        let weights = MatRef::from_row_major_slice(weights, depth, columns);
+        // The factor is stored by columns, so these views are all transposes.
+        let weights = view(weights, depth, columns, columns).reversed_axes();
         let (done, target) = values.split_at_mut(self.column(0));
         for (rows, top) in self.rows.chunks(CHUNK).zip((self.lower..).step_by(CHUNK)) {
             let (count, stride) = (rows.len(), self.target_stride);
-            let lower = MatRef::from_column_major_slice_with_stride(
-                &done[top..],
-                count,
-                depth,
-                self.stride,
-            );
+            let lower = view(&done[top..], depth, count, self.stride);
             if is_consecutive(rows) && is_consecutive(&self.rows[..columns]) {
                 let corner = &mut target[rows[0] as usize..];
-                let block =
-                    MatMut::from_column_major_slice_with_stride_mut(corner, count, columns, stride);
-                matmul(block, Accum::Add, lower, weights, -1.0, Par::Seq);
+                gemm(-1.0, weights, lower, 1.0, view_mut(corner, columns, count, stride));
                 continue;
             }
             let product = &mut product[..count * columns];
-            let block = MatMut::from_column_major_slice_mut(product, count, columns);
-            matmul(block, Accum::Replace, lower, weights, 1.0, Par::Seq);
+            gemm(1.0, weights, lower, 0.0, view_mut(product, columns, count, count));
             for (j, sums) in product.chunks_exact(count).enumerate() {
                 let column = &mut target[self.column(j) - self.column(0)..];
                 rows.iter().zip(sums).for_each(|(&i, sum)| column[i as usize] -= sum);

@@ -2,7 +2,6 @@
 //! chose comes from here.
 
 mod aligned;
-pub(crate) mod buffers;
 #[cfg(target_os = "linux")]
 pub(crate) mod large_pages;
 

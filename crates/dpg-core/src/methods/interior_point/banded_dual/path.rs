@@ -151,7 +151,7 @@ impl Path {
             steepest = vectorized(
                 #[inline(always)]
                 move || {
-                    let ([z, lower, upper, below, above], dz) = (state.map(|v| &v[..n]), &dz[..n]);
+                    let ([z, lower, upper, below, above], dz) = (vector::heads(state, n), &dz[..n]);
                     let [mut of_slacks, mut of_multipliers] = steepest;
                     for i in 0..n {
                         let s = slacks(z[i], lower[i], upper[i]);
@@ -201,9 +201,9 @@ impl Path {
             steepest = vectorized(
                 #[inline(always)]
                 move || {
-                    let [z, lower, upper, below, above] = state.map(|v| &v[..n]);
+                    let [z, lower, upper, below, above] = vector::heads(state, n);
                     let ([predicted, dz], [mut of_slacks, mut of_multipliers]) =
-                        (steps.map(|v| &v[..n]), steepest);
+                        (vector::heads(steps, n), steepest);
                     for i in 0..n {
                         let inverse = inverses(slacks(z[i], lower[i], upper[i]));
                         let multipliers = [below[i], above[i]];
@@ -231,7 +231,7 @@ impl Path {
             vectorized(
                 #[inline(always)]
                 move || {
-                    let [lower, upper, predicted, dz] = inputs.map(|v| &v[..n]);
+                    let [lower, upper, predicted, dz] = vector::heads(inputs, n);
                     let (z, below, above) = (&mut z[..n], &mut below[..n], &mut above[..n]);
                     for i in 0..n {
                         let inverse = inverses(slacks(z[i], lower[i], upper[i]));

@@ -87,14 +87,17 @@ int main(int argc, char **argv) {
     must(dpg_solver_new_distributed(part, settings, ranks, is_fit ? DPG_BY_TERMS : DPG_BY_VARIABLES, &solver));
     must(dpg_solver_solve(solver, &status));
     double seconds = MPI_Wtime() - started, mebibytes = peak_mebibytes();
+    traffic first = total;
+    // The same solve again shows the time without the system's cost of fresh memory.
+    if (argc <= 4) must(dpg_solver_cold_start(solver)), must(dpg_solver_solve(solver, &status));
     dpg_report report = {.struct_size = sizeof report};
     must(dpg_solver_report(solver, &report));
     if (rank == 0) {
         printf("%s of %zu on %d ranks, %s: %s by %s in %zu iterations, %zu all-reduces, %.2f MB, "
-               "%.2f s, %.0f MiB per rank, objective %.9g\n",
+               "%.2f s with set-up, %.2f s without, %.0f MiB per rank, objective %.9g\n",
                argv[1], count, size, argv[2], dpg_status_name(status), dpg_method_name(report.method),
-               report.iterations, total.reductions, 1e-6 * (double)total.bytes, seconds, mebibytes,
-               report.objective);
+               report.iterations, first.reductions, 1e-6 * (double)first.bytes, seconds,
+               report.solve_time, mebibytes, report.objective);
     }
     dpg_solver_free(solver), dpg_settings_free(settings), dpg_problem_free(part);
     dpg_communicator_free(ranks);

@@ -10,7 +10,7 @@ static dpg_distribution layout_of(kind problem) {
 
 // By ADMM a rank's own term is a distance from a point. Those of all ranks stand side by side.
 static pieces distances(kind problem, int first, int count) {
-    dpg_function *terms[4], *own_term, *shared;
+    dpg_function *terms[4] = {NULL}, *own_term, *shared;
     double entries[4 * SHARED * SHARED] = {0}, center[SHARED], weights[SHARED];
     size_t kept = 0;
     for (int k = first; k < first + count; k++) {
@@ -111,7 +111,7 @@ static void run(kind problem, dpg_method method, int fails) {
         OK(dpg_function_custom(n, &callbacks, own_term));
     }
     dpg_solver *solver = solver_of(layout, made, method);
-    for (int call = 0; fails && call < 20; call += 9) {
+    for (int call = 0; fails && call < 5; call += 2) {
         dpg_status status;
         state.countdown = rank == size - 1 ? call : -1;
         FAILS(dpg_solver_solve(solver, &status), DPG_ERROR_CALLBACK, "failed with code 42");

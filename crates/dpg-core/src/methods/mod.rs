@@ -189,14 +189,7 @@ fn build_unchecked(
             boxed(|| douglas_rachford::DouglasRachford::build(method, terms, settings))
         }
         Method::ProximalOuterLoop => boxed(|| outer_loop::OuterLoop::build(terms, settings)),
-        Method::Newton
-            if terms.f.function().facets().plant.is_some() && !terms.is_distributed() =>
-        {
-            match newton::Stagewise::new(terms)? {
-                Some(stagewise) => Ok(Box::new(stagewise)),
-                None => boxed(|| newton::Newton::new(method, terms, settings)),
-            }
-        }
-        Method::Newton | Method::NewtonCg => boxed(|| newton::Newton::new(method, terms, settings)),
+        Method::Newton => newton::new(terms, settings),
+        Method::NewtonCg => boxed(|| newton::Newton::new(method, terms, settings)),
     }
 }

@@ -110,6 +110,7 @@ impl Ranks {
             census.is_costly |= is_costly != 0.0;
         }
         link.is_mixed = all.iter().any(|other| other.last() != own.last());
+        link.expect_vectors_of(shared);
         whole.census = Some(census);
         Ok(whole)
     }

@@ -22,6 +22,8 @@ const SETBACK: f64 = 2.0 * MOST_RANKS as f64;
 
 /// Payloads up to this length all take the same frame, and need no announcement.
 const SHORTEST: usize = 11;
+/// Padding to this length costs less than a second message.
+const SHORT_VECTOR: usize = 256;
 const TAG_BITS: u32 = 16;
 /// The squares of this many tags still add up exactly.
 const MOST_RANKS: usize = 1 << 20;
@@ -43,6 +45,8 @@ pub(super) struct Link {
     frame: Vec<f64>,
     /// The payload lengths of the next two frames.
     promised: [usize; 2],
+    /// The least payload that is promised, once the shared side is known.
+    shortest: usize,
     /// Of everything that must be the same on all ranks.
     checksum: u64,
     /// What this rank asks for, and what any rank had asked for by the latest frame.
@@ -81,6 +85,7 @@ impl Link {
             size,
             frame: memory::zeros(size.max(fault::LENGTH))?,
             promised: [SHORTEST; 2],
+            shortest: SHORTEST,
             checksum: size as u64,
             wished: Limits::default(),
             agreed: Limits::default(),
@@ -97,6 +102,11 @@ impl Link {
             self.frame = memory::zeros(HEADER + length)?;
         }
         Ok(())
+    }
+
+    /// Lets a short shared vector, with a few sums behind it, travel unannounced.
+    pub fn expect_vectors_of(&mut self, length: usize) {
+        self.shortest = if length <= SHORT_VECTOR { SHORTEST.max(length + 4) } else { SHORTEST };
     }
 
     /// Begins a call that all ranks make.
@@ -155,7 +165,7 @@ impl Link {
         if let Some(error) = &self.ended {
             return Err(error.clone());
         }
-        let (needed, [next, after_next]) = (length.max(SHORTEST), self.promised);
+        let (needed, [next, after_next]) = (length.max(self.shortest), self.promised);
         self.reserve(needed)?;
         self.note(length as u64);
         if needed > next {

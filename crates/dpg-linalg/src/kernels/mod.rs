@@ -1,6 +1,7 @@
 //! Loops over vectors and small matrices, and the calls into OpenBLAS.
 
 pub mod blas;
+mod dot;
 pub mod elementary;
 pub mod lapack;
 pub mod rounding;

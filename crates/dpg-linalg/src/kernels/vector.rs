@@ -1,10 +1,10 @@
-//! Vector arithmetic. [`sum`] and [`sums`] run in fixed lanes, so they vectorize and yet give the
-//! same bits on every processor. The rounding of [`dot`] and [`norm`] follows the instruction set.
+//! Vector arithmetic. Sums run in fixed lanes, so they vectorize and yet give the same bits on
+//! every processor. Ranks rely on that.
 //!
 //! [`sum`], [`sums`], [`largest`] and [`map`] take a closure over one entry of each input, and are
 //! the way to write a fused, vectorized loop. Long vectors are spread over a solver's threads.
 
-use super::row_kernels::dots;
+use super::dot::dot as dot_here;
 use super::simd::vectorized_into;
 use crate::runtime::threads::parallel;
 use std::ops::Range;
@@ -219,9 +219,9 @@ pub fn fill(value: f64, out: &mut [f64]) {
 /// x'y.
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
     if parallel::is_long(x.len()) {
-        return parallel::sums(x.len(), &|range| dots([&x[range.clone()]], &y[range]))[0];
+        return parallel::sums(x.len(), &|range| [dot_here(&x[range.clone()], &y[range])])[0];
     }
-    dots([x], y)[0]
+    dot_here(x, y)
 }
 
 /// ‖x‖₂, without overflow or underflow in the squares.

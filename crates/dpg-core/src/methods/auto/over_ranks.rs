@@ -15,7 +15,7 @@ const PER_NUMBER: f64 = 8.0;
 /// The steps of a problem that goes well: with a dual method, with splitting, and with Newton's.
 const DUAL_STEPS: f64 = 20.0;
 const SPLITTING_STEPS: f64 = 500.0;
-const NEWTON_STEPS: f64 = 30.0;
+const NEWTON_STEPS: f64 = 20.0;
 /// The all-reduces of a Newton step beside that of its matrix, and its work in first-order steps.
 const NEWTON_EXCHANGES: f64 = 10.0;
 const NEWTON_PASSES: f64 = 3.0;

@@ -231,8 +231,13 @@ impl Form for DualForm {
             std::mem::swap(&mut state.here.c, &mut state.trial.c);
             state.evaluate_f(terms)?;
             self.anchor.copy_from_slice(&state.here.w);
-            self.anchoring =
-                (self.anchoring / factor).max(LEAST_ANCHORING * state.f_level).min(FIRST_ANCHORING);
+            // M grows with τ only until the curvature of f takes over.
+            let growth =
+                vector::largest([&state.row_units, &state.g.map.weights], |[now, first]| {
+                    now / first
+                });
+            let least = LEAST_ANCHORING * state.f_level.min(terms.ranks.max(Rows, growth)?);
+            self.anchoring = (self.anchoring / factor).max(least).min(FIRST_ANCHORING);
         }
         state.reweigh_rows(factor);
         let (before, here) = (state.g_level, &state.here);

@@ -19,11 +19,10 @@ mod dual_hessian;
 mod line_search;
 mod overshoot;
 mod primal_form;
+mod proximal;
 mod stagewise;
 mod subproblem;
 mod system;
-
-pub(super) use stagewise::Stagewise;
 
 use super::{Counts, Goal, Iteration, Step};
 use crate::point::{Point, Start};
@@ -102,6 +101,7 @@ pub(crate) struct Newton {
     parallel_steps: usize,
     /// Whether the point is still the start.
     is_unjudged: bool,
+    check_spacing: usize,
 }
 
 /// Whether x comes from the `argmin` of f, and not from its prox.
@@ -114,6 +114,20 @@ pub(crate) fn uses_argmin(terms: &Terms) -> bool {
         && !is_costly(terms.f.function());
     terms.f_has(Abilities::ARGMIN)
         && ((is_continuous && !has_kinks) || !terms.f_has(Abilities::PROX))
+}
+
+/// [`Method::Newton`], in the form that suits the problem.
+pub(super) fn new(terms: &mut Terms, settings: &Settings) -> Result<Box<dyn Iteration>> {
+    if let Some(proximal) = proximal::ProximalNewton::new(terms)? {
+        return Ok(Box::new(proximal));
+    }
+    if terms.f.function().facets().plant.is_some()
+        && !terms.is_distributed()
+        && let Some(stagewise) = stagewise::Stagewise::new(terms)?
+    {
+        return Ok(Box::new(stagewise));
+    }
+    super::boxed(|| Newton::new(Method::Newton, terms, settings))
 }
 
 impl Newton {
@@ -168,6 +182,8 @@ impl Newton {
             drift: memory::zeros(if kind == Kind::Prox { n } else { 0 })?,
             parallel_steps: 0,
             is_unjudged: false,
+            // Over ranks a check makes more exchanges than a step.
+            check_spacing: if terms.is_distributed() { 10 } else { 4 },
         })
     }
 
@@ -328,7 +344,7 @@ impl Iteration for Newton {
     }
 
     fn check_spacing(&self) -> usize {
-        4
+        self.check_spacing
     }
 
     /// Sets up again: with no trust that the Jacobian of f is constant, with that read densely, or

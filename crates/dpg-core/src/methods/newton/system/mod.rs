@@ -6,10 +6,12 @@
 pub mod conjugate_gradients;
 mod dense;
 mod diagonal;
+mod gram;
 mod shared;
 mod sparse;
 
 pub use diagonal::write_row_squares;
+pub use gram::{Gram, is_short};
 
 use super::curvature::Root;
 use crate::terms::Terms;
@@ -55,7 +57,7 @@ pub fn new(
     stated: Option<&[f64]>,
 ) -> Result<Box<dyn System>> {
     if terms.is_distributed() {
-        return Ok(match may_factor && shared::is_short(terms) {
+        return Ok(match may_factor && is_short(terms) {
             true => Box::new(shared::SharedSystem::new(terms, roots)?),
             false => Box::new(diagonal::Jacobi::new(terms, stated)?),
         });

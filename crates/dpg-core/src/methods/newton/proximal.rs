@@ -30,7 +30,7 @@ const UPHILL: f64 = 0.2;
 /// ∇²g is read from a prox with this step, over the curvature.
 const SHORT_STEP: f64 = 1e-6;
 /// So many steps that do not halve the residual end the solve.
-const PATIENCE: usize = 30;
+const PATIENCE: usize = 100;
 
 pub(crate) struct ProximalNewton {
     g: Response,

@@ -3,7 +3,7 @@
 
 use super::{Root, Side};
 use crate::terms::Terms;
-use dpg_linalg::{Dense, Matrix, Result, Sparse, blas, memory};
+use dpg_linalg::{Dense, Matrix, Result, Sparse, blas, memory, vector};
 
 /// The longest shared side whose matrix is sent: 16 MB.
 const LONGEST: usize = 2000;
@@ -88,7 +88,10 @@ impl Gram {
                 while active.peek().is_some() {
                     let mut count = 0;
                     for (out, (i, scale)) in batch.chunks_exact_mut(order).zip(&mut active) {
-                        out.iter_mut().zip(lines.row(i)).for_each(|(out, a)| *out = scale * a);
+                        match lines.row(i).to_slice() {
+                            Some(line) => vector::map(out, [line], |_, [a]| scale * a),
+                            None => (0..order).for_each(|j| out[j] = scale * lines[[i, j]]),
+                        }
                         count += 1;
                     }
                     let batch = blas::view(batch, count, order, order);

@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import shutil
 import subprocess
 import sysconfig
@@ -13,7 +14,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 HERE = Path(__file__).resolve().parent
 # A source distribution carries the Rust sources in this folder.
 WORKSPACE = HERE / "workspace" if (HERE / "workspace").is_dir() else HERE.parents[1]
-SOURCES = ("Cargo.toml", "Cargo.lock", "LICENSE-MIT", "LICENSE-APACHE", "crates", "docs")
+SOURCES = ("Cargo.toml", "Cargo.lock", "LICENSE-MIT", "LICENSE-APACHE", "README.md", "crates")
 
 
 def build_library() -> Path:
@@ -47,5 +48,7 @@ class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
         for licence in WORKSPACE.glob("LICENSE-*"):
             build_data["extra_metadata"][str(licence)] = licence.name
         # ctypes makes the wheel depend on the platform, but not on the version of Python.
-        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-        build_data.update(pure_python=False, tag=f"py3-none-{platform}")
+        # Cargo has built for one processor, even where Python is for two.
+        system = sysconfig.get_platform().replace("universal2", platform.machine())
+        tag = system.replace("-", "_").replace(".", "_")
+        build_data.update(pure_python=False, tag=f"py3-none-{tag}")

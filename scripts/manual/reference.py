@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from wrappers.header import parse
+
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = ROOT / "bindings/python/src/dpg"
 
@@ -13,9 +15,10 @@ PACKAGE = ROOT / "bindings/python/src/dpg"
 def c_entries() -> Iterator[str]:
     """Each paragraph of the header that declares a call or a type, as it stands there."""
     for paragraph in (ROOT / "include/dpg.h").read_text("utf-8").split("\n\n"):
-        code = re.sub(r"//.*", "", paragraph)
-        if name := re.search(r"\b(dpg_\w+)(?:\((?!\*)|;| \{)", code):
-            yield f"## {name[1]}\n\n```c\n{paragraph.strip()}\n```\n"
+        part = parse(paragraph)
+        handles = re.findall(r"^typedef struct (\w+) \w+;", paragraph, re.MULTILINE)
+        for name in [*part.enums, *part.structs, *handles, *(call.name for call in part.calls)][:1]:
+            yield f"## {name}\n\n```c\n{paragraph.strip()}\n```\n"
 
 
 def describe(node: ast.ClassDef | ast.FunctionDef, owner: str) -> Iterator[str]:

@@ -18,7 +18,7 @@ def main() -> int:
         "cpp": set(cpp.surface(ROOT / "include/dpg")),
         "julia": set(julia.surface()),
         "python": set(python.surface(importlib.import_module("dpg"))),
-        "rust": set(rust.surface(ROOT)),
+        "rust_api": set(rust.surface(ROOT)),
     }
     failed = False
     for language, lines in surfaces.items():

@@ -1,97 +1,80 @@
-"""The Rust interface: the declarations on the pages that rustdoc writes."""
+"""The Rust interface: what the crate `public-api` lists from rustdoc's JSON."""
 
-import html
 import json
+import os
 import re
 import subprocess
-import tempfile
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
-from typing import Any
 
-# The other traits that the compiler derives are unstable, or seldom relied on.
-AUTOMATIC = re.compile(r"impl.* (Send|Sync) for ")
-# Headings of inherent blocks, and what the macros of the compiler and of bitflags add.
-INCIDENTAL = re.compile(r"impl(?!.* for )|impl.* (StructuralPartialEq|Flags|PublicFlags) for ")
-
-
-def plain(markup: str) -> str:
-    """One line, however rustdoc has wrapped and folded it."""
-    text = html.unescape(
-        re.sub(r"<summary.*?</summary>|<[^>]*>", "", markup.replace("<div", " <div"))
-    )
-    text = re.sub(r"([(<]) ", r"\1", " ".join(text.split()))
-    return re.sub(r", ?([)>]|$)", r"\1", text)
+# The JSON is unstable, so the baseline is read with one release of Rust. Rustup installs it.
+TOOLCHAIN = "1.95.0"
+JSON = ["-Zunstable-options", "--output-format=json"]
+# The compiler's other automatic traits are unstable or seldom relied on, and so is what its macros
+# and bitflags add.
+INCIDENTAL = re.compile(
+    r"impl.*::(Freeze|\w*Unpin|\w*UnwindSafe|StructuralPartialEq|Flags|PublicFlags) for "
+    r"|impl.* !|impl(?!.* for )"
+)
+DECLARATION = re.compile(r"^(?:#\S+ )*pub (?:struct|enum|trait) (?:\w+::)+(\w+)", re.MULTILINE)
+# A type of another crate is shown where it is defined, which may move.
+PRIVATE_PATH = re.compile(r"\b(dpg_\w+::)(?:[a-z]\w*::)+(?=[A-Z])")
 
 
-def headers(markup: str) -> list[str]:
-    return [plain(text) for text in re.findall(r'(?s)class="code-header">(.*?)</h\d>', markup)]
+@cache
+def environment() -> dict[str, str]:
+    folder = Path(os.environ.get("CARGO_TARGET_DIR", "target"), "surface").resolve()
+    own = {"RUSTC_BOOTSTRAP": "1", "RUSTDOCFLAGS": " ".join(JSON), "CARGO_TARGET_DIR": str(folder)}
+    if subprocess.check_output(["rustc", "--version"], text=True).split()[1] != TOOLCHAIN:
+        install = ["rustup", "toolchain", "install", "--profile=minimal", "--no-self-update"]
+        subprocess.run([*install, TOOLCHAIN], check=True)
+        own["RUSTUP_TOOLCHAIN"] = TOOLCHAIN
+    return {**os.environ, **own}
 
 
-def item(name: str, kind: str, page: str) -> Iterator[str]:
-    yield f"{kind} {name}"
-    declaration = plain(re.findall(r'(?s)<pre class="rust item-decl">(.*?)</pre>', page)[0])
-    # Each part of the page starts at a heading with an id.
-    pieces = re.split(r'<h2 id="([\w-]+)" class="[^"]*section-header', page)
-    parts = dict(zip(pieces[1::2], pieces[2::2], strict=True))
-    if kind not in ("struct", "enum", "trait"):
-        yield f"{name}: {declaration}"
-        return
-    own = ("variants", "required-methods", "provided-methods", "implementations")
-    members = [text for part in own for text in headers(parts.get(part, ""))]
-    fields = re.findall(r'(?s)id="structfield\.\w+".*?<code>(.*?)</code>', parts.get("fields", ""))
-    traits = headers(parts.get("trait-implementations", ""))
-    automatic = filter(AUTOMATIC.match, headers(parts.get("synthetic-implementations", "")))
-    implemented = (text for text in traits if text.startswith("impl"))
-    for text in (*members, *map(plain, fields), *implemented, *automatic):
-        if not INCIDENTAL.match(text):
-            yield f"{name}: {text}"
-    # What users implement, build or match in full can gain nothing.
-    if kind == "trait":
-        required = re.findall(r'id="tymethod\.(\w+)"', page)
-        yield f"{name}: {declaration.split(' {')[0]} requires ({', '.join(sorted(required))})"
-    elif not re.search(r"non_exhaustive|private fields|variants omitted", declaration):
-        yield f"{name} is exactly {declaration}"
+def run(*command: str | Path) -> str:
+    return subprocess.check_output(command, env=environment(), text=True)
 
 
-def crate(name: str, source: Path, options: list[str]) -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["rustdoc", "--edition=2024", "--crate-name", name, "--out-dir", folder]
-        subprocess.run([*command, *options, str(source)], check=True)
-        for path in Path(folder, name).rglob("*.*.html"):
-            kind, short, _ = path.name.split(".")
-            page = path.read_text(encoding="utf-8")
-            # The other pages redirect from private modules.
-            if "item-decl" in page:
-                yield from item(
-                    "::".join([*path.parent.relative_to(folder).parts, short]), kind, page
-                )
+def closed_items(file: Path, public: set[str]) -> Iterator[str]:
+    """What users implement, build or match in full can gain nothing. The lister does not say so."""
+    crate = json.loads(file.read_text("utf-8"))
+    index = crate["index"]
+    for key, item in index.items():
+        [(kind, inner)] = item["inner"].items()
+        if item["crate_id"] != 0 or item["name"] not in public or "non_exhaustive" in item["attrs"]:
+            continue
+        fields = inner["kind"].get("plain") if kind == "struct" and inner["kind"] != "unit" else None
+        if kind == "trait":
+            members = [index[str(member)] for member in inner["items"]]
+            members = [m for m in members if not m["inner"].get("function", {}).get("has_body")]
+        elif kind == "enum" and not inner["has_stripped_variants"]:
+            members = [index[str(member)] for member in inner["variants"]]
+        elif fields and not fields["has_stripped_fields"]:
+            members = [index[str(member)] for member in fields["fields"]]
+        else:
+            continue
+        # Private modules may move, so the path has only the crate.
+        path = crate["paths"][key]["path"]
+        names = ", ".join(sorted(member["name"] for member in members))
+        yield f"{kind} {path[0]}::{path[-1]} needs exactly ({names})"
 
 
-def cargo(root: Path, *arguments: str) -> list[Any]:
-    output = subprocess.check_output(["cargo", *arguments, "--locked", "--quiet"], cwd=root)
-    return [json.loads(line) for line in output.splitlines()]
+def crate(file: Path) -> Iterator[str]:
+    manifest = Path(__file__).with_name("lister") / "Cargo.toml"
+    listed = run("cargo", "run", "--quiet", "--locked", "--manifest-path", manifest, "--", file)
+    for line in listed.splitlines():
+        if not INCIDENTAL.match(line):
+            line = re.sub(r"<'\w+>::", "<'_>::", line)
+            yield line if DECLARATION.match(line) else PRIVATE_PATH.sub(r"\1", line)
+    yield from closed_items(file, set(DECLARATION.findall(listed)))
 
 
 def surface(root: Path) -> Iterator[str]:
-    """`cargo doc` would check every dependency again. This uses what the tests have compiled."""
-    built = cargo(root, "test", "--workspace", "--test=frozen", "--no-run", "--message-format=json")
-    libraries = {
-        unit["package_id"]: unit["filenames"][0]
-        for unit in built
-        # Only what build scripts use is not optimized.
-        if "profile" in unit
-        and unit["profile"]["opt_level"] != "0"
-        and "lib" in unit["target"]["kind"]
-    }
-    host = subprocess.check_output(["rustc", "--print=host-tuple"], text=True).strip()
-    [metadata] = cargo(root, "metadata", "--format-version=1", f"--filter-platform={host}")
-    uses = {node["id"]: node["deps"] for node in metadata["resolve"]["nodes"]}
-    for package in metadata["packages"]:
-        target = package["targets"][0]
-        if package["id"] in metadata["workspace_members"] and target["kind"] == ["lib"]:
-            options = [f"-Ldependency={Path(libraries[package['id']]).parent}"]
-            for used in uses[package["id"]]:
-                if any(use["kind"] is None for use in used["dep_kinds"]):
-                    options.append(f"--extern={used['name']}={libraries[used['pkg']]}")
-            yield from crate(target["name"], Path(target["src_path"]), options)
+    workspace = ["--manifest-path", str(root / "Cargo.toml"), "--workspace", "--exclude=dpg-ffi"]
+    run("cargo", "doc", "--quiet", "--locked", "--no-deps", "--lib", *workspace)
+    for folder in sorted((root / "crates").iterdir()):
+        if folder.name != "dpg-ffi":
+            name = folder.name.replace("-", "_")
+            yield from crate(Path(environment()["CARGO_TARGET_DIR"], "doc", f"{name}.json"))

@@ -8,11 +8,11 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from . import cpp, julia
+from . import cpp, julia, python
 from .header import Header, parse
 
 ROOT = Path(__file__).resolve().parents[2]
-LANGUAGES = {"cpp": cpp, "julia": julia}
+LANGUAGES = {"cpp": cpp, "julia": julia, "python": python}
 
 
 def words(code: str, language: ModuleType) -> set[str]:
@@ -28,13 +28,15 @@ def update(header: Header, language: ModuleType, check: bool) -> list[str]:
     reached = set(by_hand)
     for name, text in language.generate(header, by_hand).items():
         path = ROOT / name
-        if name not in language.DECLARATIONS:
+        if language.SOURCES and name not in language.DECLARATIONS:
             reached |= words(text, language)
         if not check:
             path.parent.mkdir(exist_ok=True)
             path.write_text(text, "utf-8")
         elif not path.exists() or path.read_text("utf-8") != text:
             faults.append(f"{name} is stale: run scripts/update-wrappers")
+    if not language.SOURCES:
+        return faults
     wanted = [call.name for call in header.calls] + header.callback_options()
     missing = [name for name in wanted if name not in reached | language.LEFT_OUT]
     return faults + [f"{name} is not used in {' or '.join(language.SOURCES)}" for name in missing]
@@ -44,10 +46,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="update-wrappers", description=__doc__)
     parser.add_argument("--check", action="store_true", help="write nothing")
     parser.add_argument("--header", type=Path, default=ROOT / "include/dpg.h")
-    parser.add_argument("languages", nargs="*", help="cpp or julia; default both")
+    parser.add_argument("languages", nargs="*", help="cpp, julia or python; default all")
     options = parser.parse_args()
     if not set(options.languages) <= set(LANGUAGES):
-        parser.error("a language is cpp or julia")
+        parser.error("a language is cpp, julia or python")
     header = parse(options.header.read_text("utf-8"))
     names = options.languages or LANGUAGES
     faults = [fault for name in names for fault in update(header, LANGUAGES[name], options.check)]

@@ -1,4 +1,4 @@
-"""Reads dpg.h, and holds the conventions that both languages share."""
+"""Reads dpg.h, and holds the conventions that the languages share."""
 
 from __future__ import annotations
 
@@ -47,6 +47,8 @@ class Variable:
     default: str = ""
     comment: str = ""
     parameters: tuple[Variable, ...] = ()
+    # The type as C writes it, with no space at a star.
+    spelling: str = ""
 
 
 @dataclass(frozen=True)
@@ -157,7 +159,8 @@ def variable(declaration: str, comment: str = "") -> Variable:
         own = tuple(map(variable, callback[3].split(",")))
         return Variable(callback[2], callback[1], 0, comment=comment, parameters=own)
     base, name = (word for word in re.findall(r"\w+", declaration) if word != "const")
-    return Variable(name, base, declaration.count("*"), comment=comment)
+    spelling = re.sub(r"\s*\*\s*", "*", declaration.strip().removesuffix(name).strip())
+    return Variable(name, base, declaration.count("*"), comment=comment, spelling=spelling)
 
 
 def parameters(text: str) -> list[Variable]:

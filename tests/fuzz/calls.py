@@ -39,17 +39,14 @@ def describe(header: Header, p: Variable, is_output: bool) -> tuple[str, object]
 
 
 def main() -> None:
-    text = Path(sys.argv[1]).read_text("utf-8")
-    header = parse(text)
+    header = parse(Path(sys.argv[1]).read_text("utf-8"))
     thunks, rows = [], []
     for call in header.calls:
-        declaration = text.split(f"{call.name}(")[-1].split(")")[0]
-        # A monitor of the whole process would outlive the program that set it.
-        if not call.parameters or call.name == "dpg_watch_long_work":
+        if not call.parameters:
             continue
         arguments, entries = [], []
         for k, p in enumerate(call.parameters):
-            is_output = p.pointers == 1 and f"const {p.base} *{p.name}" not in declaration
+            is_output = p.pointers == 1 and not p.spelling.startswith("const")
             kind, detail = describe(header, p, is_output)
             field = "pointer" if p.pointers else "real" if kind == "REAL" else "size"
             arguments += [f"a[{k}].{field}"] + [f"a[{k}].size"] * p.is_array

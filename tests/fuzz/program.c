@@ -298,6 +298,7 @@ void run_program(const uint8_t *bytes, size_t length) {
         named(frees[handles[i].type])->invoke(&(argument){.pointer = handles[i].pointer});
     }
     handle_count = 0;
+    dpg_watch_long_work(NULL);
     require_all_destroyed();
     release_memory();
 }

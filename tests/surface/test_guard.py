@@ -69,11 +69,10 @@ def of_julia(texts, _):
 
 
 def of_rust(texts, folder):
-    source = folder / "lib.rs"
-    source.write_text("".join(f"pub mod m{k} {{ {text} }}" for k, text in enumerate(texts)))
-    lines = list(rust.crate("package", source, []))
-    for k in range(len(texts)):
-        yield [line.replace(f"::m{k}::", "::") for line in lines if f"::m{k}::" in line]
+    for text in texts:
+        (folder / "package.rs").write_text(text)
+        rust.run("rustdoc", "--edition=2024", *rust.JSON, "--out-dir", folder, folder / "package.rs")
+        yield list(rust.crate(folder / "package.json"))
 
 
 # The lister, its input, an edit for each addition, and one for each break.

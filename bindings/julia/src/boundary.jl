@@ -32,7 +32,9 @@ function check(code::Int32)
 end
 
 # Ctrl-C is held back while the library runs, and let in only inside `run_closure`.
+# From Julia 1.12 on, other threads can collect garbage meanwhile.
 macro checked(call)
+    VERSION >= v"1.12" && insert!(call.args, 3, :(gc_safe = true))
     :(check(disable_sigint(() -> $(esc(call)))))
 end
 

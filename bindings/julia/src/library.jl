@@ -2,7 +2,7 @@
 
 const LIBRARY = Ref(C_NULL)
 const WATCHER = Ref{Any}()
-const SONAME = Sys.isapple() ? "libdpg.1.dylib" : "libdpg.so.1"
+const SONAME = Sys.iswindows() ? "dpg.dll" : Sys.isapple() ? "libdpg.1.dylib" : "libdpg.so.1"
 const HOW_TO_BUILD = """
     Build and install libdpg from its source folder:
         cmake -S . -B build -DCMAKE_INSTALL_PREFIX=\$HOME/.local -DCMAKE_INSTALL_LIBDIR=lib

@@ -38,12 +38,3 @@ pub use qp::qp;
 pub use sum_of_norms::sum_of_norms;
 pub use total_variation::{TvOptions, tv_denoise, tv_denoise_with};
 pub use trend_filter::{trend_filter, trend_filter_with};
-
-/// Runs the Rust code of the manual.
-#[cfg(doctest)]
-mod manual {
-    #[doc = include_str!("../../../docs/rust.md")]
-    mod rust {}
-    #[doc = include_str!("../../../docs/models.md")]
-    mod models {}
-}

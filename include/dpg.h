@@ -545,7 +545,7 @@ void dpg_solver_free(dpg_solver *solver);
 
 // Solves, starting from the previous result if there is one. A return of 0 means only that the
 // call worked: status says how the solve ended. On one thread it allocates nothing, except when
-// the automatic method first moves on to another.
+// the automatic method first moves on to another, and in proximal Newton steps over ranks.
 dpg_error dpg_solver_solve(dpg_solver *solver, dpg_status *status);
 
 // Starts the next solve from x and z. Leave either out with NULL and length 0. Dual methods need

@@ -1,5 +1,9 @@
-foreach(name blocks callbacks catalogue errors findings matrices models monitor resolve settings
-             solve threads)
+set(programs blocks callbacks catalogue errors findings matrices models monitor settings solve threads)
+if(NOT CMAKE_CROSSCOMPILING)
+  # It counts allocations through AddressSanitizer.
+  list(APPEND programs resolve)
+endif()
+foreach(name IN LISTS programs)
   dpg_add_test(c_${name} ${name}.c)
   target_link_libraries(c_${name} PRIVATE Threads::Threads)
   # These programs print only when a check fails, and the library never does.

@@ -46,7 +46,7 @@ pub unsafe extern "C" fn dpg_solver_free(solver: *mut dpg_solver) {
 
 /// Solves, starting from the previous result if there is one. A return of 0 means only that the
 /// call worked: status says how the solve ended. On one thread it allocates nothing, except when
-/// the automatic method first moves on to another.
+/// the automatic method first moves on to another, and in proximal Newton steps over ranks.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpg_solver_solve(
     solver: *mut dpg_solver,

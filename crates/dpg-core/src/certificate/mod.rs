@@ -7,8 +7,8 @@
 //! and:           the gap     ≤ tol·(the work, or the objective if that is less, + the cost's unit)
 //! ```
 //!
-//! The work is Σ|uⱼxⱼ| and its like for g. Neither a constant in the objective nor the cost of an
-//! entry that is 0 adds to it. [`Units`] has the units.
+//! The work is Σ|uⱼxⱼ|, or |u'x| if f is not strongly convex, and its like for g. Neither a constant
+//! in the objective nor the cost of an entry that is 0 adds to it. [`Units`] has the units.
 
 mod completion;
 mod rays;
@@ -20,12 +20,12 @@ pub(crate) use rays::Rays;
 use crate::point::Point;
 use crate::ranks::Axis::{Columns, Rows};
 use crate::scaling::ROUNDING;
-use crate::scaling::units::{Scales, Units};
+use crate::scaling::units::{LEAST_COUNTED, Scales, Units};
 use crate::terms::Terms;
 use dpg_linalg::vector::{self, worst};
 use dpg_linalg::{Result, memory};
 use dpg_operator::Power;
-use dpg_prox::Abilities;
+use dpg_prox::{Abilities, Evaluator};
 
 /// The most of a quantity's scale that is put down to rounding. An x that has run off far enough
 /// would otherwise excuse any residual.
@@ -66,6 +66,28 @@ impl Verdict {
     }
 }
 
+/// Writes how far u is from ∂f(x), by the gradient or by a prox with a long `step`. A method's short
+/// step may not have moved x at all, far along a ray or far from a callback's data.
+#[inline(never)]
+fn subgradient_error(
+    (f, abilities): (&mut Evaluator, Abilities),
+    [x, u]: [&[f64]; 2],
+    step: f64,
+    [v, error]: [&mut [f64]; 2],
+) -> Result<()> {
+    vector::map(v, [x, u], |_, [x, u]| x + step * u);
+    if abilities.contains(Abilities::GRADIENT) {
+        f.gradient(x, error)?;
+        vector::axpy(-1.0, u, error);
+    } else if abilities.contains(Abilities::PROX) && (1e-100..1e100).contains(&step) {
+        f.prox(v, step, error)?;
+        vector::map(error, [x], |prox, [x]| (x - prox) / step);
+    } else {
+        error.fill(0.0);
+    }
+    Ok(())
+}
+
 /// f(x) + g(y), what g rises by from y to Ax, and the most that g may add to the work.
 struct Values {
     objective: f64,
@@ -79,6 +101,7 @@ pub(crate) struct Certificate {
     atz: Vec<f64>,
     spare_m: Vec<f64>,
     spare_n: Vec<f64>,
+    moved: Vec<f64>,
 }
 
 impl Certificate {
@@ -88,7 +111,7 @@ impl Certificate {
         let (mut atz, mut spare_n) = (memory::zeros(n)?, memory::zeros(n)?);
         let own = [memory::zeros(n)?, memory::zeros(n)?];
         let units = Units::new(terms, own, [&mut atz, &mut spare_n])?;
-        Ok(Self { units, ax, atz, spare_m, spare_n })
+        Ok(Self { units, ax, atz, spare_m, spare_n, moved: memory::zeros(n)? })
     }
 
     /// Reads again the data that updates and callbacks can change.
@@ -124,30 +147,39 @@ impl Certificate {
         let Values { objective, rise, of_g } = self.values(terms, point, &scales)?;
 
         let (units, counted) = (&self.units, scales.counted);
-        let [sx, work_of_f, x_blur] = vector::sums(
+        let [sx, work_of_f, net, stated, x_blur] = vector::sums(
             [&point.u, &self.atz, &point.x, &units.linear, &units.curvature],
             |[u, atz, x, q, p]| {
-                let terms = u.abs() + q.abs() + (p * x).abs();
-                [(u + atz) * x, (u * x).abs(), terms * x.abs()]
+                let (terms, mean) =
+                    (u.abs() + q.abs() + (p * x).abs(), if p > 0.0 { 0.5 * (u + q) } else { u });
+                [(u + atz) * x, (u * x).abs(), u * x, mean * x, terms * x.abs()]
             },
         );
         let [zr, work_of_g, pulls] = vector::sums(
             [&point.z, &self.ax, &point.y, units.row_norms(terms)],
             |[z, ax, y, norm]| [z * (ax - y), (z * y).abs(), z.abs() * norm],
         );
-        let [sx, work_of_f, x_blur, mass] =
-            terms.ranks.sums(Columns, [sx, work_of_f, x_blur, units.mass_of_x(&point.x)])?;
+        let [sx, work_of_f, net, stated, x_blur, mass] = terms
+            .ranks
+            .sums(Columns, [sx, work_of_f, net, stated, x_blur, units.mass_of_x(&point.x)])?;
         let [zr, work_of_g, pulls] = terms.ranks.sums(Rows, [zr, work_of_g, pulls])?;
-        let work = (counted * (work_of_f + work_of_g.min(of_g / counted))).min(objective.abs());
-        let cost = (scales.slope * scales.x.min(scales.forced)).min(1.0) + work;
-        let y_blur = work_of_g + pulls * scales.x;
+        // Along a flat direction x can wander and add to every term, but not to their sum.
         let may_run_off = !terms.f_has(Abilities::STRONGLY_CONVEX);
+        let work_of_f = if may_run_off { net.abs() } else { work_of_f };
+        // A conic f shows what the objective is without its constant.
+        let bare = if terms.f_has(Abilities::CONIC) { stated + of_g } else { f64::NAN };
+        let work = counted * work_of_f + (counted * work_of_g).min(of_g.abs());
+        let work = work.min(objective.abs()).min(bare.abs());
+        // Under an offset that nothing shows, the slope times x overrates the cost as it does the work.
+        let unit = scales.slope * scales.x.min(scales.forced);
+        let [cost, least_cost] = [unit, LEAST_COUNTED * unit].map(|unit| unit.min(1.0) + work);
+        let y_blur = work_of_g + pulls * scales.x;
         let x_blur = (ROUNDING * x_blur).min(if may_run_off {
             MOST_FORGIVEN * cost.max(objective.abs())
         } else {
             f64::INFINITY
         });
-        let gap = share(point.defect + rise - zr, ROUNDING * y_blur, cost)
+        let gap = share(point.defect + rise - zr, ROUNDING * y_blur, least_cost)
             + share((sx.abs() - x_blur).max(0.0), ROUNDING * y_blur, cost);
 
         // Where g is finite no row is a constraint, and the gap at Ax itself is a whole proof.
@@ -168,42 +200,26 @@ impl Certificate {
         if is_near(verdict.dual_residual) {
             verdict.dual_residual = self.columns(terms, point, &scales, (felt, true))?;
         }
-        if may_run_off && verdict.error() <= tol && point.defect == 0.0 {
-            verdict.dual_residual =
-                worst(verdict.dual_residual, self.subgradient_error(terms, point, &scales)?);
+        let is_hidden = terms.g_has(Abilities::PROX) && !terms.g_has(Abilities::BUILT_IN);
+        if (may_run_off || is_hidden) && verdict.error() <= tol && point.defect == 0.0 {
+            let step = scales.largest / (felt + scales.slope);
+            if may_run_off && !terms.f_has(Abilities::SET | Abilities::BUILT_IN) {
+                let (abilities, room) =
+                    (terms.abilities(Columns), [&mut self.spare_n[..], &mut self.moved]);
+                subgradient_error((&mut terms.f, abilities), [&point.x, &point.u], step, room)?;
+                vector::axpy(1.0, &self.moved, &mut self.atz);
+            }
+            if is_hidden {
+                let step = step * terms.ranks.max(Rows, vector::max_abs(&terms.row_norms))?.powi(2);
+                let (abilities, room) =
+                    (terms.abilities(Rows), [&mut self.spare_m[..], &mut self.ax]);
+                subgradient_error((&mut terms.g, abilities), [&point.y, &point.z], step, room)?;
+                terms.apply_if_finite(Rows, &self.ax, &mut self.moved)?;
+                vector::axpy(1.0, &self.moved, &mut self.atz);
+            }
+            verdict.dual_residual = self.columns(terms, point, &scales, (felt, true))?;
         }
         Ok(verdict)
-    }
-
-    /// How far u is from ∂f(x), by the gradient or by a prox with a long step. Far along a ray, a
-    /// short step no longer moves x, and reports a slope of 0.
-    #[inline(never)]
-    fn subgradient_error(
-        &mut self,
-        terms: &mut Terms,
-        point: &Point,
-        scales: &Scales,
-    ) -> Result<f64> {
-        let Self { units, atz: v, spare_n: slope, .. } = self;
-        let sizes = [vector::max_abs(&point.u), vector::max_abs(&units.linear)];
-        let [size, data] = terms.ranks.maxima(Columns, sizes)?;
-        let scale = size + scales.slope;
-        let step = scales.largest / scale;
-        if terms.f_has(Abilities::GRADIENT) {
-            terms.f.gradient(&point.x, slope)?;
-            vector::axpy(-1.0, &point.u, slope);
-        } else if terms.f_has(Abilities::PROX) && !terms.f_has(Abilities::SET) && step.is_normal() {
-            vector::map(v, [&point.x, &point.u], |_, [x, u]| x + step * u);
-            terms.f.prox(v, step, slope)?;
-            vector::map(slope, [&point.x], |prox, [x]| (prox - x) / step);
-        } else {
-            return Ok(0.0);
-        }
-        Ok(share(
-            terms.ranks.max(Columns, vector::max_abs(slope))?,
-            ROUNDING * (data + scale),
-            scale,
-        ))
     }
 
     fn values(&mut self, terms: &mut Terms, point: &Point, scales: &Scales) -> Result<Values> {
@@ -238,7 +254,7 @@ impl Certificate {
         // needs no values, so only the objective is lost.
         Ok(match (of_f + at_y + at_ax).is_infinite() {
             true => unknown,
-            false => Values { objective: of_f + at_y, rise: at_ax - at_y, of_g: at_y.abs() },
+            false => Values { objective: of_f + at_y, rise: at_ax - at_y, of_g: at_y },
         })
     }
 

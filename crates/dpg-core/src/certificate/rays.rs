@@ -8,7 +8,7 @@ use crate::ranks::Axis::{self, Columns, Rows};
 use crate::scaling::domain_probes::rounding_could_feign;
 use crate::scaling::units::Units;
 use crate::terms::Terms;
-use dpg_linalg::{Random, Result, memory, vector};
+use dpg_linalg::{Result, memory, vector};
 use dpg_operator::Power;
 use dpg_prox::Abilities;
 
@@ -305,10 +305,7 @@ impl Rays {
     /// a q that is not stated: an excess can feign descent at that rate, however small z is.
     fn steepness(&mut self, terms: &mut Terms, units: &Units) -> Result<f64> {
         let ([image, row_excess, ..], [excess, d, ..]) = (&mut self.spare_m, &mut self.spare_n);
-        let mut random = Random::new(0);
-        d.fill(1.0);
-        units.divide_by_squared_weights(d);
-        d.iter_mut().for_each(|d| *d = d.sqrt() * random.uniform(-1.0, 1.0));
+        units.draw(1.0, d);
         terms.apply(d, image)?;
         let slopes = [
             terms.f.recession(d, excess)?,

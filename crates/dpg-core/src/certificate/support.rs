@@ -155,7 +155,7 @@ fn support_by_pushing(
 }
 
 /// [`Evaluator::recession`], also for a function that has only a prox. A step that moves a far point
-/// a little shows the slope there. From still further out, the same step shows what the direction
+/// a little shows the slope there. From still further out, a longer step shows what the direction
 /// has in excess. `size` is that of the function's argument near its data.
 pub(super) fn recession(
     function: &mut Evaluator,
@@ -195,7 +195,7 @@ pub(super) fn recession(
         (slope, step) = (0.0, 1.0);
     }
     vector::map(far, [direction], |_, [d]| FAR * FAR * (d / length));
-    if slope == stated || !answers(|| function.prox(far, step, moved))? {
+    if slope == stated || !answers(|| function.prox(far, 1e3 * step, moved))? {
         return Ok(stated);
     }
     vector::map(excess, [far, moved], |_, [v, inside]| (v - inside) / (FAR * FAR) * length);

@@ -11,11 +11,11 @@ use dpg_prox::{Abilities, Evaluator};
 const ORDINARY: f64 = 0.1;
 /// An x far beyond the data may only have wandered along a flat direction, or the data may be mere
 /// safeguards such as x ≥ 1e-12. So it raises its unit only to this share of itself.
-const SHARE: f64 = 1e-5;
+const SHARE: f64 = 1e-6;
 /// Up to this multiple of the data's size it counts in full.
-const NEAR: f64 = 10.0;
+const NEAR: f64 = 3.0;
 /// Equal entries may be no offset but the answer, so this share of their size always counts.
-const LEAST_COUNTED: f64 = 1e-3;
+pub(crate) const LEAST_COUNTED: f64 = 1e-3;
 
 pub(crate) struct Units {
     /// The curvature and the linear term of f, where it states them.
@@ -150,7 +150,7 @@ impl Units {
             true => DataSize { all: x_size, forced: x_size },
             false => self.data_size(terms, &mut spare)?,
         };
-        let unit = x_size.max(data.forced.min(data.all)).min(NEAR * data.all);
+        let unit = x_size.max(ORDINARY * data.forced.min(data.all)).min(NEAR * data.all);
         let unit =
             unit.max(SHARE * x_size.min(1.0)).min(if is_plain { 1.0 } else { f64::INFINITY });
 
@@ -233,13 +233,23 @@ impl Units {
         let mut bend = 0.0;
         if !write_own_minimizer(terms, zero_n, x)? {
             terms.f.project_on_domain(zero_n, x)?;
-            let sizes = [self.size_of_slope(&self.linear), self.largest_curvature()];
+            // The cost of an entry with no curvature may be a mere penalty.
+            vector::map(zero_n, [&self.linear, &self.curvature], |_, [q, p]| {
+                f64::from(p > 0.0) * q
+            });
+            let sizes = [self.size_of_slope(zero_n), self.largest_curvature()];
             let [slope, curvature] = terms.ranks.maxima(Columns, sizes)?;
             bend = if curvature > 0.0 { slope / curvature } else { 0.0 };
         }
         terms.g.project_on_domain(v, y)?;
         let push = terms.ranks.max_anywhere(self.size_of_x(x).max(self.reach(terms, y)))?;
         let mut all = push.max(bend);
+        if all < LEAST_SIZE && !terms.f_has(Abilities::BUILT_IN) {
+            // A slope of f that is far less at 0 than at 1 shows where its curvature takes over.
+            let [at_zero, at_one] = [0.0, 1.0].map(|x| self.slope_of_f(terms, x, spare));
+            let [at_zero, at_one] = terms.ranks.maxima(Columns, [at_zero?, at_one?])?;
+            all = if at_zero < ORDINARY * at_one { at_zero / at_one } else { 0.0 };
+        }
         if all < LEAST_SIZE {
             all = self.landmark(terms, spare)?;
         }
@@ -284,25 +294,44 @@ impl Units {
         Ok(size)
     }
 
+    /// Writes an arbitrary point of size `x`.
+    pub fn draw(&self, x: f64, out: &mut [f64]) {
+        let mut random = Random::new(0);
+        out.fill(1.0);
+        self.divide_by_squared_weights(out);
+        out.iter_mut().for_each(|v| *v = x * v.sqrt() * random.uniform(-1.0, 1.0));
+    }
+
+    /// The typical slope of f at an arbitrary point of size `x`; 0 if none shows.
+    fn slope_of_f(
+        &self,
+        terms: &mut Terms,
+        x: f64,
+        [v, out, ..]: &mut [&mut [f64]; 4],
+    ) -> Result<f64> {
+        self.draw(x, v);
+        if !slopes_near(&mut terms.f, x.max(1e-30), v, out)? {
+            return Ok(0.0);
+        }
+        let (weights, is_weighted) = self.weights();
+        vector::map(out, [weights], |u, [w]| if is_weighted { u / w } else { u });
+        Ok(median_size(out))
+    }
+
     /// The gentlest of the slopes of g∘A, of h, and of an f that has not `stated` its own, at an
     /// arbitrary point of size `x`. It is infinite if none has a cost.
     fn probe_slope(
         &self,
         terms: &mut Terms,
         (x, stated): (f64, bool),
-        [v_n, out_n, v_m, out_m]: [&mut [f64]; 4],
+        mut spare: [&mut [f64]; 4],
     ) -> Result<f64> {
-        let (mut random, mut slopes) = (Random::new(0), [0.0; 3]);
-        if !stated || terms.smooth.is_some() {
-            v_n.fill(1.0);
-            self.divide_by_squared_weights(v_n);
-            v_n.iter_mut().for_each(|v| *v = x * v.sqrt() * random.uniform(-1.0, 1.0));
-        }
+        let of_f = if stated { 0.0 } else { self.slope_of_f(terms, x, &mut spare)? };
+        let ([v_n, out_n, v_m, out_m], mut random, mut slopes) =
+            (spare, Random::new(1), [of_f, 0.0, 0.0]);
         if let Some(h) = &mut terms.smooth {
+            self.draw(x, v_n);
             h.gradient(v_n, out_n)?;
-            slopes[0] = self.size_of_slope(out_n);
-        }
-        if !stated && slopes_near(&mut terms.f, x, v_n, out_n)? {
             slopes[1] = self.size_of_slope(out_n);
         }
         // A strongly convex f ties x to z, however slight g is.
@@ -341,6 +370,13 @@ fn write_minimizer(terms: &mut Terms, v: &mut [f64], y: &mut [f64]) -> Result<bo
     Ok(true)
 }
 
+/// The lower median of the magnitudes other than 0, which a few huge ones do not sway. It reorders them.
+fn median_size(entries: &mut [f64]) -> f64 {
+    let zeros = entries.iter().filter(|&&entry| entry == 0.0).count();
+    let Some(last) = (entries.len() - zeros).checked_sub(1) else { return 0.0 };
+    entries.select_nth_unstable_by(zeros + last / 2, |a, b| a.abs().total_cmp(&b.abs())).1.abs()
+}
+
 /// Writes a subgradient near `v`, if the function has a cost and a prox to find one with.
 fn slopes_near(
     function: &mut Evaluator,
@@ -357,7 +393,10 @@ fn slopes_near(
     function.prox(v, step, out)?;
     // A slight cost needs a long step to show beyond rounding.
     for _ in 0..3 {
-        if vector::largest([v, out], |[v, prox]| v - prox) > 1e-10 * vector::max_abs(v) {
+        let least = 1e-10 * vector::max_abs(v);
+        if 2.0 * vector::sum([v, out], |[v, prox]| f64::from((v - prox).abs() > least))
+            > v.len() as f64
+        {
             break;
         }
         step *= 1e8;

@@ -227,9 +227,6 @@ impl Trial {
     }
 }
 
-/// A huge cost hides the size of tiny ones here; see docs/certificate.md.
-const KNOWN_FAULTS: [u64; 2] = [18, 458];
-
 pub fn seeds() -> Range<u64> {
     let range = std::env::var("DPG_CAMPAIGN").unwrap_or("0..800".into());
     let (first, end) = range.split_once("..").expect("DPG_CAMPAIGN is FIRST..END");
@@ -258,7 +255,7 @@ fn no_status_is_false() {
         } else if !found && trial.settings.method == Method::Auto {
             println!("undecided {}", trial.describe(seed));
         }
-        faults += usize::from(fault.is_some() && !KNOWN_FAULTS.contains(&seed));
+        faults += usize::from(fault.is_some());
         let counts = &mut tally.entry(group).or_default()[trial.scaling as usize];
         *counts = [counts[0] + usize::from(found), counts[1] + 1];
     }
@@ -279,5 +276,24 @@ fn no_status_is_false() {
             100 * (decided + 2) >= percent * tried,
             "{group}: {decided} of {tried} are decided"
         );
+    }
+}
+
+#[test]
+fn problems_that_once_had_a_false_status_do_not() {
+    let changed = [
+        18, 458, 1474, 3921, 35906, 139544, 210993, 2006922, 5000890, 5001160, 5003409, 5003905,
+        5004449, 5006200, 5006464, 5007200, 5008218, 5009912, 5010698, 5011818, 5012121, 5013169,
+        5014970, 5015442, 5017025, 5017714, 5018410, 5018633, 5022216, 5023008, 5024362, 5025746,
+        5028090, 5028385, 5028833, 5029698, 5039771, 5044696,
+    ];
+    let changed = changed.map(|seed| (seed, Change::of_seed(seed)));
+    let plain = [139544, 210993, 2006922].map(|seed| (seed, Change::None));
+    for (seed, change) in changed.into_iter().chain(plain) {
+        let trial = Trial::new(seed, change);
+        let (solver, fault) = trial.run(false);
+        assert_eq!(fault, None, "{}", trial.describe(seed));
+        let status = solver.solution().unwrap().status();
+        assert!(change != Change::None || status == trial.planted.truth, "{seed}: {status:?}");
     }
 }

@@ -120,3 +120,10 @@ impl Iteration for WithFallback {
         self.active().start(terms, start).map(|()| true)
     }
 }
+
+/// The lowest decile of the costs other than 0. It reorders them.
+fn gentle_cost(costs: &mut [f64]) -> Option<f64> {
+    let zeros = costs.iter().filter(|&&cost| cost == 0.0).count();
+    let rank = Some(zeros + (costs.len() - zeros) / 10).filter(|&rank| rank < costs.len())?;
+    Some(*costs.select_nth_unstable_by(rank, f64::total_cmp).1)
+}

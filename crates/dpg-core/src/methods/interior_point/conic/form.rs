@@ -2,6 +2,7 @@
 
 use super::cones::Shape;
 use super::description::{Description, Sink};
+use crate::methods::interior_point::gentle_cost;
 use crate::point::Point;
 use crate::terms::Terms;
 use dpg_linalg::{Result, Sparse, SparseBuilder, memory, vector};
@@ -243,6 +244,34 @@ impl Form {
         self.p_weight = self.size / self.cost;
         vector::scale(self.size.recip(), &mut self.b);
         vector::scale(self.cost.recip(), &mut self.q);
+        Ok(true)
+    }
+
+    /// Shrinks the columns of huge cost until that is ordinary, and lifts the rows that hold only
+    /// such columns. A huge cost on an entry that is 0 would drown all the others. Returns whether
+    /// there were any; then [`Form::refresh`] has to follow.
+    pub fn temper(&mut self) -> Result<bool> {
+        const HUGE: f64 = 1e7;
+        const TEMPERED: f64 = 1e2;
+        let cost = |(j, q): (usize, &f64)| q.abs().max(self.p_weight * self.p.get(j, j));
+        let mut factors = memory::collect(self.q.iter().enumerate().map(cost))?;
+        let huge = HUGE * gentle_cost(&mut factors).unwrap_or(f64::INFINITY);
+        if !(vector::max_abs(&self.q) > huge) {
+            return Ok(false);
+        }
+        vector::map(&mut factors, [&self.q], |_, [q]| {
+            if q.abs() > huge { TEMPERED / HUGE * huge / q.abs() } else { 1.0 }
+        });
+        let mut lifts = memory::filled(self.b.len(), 1.0)?;
+        let linear = self.cones.iter().filter(|cone| matches!(cone.1, Shape::Linear(_)));
+        for i in linear.flat_map(|cone| cone.0.clone()) {
+            let entries = self.a.row_entries(i).filter(|entry| entry.1 != 0.0);
+            lifts[i] = entries.map(|(j, _)| factors[j].recip()).reduce(f64::min).unwrap_or(1.0);
+        }
+        self.p = self.p.map(|i, j, p| factors[i] * p * factors[j])?;
+        self.a = self.a.map(|i, j, a| lifts[i] * a * factors[j])?;
+        vector::map(&mut self.column_scales, [&factors], |scale, [factor]| scale * factor);
+        vector::map(&mut self.row_scales, [&lifts], |scale, [lift]| scale * lift);
         Ok(true)
     }
 

@@ -44,11 +44,20 @@ pub(crate) struct Conic {
     ray: Vec<f64>,
     seeks_feasibility: bool,
     attempt: usize,
+    /// Whether huge costs are tempered, and false once that has failed in this solve.
+    is_tempered: bool,
+    may_temper: bool,
 }
 
 impl Conic {
-    pub fn new(terms: &Terms) -> Result<Self> {
-        let (path, ray) = (Embedding::new(Form::new(terms)?)?, memory::zeros(terms.n())?);
+    pub fn new(terms: &mut Terms) -> Result<Self> {
+        Self::with(terms, true)
+    }
+
+    fn with(terms: &mut Terms, may_temper: bool) -> Result<Self> {
+        let mut form = Form::new(terms)?;
+        let is_tempered = may_temper && form.refresh(terms)? && form.temper()?;
+        let (path, ray) = (Embedding::new(form)?, memory::zeros(terms.n())?);
         Ok(Self {
             path,
             iterations: 0,
@@ -56,6 +65,8 @@ impl Conic {
             ray,
             seeks_feasibility: false,
             attempt: 0,
+            is_tempered,
+            may_temper,
         })
     }
 
@@ -73,7 +84,7 @@ impl Iteration for Conic {
     /// A warm start is of no use to the path. An update that changes which rows there are is the
     /// one case in which it sets up again.
     fn start(&mut self, terms: &mut Terms, _: Start) -> Result<()> {
-        while !self.path.form.refresh(terms)? {
+        while !(self.may_temper && self.path.form.refresh(terms)?) {
             *self = Self::new(terms)?;
         }
         (self.seeks_feasibility, self.attempt, self.path.factorizations) = (false, 0, 0);
@@ -132,6 +143,15 @@ impl Iteration for Conic {
         _: f64,
         exhausted: bool,
     ) -> Result<bool> {
+        if exhausted && self.is_tempered {
+            // The costly entries may not be 0 after all.
+            let factorizations = self.path.factorizations;
+            *self = Self::with(terms, false)?;
+            self.path.form.refresh(terms)?;
+            self.path.factorizations = factorizations;
+            self.begin_path();
+            return Ok(true);
+        }
         let again =
             exhausted && self.attempt + 1 < STARTS.len() && self.path.at.xz.len() <= MOST_RETRIED;
         if again {

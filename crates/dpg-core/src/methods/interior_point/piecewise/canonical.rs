@@ -138,7 +138,7 @@ impl Canonical {
         Ok(())
     }
 
-    /// The cost above which a column is huge: this `ratio` times a gentle one, the lowest decile.
+    /// The cost above which a column is huge: this `ratio` times a gentle one.
     /// It is `None` if no column has more. `spare` is as long as x.
     pub fn huge_cost(&self, ratio: f64, spare: &mut [f64]) -> Option<f64> {
         let costs = &mut spare[..self.q.len()];
@@ -147,9 +147,7 @@ impl Canonical {
             .iter_mut()
             .enumerate()
             .for_each(|(j, cost)| *cost = self.q[j].abs().max(self.curvature(j)));
-        let zeros = costs.iter().filter(|&&cost| cost == 0.0).count();
-        let rank = Some(zeros + (costs.len() - zeros) / 10).filter(|&rank| rank < costs.len())?;
-        let huge = ratio * *costs.select_nth_unstable_by(rank, f64::total_cmp).1;
+        let huge = ratio * crate::methods::interior_point::gentle_cost(costs)?;
         let is_huge = |j: usize| self.q[j].abs() > huge.max(ratio * self.curvature(j));
         (0..self.q.len()).any(is_huge).then_some(huge)
     }

@@ -66,6 +66,13 @@ impl Verdict {
     }
 }
 
+/// Whether u and z are worth a [`subgradient_error`].
+fn doubts(terms: &Terms) -> [bool; 2] {
+    let is_sure = terms.f_has(Abilities::STRONGLY_CONVEX)
+        || terms.f_has(Abilities::SET | Abilities::BUILT_IN);
+    [!is_sure, terms.g_has(Abilities::PROX) && !terms.g_has(Abilities::BUILT_IN)]
+}
+
 /// Writes how far u is from ∂f(x), by the gradient or by a prox with a long `step`. A method's short
 /// step may not have moved x at all, far along a ray or far from a callback's data.
 #[inline(never)]
@@ -111,7 +118,8 @@ impl Certificate {
         let (mut atz, mut spare_n) = (memory::zeros(n)?, memory::zeros(n)?);
         let own = [memory::zeros(n)?, memory::zeros(n)?];
         let units = Units::new(terms, own, [&mut atz, &mut spare_n])?;
-        Ok(Self { units, ax, atz, spare_m, spare_n, moved: memory::zeros(n)? })
+        let moved = memory::zeros(if doubts(terms).contains(&true) { n } else { 0 })?;
+        Ok(Self { units, ax, atz, spare_m, spare_n, moved })
     }
 
     /// Reads again the data that updates and callbacks can change.
@@ -200,16 +208,16 @@ impl Certificate {
         if is_near(verdict.dual_residual) {
             verdict.dual_residual = self.columns(terms, point, &scales, (felt, true))?;
         }
-        let is_hidden = terms.g_has(Abilities::PROX) && !terms.g_has(Abilities::BUILT_IN);
-        if (may_run_off || is_hidden) && verdict.error() <= tol && point.defect == 0.0 {
+        let [doubts_u, doubts_z] = doubts(terms);
+        if (doubts_u || doubts_z) && verdict.error() <= tol && point.defect == 0.0 {
             let step = scales.largest / (felt + scales.slope);
-            if may_run_off && !terms.f_has(Abilities::SET | Abilities::BUILT_IN) {
+            if doubts_u {
                 let (abilities, room) =
                     (terms.abilities(Columns), [&mut self.spare_n[..], &mut self.moved]);
                 subgradient_error((&mut terms.f, abilities), [&point.x, &point.u], step, room)?;
                 vector::axpy(1.0, &self.moved, &mut self.atz);
             }
-            if is_hidden {
+            if doubts_z {
                 let step = step * terms.ranks.max(Rows, vector::max_abs(&terms.row_norms))?.powi(2);
                 let (abilities, room) =
                     (terms.abilities(Rows), [&mut self.spare_m[..], &mut self.ax]);

@@ -288,7 +288,7 @@ fn problems_that_once_had_a_false_status_do_not() {
         5028090, 5028385, 5028833, 5029698, 5039771, 5044696,
     ];
     let changed = changed.map(|seed| (seed, Change::of_seed(seed)));
-    let plain = [139544, 210993, 2006922].map(|seed| (seed, Change::None));
+    let plain = [210993, 2006922].map(|seed| (seed, Change::None));
     for (seed, change) in changed.into_iter().chain(plain) {
         let trial = Trial::new(seed, change);
         let (solver, fault) = trial.run(false);

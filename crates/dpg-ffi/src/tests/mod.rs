@@ -45,7 +45,13 @@ fn a_panic_becomes_an_error() {
 
 #[test]
 fn only_the_hosts_panics_reach_stderr() {
-    let mut command = Command::new(std::env::current_exe().unwrap());
+    // Under an emulator, the child needs that too.
+    let is_runner = |name: &str| name.starts_with("CARGO_TARGET_") && name.ends_with("_RUNNER");
+    let runner =
+        std::env::vars().find(|(name, _)| is_runner(name)).map(|(_, runner)| runner.into());
+    let mut words = runner.into_iter().chain(std::env::current_exe());
+    let mut command = Command::new(words.next().unwrap());
+    command.args(words);
     let output = command.args(["a_panic_becomes_an_error", "--nocapture"]).output().unwrap();
     let stderr = String::from_utf8_lossy(&output.stderr);
     assert!(stderr.contains("the host's own") && !stderr.contains("broken"), "{stderr}");

@@ -180,7 +180,8 @@ impl Certificate {
         let work = work.min(objective.abs()).min(bare.abs());
         // Under an offset that nothing shows, the slope times x overrates the cost as it does the work.
         let unit = scales.slope * scales.x.min(scales.forced);
-        let [cost, least_cost] = [unit, LEAST_COUNTED * unit].map(|unit| unit.min(1.0) + work);
+        let surely = if scales.x_size < scales.x { 1.0 } else { LEAST_COUNTED };
+        let [cost, least_cost] = [unit, surely * unit].map(|unit| unit.min(1.0) + work);
         let y_blur = work_of_g + pulls * scales.x;
         let x_blur = (ROUNDING * x_blur).min(if may_run_off {
             MOST_FORGIVEN * cost.max(objective.abs())

@@ -256,12 +256,13 @@ impl Form {
         let cost = |(j, q): (usize, &f64)| q.abs().max(self.p_weight * self.p.get(j, j));
         let mut factors = memory::collect(self.q.iter().enumerate().map(cost))?;
         let huge = HUGE * gentle_cost(&mut factors).unwrap_or(f64::INFINITY);
-        if !(vector::max_abs(&self.q) > huge) {
+        for (j, (factor, q)) in factors.iter_mut().zip(&self.q).enumerate() {
+            let is_huge = q.abs() > huge.max(HUGE * self.p_weight * self.p.get(j, j));
+            *factor = if is_huge { TEMPERED / HUGE * huge / q.abs() } else { 1.0 };
+        }
+        if factors.iter().all(|&factor| factor == 1.0) {
             return Ok(false);
         }
-        vector::map(&mut factors, [&self.q], |_, [q]| {
-            if q.abs() > huge { TEMPERED / HUGE * huge / q.abs() } else { 1.0 }
-        });
         let mut lifts = memory::filled(self.b.len(), 1.0)?;
         let linear = self.cones.iter().filter(|cone| matches!(cone.1, Shape::Linear(_)));
         for i in linear.flat_map(|cone| cone.0.clone()) {

@@ -56,7 +56,9 @@ impl Conic {
 
     fn with(terms: &mut Terms, may_temper: bool) -> Result<Self> {
         let mut form = Form::new(terms)?;
-        let is_tempered = may_temper && form.refresh(terms)? && form.temper()?;
+        // A piecewise problem comes here only after its own path has tried that.
+        let is_tempered =
+            may_temper && !super::is_piecewise(terms) && form.refresh(terms)? && form.temper()?;
         let (path, ray) = (Embedding::new(form)?, memory::zeros(terms.n())?);
         Ok(Self {
             path,

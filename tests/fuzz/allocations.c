@@ -18,7 +18,7 @@ static long arrays_refused;
 
 static bool is_refused(size_t bytes) {
     bool is_array = bytes >= LARGER_THAN_ANY_STRUCT || bytes % (4 * N) == 0 || bytes % (4 * M) == 0;
-    // Only faer's buffer is this large, and the library has just found room for it.
+    // Only the test of room for OpenBLAS's buffer is this large, and it is made once.
     if (bytes >= 1 << 20) return false;
     if (!is_array || options.arrays_until_failure-- != 0) return false;
     arrays_refused++;

@@ -18,6 +18,7 @@ static size_t past_the_limit(void) {
 static bool may_be_null(const call *c, const char *name) {
     if (strstr(c->name, "_free")) return true;
     if (strstr(c->name, "_with")) return is_among(name, "options");
+    if (strstr(c->name, "dpg_watch_")) return true;
     if (strstr(c->name, "dpg_solver_")) return is_among(name, "settings callbacks");
     if (strstr(c->name, "alternating")) return is_among(name, "f2 g");
     return strstr(c->name, "two_block") && is_among(name, "f g callbacks");

@@ -1,11 +1,12 @@
 //! Sparse LDL' without pivoting, in a fill-reducing order: left-looking, by dense panels.
 //!
-//! The order is the `amd` crate's, and the large products are OpenBLAS's. A general library such as
+//! The order is approximate minimum degree, and the large products are OpenBLAS's. A library such as
 //! `faer` needs the matrix assembled, makes a permuted copy of it, and pads its panels freely, which
 //! on a thin matrix takes more memory than the factor itself. Here the entries go straight into the
 //! factor, and indices take 32 bits for each row of a panel. Kernels for narrow panels also make
 //! this the quicker of the two, on grids and under heavy fill as well.
 
+mod minimum_degree;
 mod pattern;
 mod solve;
 mod update;

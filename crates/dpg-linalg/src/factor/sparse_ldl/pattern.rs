@@ -62,7 +62,7 @@ struct StrictLower {
 impl StrictLower {
     fn of<'a>(rows: impl Iterator<Item = &'a [u32]> + Clone) -> Result<Self> {
         let (n, count) = rows.clone().fold((0, 0), |(n, count), row| (n + 1, count + row.len()));
-        // The search for an order counts its work space in signed integers.
+        // The search for an order counts its work space in 31 bits.
         if 3 * count as u64 + 2 * n as u64 > i32::MAX as u64 {
             fail!(TooLarge, "a matrix of order {n} with {count} entries is too large to factor");
         }
@@ -85,16 +85,9 @@ impl StrictLower {
 
     /// The unknown of each step of approximate minimum degree, and the step of each unknown.
     fn minimum_degree(&self) -> Result<[Vec<u32>; 2]> {
-        // With its diagonal the pattern has n entries or more, which the crate's assertions assume.
-        let (n, rows) = (self.order(), 0..self.order() as u32);
-        let starts =
-            memory::collect(self.starts.iter().zip(0..n as u32 + 1).map(|(start, i)| start + i))?;
-        let mut columns = memory::reserved(self.columns.len() + n)?;
-        rows.for_each(|i| columns.extend(self.row(i as usize).iter().chain([&i])));
-        // The crate aborts if it cannot allocate, so the room that it needs is tested first.
-        std::hint::black_box(memory::reserved::<u64>(3 * self.columns.len() + 20 * n)?);
-        let order = amd::order(n as u32, &starts, &columns, &Default::default());
-        let (unknowns, steps, _) = order.expect("the pattern is valid");
+        let steps = super::minimum_degree::steps(self.order(), |i| self.row(i))?;
+        let mut unknowns = memory::zeros(steps.len())?;
+        (0..).zip(&steps).for_each(|(i, &step)| unknowns[step as usize] = i);
         Ok([unknowns, steps])
     }
 

@@ -1,6 +1,6 @@
 //! Sparse LDL' without pivoting, in a fill-reducing order: left-looking, by dense panels.
 //!
-//! The order is approximate minimum degree, and the large products are OpenBLAS's. A library such as
+//! The order is approximate minimum degree. It calls no BLAS, and allocates nothing. A library such as
 //! `faer` needs the matrix assembled, makes a permuted copy of it, and pads its panels freely, which
 //! on a thin matrix takes more memory than the factor itself. Here the entries go straight into the
 //! factor, and indices take 32 bits for each row of a panel. Kernels for narrow panels also make
@@ -47,11 +47,8 @@ impl SparseLdl {
     /// Room for a factor on this pattern.
     pub fn new(pattern: Arc<SparsePattern>) -> Result<Self> {
         let SparsePattern { widest, tallest, .. } = *pattern;
-        if update::is_large(widest, tallest) {
-            crate::openblas::prepare()?;
-        }
         let lists = (2 * pattern.order() + pattern.panel_count() + tallest).div_ceil(2);
-        let length = (update::work_length(widest, tallest) + lists).max(pattern.order() + tallest);
+        let length = (update::work_length(widest) + lists).max(pattern.order() + tallest);
         let values = memory::zeros(pattern.factor_entries() + update::ROWS)?;
         Ok(Self { values, scratch: memory::zeros(length)?, pattern })
     }
@@ -131,8 +128,7 @@ impl<'a> Elimination<'a> {
         scratch: &'a mut [f64],
         pivots: Pivots,
     ) -> Self {
-        let (work, lists) =
-            scratch.split_at_mut(update::work_length(pattern.widest, pattern.tallest));
+        let (work, lists) = scratch.split_at_mut(update::work_length(pattern.widest));
         let (links, lists) = bytemuck::cast_slice_mut(lists).split_at_mut(pattern.order());
         let (places, lists) = lists.split_at_mut(pattern.order());
         let (passed, rows) = lists.split_at_mut(pattern.panel_count());

@@ -1,18 +1,20 @@
 //! What finished columns of the factor take from later ones: target −= L·D·L₁', where L₁ is the
 //! first rows of L.
 
-use crate::kernels::blas::{gemm, view, view_mut};
+use crate::kernels::row_kernels::WIDEST;
 use crate::kernels::simd::{Arch, Simd, WithSimd};
 
 /// The rows and columns of the block that stays in registers. It may read, and ignore, this many
 /// rows past the end of L.
 pub(super) const ROWS: usize = 8;
 const COLUMNS: usize = 4;
-/// From this many columns in L and rows in L₁, and this many products, OpenBLAS is quicker.
+/// From this many columns in L and rows in L₁, and this many products, packing both repays.
 const WIDE: usize = 16;
 const MANY_PRODUCTS: usize = 1 << 16;
-/// The rows of one of its products.
-const CHUNK: usize = 384;
+/// The vectors in a column of a packed block, and its most rows and columns.
+const VECTORS: usize = 3;
+const PACKED_ROWS: usize = VECTORS * WIDEST;
+const PACKED_COLUMNS: usize = 8;
 
 /// The operands, as places among the values of the factor. L lies before the target.
 #[derive(Clone, Copy)]
@@ -30,14 +32,9 @@ pub(super) struct Downdate<'a> {
     pub columns: usize,
 }
 
-/// Whether panels of this size can come to use OpenBLAS.
-pub(super) fn is_large(width: usize, height: usize) -> bool {
-    width >= WIDE && (width * width).saturating_mul(height) >= MANY_PRODUCTS
-}
-
-/// The work space for panels of this size.
-pub(super) fn work_length(width: usize, height: usize) -> usize {
-    width * if is_large(width, height) { width + CHUNK.min(height) } else { COLUMNS }
+/// The work space for panels of this width.
+pub(super) fn work_length(width: usize) -> usize {
+    width * if width >= WIDE { width + PACKED_COLUMNS + PACKED_ROWS } else { COLUMNS }
 }
 
 impl Downdate<'_> {
@@ -45,7 +42,7 @@ impl Downdate<'_> {
     pub fn subtract(self, values: &mut [f64], work: &mut [f64]) {
         let products = (self.depth * self.columns).saturating_mul(self.rows.len());
         if self.depth.min(self.columns) >= WIDE && products >= MANY_PRODUCTS {
-            return self.in_chunks(values, work);
+            return Arch::new().dispatch(Packed(self, values, work));
         }
         Arch::new().dispatch(InRegisters(self, values, work))
     }
@@ -105,29 +102,67 @@ impl Downdate<'_> {
         N
     }
 
-    fn in_chunks(self, values: &mut [f64], work: &mut [f64]) {
-        let Self { depth, columns, .. } = self;
-        let (weights, product) = work.split_at_mut(columns * depth);
-        for (k, weights) in weights.chunks_exact_mut(columns).enumerate() {
-            weights.iter_mut().enumerate().for_each(|(j, out)| *out = self.scaled(values, j, k));
+    /// Updates all columns, `N` at a time, from copies of both operands in the order of their use.
+    #[inline(always)]
+    fn packed<S: Simd, const N: usize>(self, simd: S, values: &mut [f64], work: &mut [f64]) {
+        let (Self { depth, columns, .. }, height) = (self, VECTORS * S::F64_LANES);
+        let (weights, block) = work.split_at_mut(columns.next_multiple_of(N) * depth);
+        let (weights, block) = (weights.as_chunks_mut::<N>().0, &mut block[..height * depth]);
+        for (first, weights) in (0..).step_by(N).zip(weights.chunks_exact_mut(depth)) {
+            for (k, weights) in weights.iter_mut().enumerate() {
+                (0..N.min(columns - first))
+                    .for_each(|j| weights[j] = self.scaled(values, first + j, k));
+            }
         }
-        // The factor is stored by columns, so these views are all transposes.
-        let weights = view(weights, depth, columns, columns).reversed_axes();
-        let (done, target) = values.split_at_mut(self.column(0));
-        for (rows, top) in self.rows.chunks(CHUNK).zip((self.lower..).step_by(CHUNK)) {
-            let (count, stride) = (rows.len(), self.target_stride);
-            let lower = view(&done[top..], depth, count, self.stride);
-            if is_consecutive(rows) && is_consecutive(&self.rows[..columns]) {
-                let corner = &mut target[rows[0] as usize..];
-                gemm(-1.0, weights, lower, 1.0, view_mut(corner, columns, count, stride));
-                continue;
+        for (top, rows) in (0..).step_by(height).zip(self.rows.chunks(height)) {
+            for (k, out) in block.chunks_exact_mut(height).enumerate() {
+                let column = &values[self.lower + k * self.stride + top..];
+                match rows.len() == height {
+                    true => out.copy_from_slice(&column[..height]),
+                    false => out[..rows.len()].copy_from_slice(&column[..rows.len()]),
+                }
             }
-            let product = &mut product[..count * columns];
-            gemm(1.0, weights, lower, 0.0, view_mut(product, columns, count, count));
-            for (j, sums) in product.chunks_exact(count).enumerate() {
-                let column = &mut target[self.column(j) - self.column(0)..];
-                rows.iter().zip(sums).for_each(|(&i, sum)| column[i as usize] -= sum);
+            let block = S::as_simd_f64s(block).0.as_chunks::<VECTORS>().0;
+            let whole = rows.len() == height && is_consecutive(rows);
+            let firsts = (0..columns.min(top + height)).step_by(N);
+            for (first, weights) in firsts.zip(weights.chunks_exact(depth)) {
+                let mut sums = [[simd.splat_f64s(0.0); VECTORS]; N];
+                for (lower, weights) in block.iter().zip(weights) {
+                    for j in 0..N {
+                        let weight = simd.splat_f64s(weights[j]);
+                        for i in 0..VECTORS {
+                            sums[j][i] = simd.mul_add_e_f64s(lower[i], weight, sums[j][i]);
+                        }
+                    }
+                }
+                let spilled = sums;
+                for (j, sums) in spilled.iter().enumerate().take(columns - first) {
+                    let column = &mut values[self.column(first + j)..];
+                    if whole {
+                        let run = S::as_mut_simd_f64s(&mut column[rows[0] as usize..][..height]).0;
+                        (0..VECTORS).for_each(|i| run[i] = simd.sub_f64s(run[i], sums[i]));
+                    } else {
+                        let sums: &[f64] = bytemuck::cast_slice(sums);
+                        rows.iter().zip(sums).for_each(|(&i, sum)| column[i as usize] -= sum);
+                    }
+                }
             }
+        }
+    }
+}
+
+/// A large update, with the values and the work space.
+struct Packed<'a>(Downdate<'a>, &'a mut [f64], &'a mut [f64]);
+
+impl WithSimd for Packed<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(update, values, work) = self;
+        match S::REGISTER_COUNT {
+            32.. => update.packed::<S, PACKED_COLUMNS>(simd, values, work),
+            _ => update.packed::<S, COLUMNS>(simd, values, work),
         }
     }
 }

@@ -100,3 +100,50 @@ def test_faults_that_python_finds_end_all_ranks():
 def test_a_stop_ends_all_ranks(communicator):
     result = dpg.solve(part(), communicator=communicator, progress=lambda _: LAST)
     assert (result.status, result.iterations) == ("stopped", 1)
+
+
+def absolute_errors(rows):
+    """Linear costs on a box, beside absolute errors whose rows are spread."""
+    f = dpg.BoundedQuadratic(0, SUPPLY, -1, 1)
+    return f, dpg.translate(dpg.L1Norm(np.full(30, 0.1)[rows]), CENTER[rows]), A.T[rows]
+
+
+def squared_errors(rows):
+    return dpg.L1Norm(np.ones(4)), dpg.SquaredDistance(CENTER[rows]), A.T[rows]
+
+
+@pytest.mark.parametrize(
+    ("parts", "method", "tol"),
+    [(absolute_errors, "dual_subgradient", 3e-2), (squared_errors, "proximal_gradient", 1e-7)],
+)
+def test_a_slow_method_outlives_a_failed_callback(parts, method, tol):
+    f, g, rows = parts(OWN)
+    failures = []
+
+    def failing(call):
+        def answer(*arguments):
+            if failures:
+                raise failures.pop()
+            return call(*arguments)
+
+        return answer
+
+    gradient = failing(g.gradient) if parts is squared_errors else None
+    own = dpg.Function(len(rows), prox=failing(g.prox), value=g, gradient=gradient, finite=True)
+    options = {"communicator": WORLD, "distribution": "by_terms", "method": method, "tol": tol}
+    solver = dpg.Solver(dpg.Problem(f, own, rows), **options)
+    failures += [KeyError("no data")] * LAST
+    with pytest.raises(KeyError if LAST else dpg.Error):
+        solver.solve()
+    result = solver.solve()
+    assert result.status == "solved"
+    assert_allclose(result.objective, dpg.solve(*parts(slice(None))).objective, rtol=2 * tol)
+
+
+@pytest.mark.parametrize("status", ["infeasible", "unbounded"])
+def test_proofs_by_terms(status):
+    # Halfspaces that each cut off 0 have no common point, and three cannot bound four variables.
+    limits = -LIMITS if status == "infeasible" else np.where(np.arange(30) % 10, np.inf, 1)
+    own = dpg.Problem(dpg.Linear(SUPPLY), dpg.Box(-np.inf, limits[OWN]), A.T[OWN])
+    assert dpg.solve(dpg.Linear(SUPPLY), dpg.Box(-np.inf, limits), A.T).status == status
+    assert dpg.solve(own, communicator=WORLD, distribution="by_terms").status == status

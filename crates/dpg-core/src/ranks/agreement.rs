@@ -3,9 +3,11 @@
 use super::link::fingerprint;
 use super::{Axis, Ranks};
 use crate::point::Start;
+use crate::scaling::components::with_row;
 use crate::terms::{Terms, is_costly};
 use crate::{Method, Problem, Settings, Term};
-use dpg_linalg::{Error, Result, rounding};
+use dpg_linalg::{Error, Matrix, Result, rounding};
+use dpg_operator::Operator;
 use dpg_prox::rules::separable_sum;
 use dpg_prox::{Abilities, Update};
 
@@ -77,7 +79,7 @@ impl Ranks {
         )?;
         self.compare(Error::SizeMismatch, [(name, shared as f64, COUNT)])?;
 
-        let (length, is_identity) = (n + m - shared, problem.a.is_identity());
+        let (length, is_identity) = (n + m - shared, is_identity(&problem.a));
         let counts = [length, entries, is_identity.into(), (length > 0 && !is_identity).into()];
         let side = self.shared().other();
         let [total, entries, identities, others] =
@@ -230,6 +232,16 @@ impl Ranks {
         });
         difference.map_or(Ok(()), |message| Err(link.end(kind(message))))
     }
+}
+
+/// Whether A is the identity, as an operator or written out.
+fn is_identity(a: &Operator) -> bool {
+    let has_unit_row = |matrix: &Matrix, i| {
+        with_row(matrix, i, |row| row.filter(|entry| entry.1 != 0.0).eq([(i, 1.0)]))
+    };
+    let is_written = |matrix: &Matrix| (0..a.rows()).all(|i| has_unit_row(matrix, i));
+    a.is_identity()
+        || (a.rows() == a.cols() && !a.is_changing() && a.as_matrix().is_some_and(is_written))
 }
 
 /// An integer that a float holds exactly.

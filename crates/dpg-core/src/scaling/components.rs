@@ -25,7 +25,7 @@ impl Islands<'_> {
     }
 }
 
-pub(super) fn with_row<T>(
+pub(crate) fn with_row<T>(
     a: &Matrix,
     i: usize,
     read: impl FnOnce(&mut dyn Iterator<Item = (usize, f64)>) -> T,

@@ -8,7 +8,7 @@
 //! The state is (x, z, Ax). A fixed step sets s = t.
 //!
 //! If A is N identities on top of each other, stN = 1 makes this ADMM for consensus, and if they are
-//! side by side, ADMM for an exchange (O'Connor and Vandenberghe 2020).
+//! side by side, ADMM for an exchange.
 
 use super::fixed_point::{Application, FixedPoint, Sweep, SweepConstants, SweepSettings};
 use crate::methods::Counts;

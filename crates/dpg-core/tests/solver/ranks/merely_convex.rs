@@ -228,7 +228,9 @@ fn consensus_and_exchange_need_only_each_ranks_prox() {
                 dpg_operator::dense(Dense::from_rows(0, SHARED, vec![]).unwrap()).unwrap()
             }
             (0, _) => dpg_operator::dense(Dense::from_rows(SHARED, 0, vec![]).unwrap()).unwrap(),
-            _ => dpg_operator::identity(SHARED).unwrap(),
+            _ if rank == 0 => dpg_operator::identity(SHARED).unwrap(),
+            _ => dpg_operator::matrix(dpg_operator::identity(SHARED).unwrap().to_matrix().unwrap())
+                .unwrap(),
         };
         let problem = |own: &[Function], blocks: &[Block]| match layout {
             ByTerms => Problem::blocks(std::slice::from_ref(&shared), own, blocks).unwrap(),

@@ -1,4 +1,4 @@
-//! The approximate minimum degree order of Amestoy, Davis and Duff (1996).
+//! The approximate minimum degree order of Amestoy, Davis and Duff.
 //!
 //! An eliminated unknown becomes an *element*, which stands for the clique of its neighbours. Those
 //! left are *variables*, and ones with the same neighbours merge. The crates that offer this either

@@ -31,8 +31,18 @@ const MOST_ITERATIONS: usize = 300;
 const NEAR: f64 = 300.0;
 /// The sizes of the slacks and multipliers at the start of each attempt. No diagonal scaling shows
 /// that the solution of a curved cone is huge, as in t ≥ exp(20). Only small problems try again.
-const STARTS: [[f64; 2]; 6] =
-    [[1.0, 1.0], [1e4, 1e4], [1e8, 1e8], [1e6, 1.0], [1e2, 1e2], [1e12, 1e12]];
+const STARTS: [[f64; 2]; 10] = [
+    [1.0, 1.0],
+    [1e4, 1e4],
+    [1e8, 1e8],
+    [1e6, 1.0],
+    [1e2, 1e2],
+    [1e12, 1e12],
+    [1e3, 1e3],
+    [1e1, 1e1],
+    [1e3, 1.0],
+    [1.0, 1e3],
+];
 const MOST_RETRIED: usize = 300;
 
 pub(crate) struct Conic {

@@ -31,18 +31,12 @@ const MOST_ITERATIONS: usize = 300;
 const NEAR: f64 = 300.0;
 /// The sizes of the slacks and multipliers at the start of each attempt. No diagonal scaling shows
 /// that the solution of a curved cone is huge, as in t ≥ exp(20). Only small problems try again.
-const STARTS: [[f64; 2]; 10] = [
-    [1.0, 1.0],
-    [1e4, 1e4],
-    [1e8, 1e8],
-    [1e6, 1.0],
-    [1e2, 1e2],
-    [1e12, 1e12],
-    [1e3, 1e3],
-    [1e1, 1e1],
-    [1e3, 1.0],
-    [1.0, 1e3],
-];
+const STARTS: [[f64; 2]; 6] =
+    [[1.0, 1.0], [1e4, 1e4], [1e8, 1e8], [1e6, 1.0], [1e2, 1e2], [1e12, 1e12]];
+/// A path that came this near has met rounding, which differs on each. Such a problem gets further
+/// attempts, from sizes that double.
+const NEAR_MISS: f64 = 100.0;
+const MOST_ATTEMPTS: usize = 24;
 const MOST_RETRIED: usize = 300;
 
 pub(crate) struct Conic {
@@ -54,6 +48,7 @@ pub(crate) struct Conic {
     ray: Vec<f64>,
     seeks_feasibility: bool,
     attempt: usize,
+    came_near: bool,
     /// Whether huge costs are tempered, and false once that has failed in this solve.
     is_tempered: bool,
     may_temper: bool,
@@ -77,13 +72,15 @@ impl Conic {
             ray,
             seeks_feasibility: false,
             attempt: 0,
+            came_near: false,
             is_tempered,
             may_temper,
         })
     }
 
     fn begin_path(&mut self) {
-        self.path.reset(STARTS[self.attempt]);
+        let doubled = || [(1 << (self.attempt + 1 - STARTS.len())) as f64; 2];
+        self.path.reset(STARTS.get(self.attempt).copied().unwrap_or_else(doubled));
         (self.iterations, self.best) = (0, ([f64::INFINITY; 3], 0));
     }
 }
@@ -100,6 +97,7 @@ impl Iteration for Conic {
             *self = Self::new(terms)?;
         }
         (self.seeks_feasibility, self.attempt, self.path.factorizations) = (false, 0, 0);
+        self.came_near = false;
         self.begin_path();
         Ok(())
     }
@@ -152,9 +150,10 @@ impl Iteration for Conic {
         terms: &mut Terms,
         _: Start,
         _: Option<&Point>,
-        _: f64,
+        shortfall: f64,
         exhausted: bool,
     ) -> Result<bool> {
+        self.came_near |= shortfall <= NEAR_MISS;
         if exhausted && self.is_tempered {
             // The costly entries may not be 0 after all.
             let factorizations = self.path.factorizations;
@@ -164,8 +163,8 @@ impl Iteration for Conic {
             self.begin_path();
             return Ok(true);
         }
-        let again =
-            exhausted && self.attempt + 1 < STARTS.len() && self.path.at.xz.len() <= MOST_RETRIED;
+        let most = if self.came_near { MOST_ATTEMPTS } else { STARTS.len() };
+        let again = exhausted && self.attempt + 1 < most && self.path.at.xz.len() <= MOST_RETRIED;
         if again {
             self.path.form.refresh(terms)?;
             (self.seeks_feasibility, self.attempt) = (false, self.attempt + 1);
